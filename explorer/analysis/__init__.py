@@ -1,0 +1,1 @@
+"""What a run means: exact posteriors, diagnoses, rescues and cores."""

@@ -1,0 +1,1 @@
+"""Paulis, GF(2) algebra, codes, noise and the catalogue."""

@@ -1,0 +1,322 @@
+"""A code: its checks, and what follows from them."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import ArrayLike
+
+from explorer.codes import gf2, paulis
+from explorer.codes.logicals import logical_operators
+from explorer.errors import InputError, quote
+
+MAX_NODES = 2_000_000
+MAX_EDGES = 20_000_000
+
+
+class NotCommutingError(InputError):
+    """Checks that anticommute, in a code that was not declared entanglement-assisted."""
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Where a toric or surface code's nodes lie, as (column, row) in half cells."""
+
+    qubits: np.ndarray
+    checks: np.ndarray
+    period: int | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Code:
+    """A stabilizer, entanglement-assisted or classical code. Build one with a `from_` method or `load_code`.
+
+    >>> code = Code.from_paulis(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
+    >>> code.n, code.k, code.ebits
+    (5, 1, 0)
+
+    `checks` is a sparse matrix of 1, 2, 3 for X, Y, Z. A classical code's checks are all Z, and its errors X.
+    """
+
+    checks: scipy.sparse.csr_array
+    _: KW_ONLY
+    name: str = "custom"
+    classical: bool = False
+    assisted: bool = False
+    priors: np.ndarray | None = None
+    """Each bit's own flip probability, as a detector error model gives it."""
+    observables: scipy.sparse.csr_array | None = None
+    """Parities that decide whether a classical residual is harmful. Without them, any residual is."""
+    coordinates: np.ndarray | None = None
+    """A position for each check, used only for drawing."""
+    lattice: Lattice | None = None
+    notes: tuple[str, ...] = field(default=())
+    """What a reader assumed while opening the code's file."""
+
+    def __post_init__(self) -> None:
+        checks = _integer_matrix(self.checks, "check matrix", largest=3)
+        if not checks.nnz:
+            raise InputError("The code has no check that touches a qubit. Give at least one nonzero row.")
+        object.__setattr__(self, "checks", checks)
+        self._check_extras()
+        if not self.classical and not self.assisted and self._commutators.nnz:
+            raise NotCommutingError(self._describe_anticommuting())
+
+    @classmethod
+    def from_paulis(cls, rows: Iterable[str], *, assisted: bool = False, name: str = "custom") -> "Code":
+        """The code with one check for each string of I, X, Y and Z."""
+        strings = [rows] if isinstance(rows, str) else list(rows)
+        for number, row in enumerate(strings, 1):
+            if not row or set(row) - set(paulis.LETTERS):
+                raise InputError(f"Row {number}, {quote(row)}, is not a string of I, X, Y and Z.")
+            if len(row) != len(strings[0]):
+                raise InputError(f"Row {number} has {len(row)} letters, but row 1 has {len(strings[0])}.")
+        letters = np.array([[paulis.LETTERS.index(letter) for letter in row] for row in strings], np.uint8, ndmin=2)
+        return cls(letters, assisted=assisted, name=name)
+
+    @classmethod
+    def from_css(cls, hx: Any, hz: Any, *, assisted: bool = False, name: str = "custom") -> "Code":
+        """The CSS code with X checks `hx`, then Z checks `hz`."""
+        hx, hz = binary_matrix(hx, "Hx"), binary_matrix(hz, "Hz")
+        if hx.shape[1] != hz.shape[1]:
+            raise InputError(f"Hx has {hx.shape[1]} columns and Hz has {hz.shape[1]}. Both need one for each qubit.")
+        return cls(scipy.sparse.vstack([hx * paulis.X, hz * paulis.Z]), assisted=assisted, name=name)
+
+    @classmethod
+    def from_symplectic(cls, matrix: Any, *, assisted: bool = False, name: str = "custom") -> "Code":
+        """The code whose checks are the rows [X | Z] of a binary matrix with 2n columns."""
+        matrix = binary_matrix(matrix, "symplectic matrix")
+        n, odd = divmod(matrix.shape[1], 2)
+        if odd:
+            raise InputError(f"A symplectic matrix has 2n columns, but this one has {matrix.shape[1]}.")
+        letters = matrix[:, :n] + 2 * matrix[:, n:]
+        letters.data = paulis.from_parts(letters.data & 1, letters.data >> 1)
+        return cls(letters, assisted=assisted, name=name)
+
+    @classmethod
+    def from_parity_checks(cls, matrix: Any, *, name: str = "custom") -> "Code":
+        """The classical code with this parity-check matrix."""
+        return cls(binary_matrix(matrix, "parity-check matrix") * paulis.Z, classical=True, name=name)
+
+    @property
+    def n(self) -> int:
+        """Qubits or bits. The receiver's qubits of an assisted code are not counted."""
+        return int(self.checks.shape[1])
+
+    @property
+    def m(self) -> int:
+        """Checks, redundant ones included."""
+        return int(self.checks.shape[0])
+
+    @property
+    def edges(self) -> int:
+        return int(self.checks.nnz)
+
+    @cached_property
+    def k(self) -> int:
+        """Logical qubits or bits."""
+        blocks = (self.x_block, self.z_block) if self.is_css else (self.symplectic,)
+        return self.n - sum(map(gf2.rank, blocks)) + self.ebits
+
+    @cached_property
+    def ebits(self) -> int:
+        """Entangled pairs that the code consumes."""
+        return gf2.rank(self._commutators) // 2 if self.assisted else 0
+
+    @cached_property
+    def is_css(self) -> bool:
+        """Whether every check is all X or all Z."""
+        return not (np.diff(self.x_block.indptr) * np.diff(self.z_block.indptr).astype(bool)).any()
+
+    @cached_property
+    def x_block(self) -> scipy.sparse.csr_array:
+        """Where each check has an X or a Y."""
+        return self._where(paulis.x_part(self.checks.data))
+
+    @cached_property
+    def z_block(self) -> scipy.sparse.csr_array:
+        """Where each check has a Z or a Y. For a classical code, the parity-check matrix."""
+        return self._where(paulis.z_part(self.checks.data))
+
+    @cached_property
+    def symplectic(self) -> scipy.sparse.csr_array:
+        """The checks as binary rows [X | Z]."""
+        return scipy.sparse.hstack([self.x_block, self.z_block], format="csr")
+
+    @cached_property
+    def edge_checks(self) -> np.ndarray:
+        """The check of each edge. Edges are numbered as the entries of `checks`, row by row."""
+        return np.repeat(np.arange(self.m), np.diff(self.checks.indptr))
+
+    @cached_property
+    def logicals(self) -> np.ndarray:
+        """Logical operators as rows of Paulis: X̄₁…X̄ₖ, then Z̄₁…Z̄ₖ. For a classical code, k codewords."""
+        if self.classical:
+            return gf2.unpack(gf2.nullspace(self.z_block), self.n)
+        return logical_operators(self.x_block, self.z_block)
+
+    def syndrome(self, errors: ArrayLike) -> np.ndarray:
+        """The syndrome of one error, or of each row of errors (0 to 3 for I, X, Y, Z)."""
+        given = self._errors(errors)
+        rows = given.reshape(-1, self.n)
+        syndromes = np.zeros((len(rows), self.m), np.uint8)
+        gf2.add_selected(rows, *self._flipped_checks, syndromes)
+        return syndromes.reshape(*given.shape[:-1], self.m)
+
+    def is_harmless(self, residuals: ArrayLike) -> np.ndarray:
+        """Whether each row, which must have no syndrome, leaves the encoded information alone."""
+        rows = self._errors(residuals).reshape(-1, self.n)
+        if self.classical and self.observables is None:
+            return ~rows.any(axis=1)
+        witnesses, flipped = self._witnesses
+        parities = np.zeros((len(rows), witnesses), np.uint8)
+        gf2.add_selected(rows, *flipped, parities)
+        return ~parities.any(axis=1)
+
+    @property
+    def kind(self) -> Literal["classical", "entanglement-assisted", "CSS", "stabilizer"]:
+        if self.classical:
+            return "classical"
+        return "entanglement-assisted" if self.ebits else "CSS" if self.is_css else "stabilizer"
+
+    def describe(self) -> str:
+        """What the code is, in a few words: "CSS code, n = 80, k = 18"."""
+        if self.observables is not None:
+            counts = f"{self.m} detectors, {self.n} error mechanisms, observables: {self.observables.shape[0]}"
+            return f"detector error model, {counts}"
+        return f"{self.kind} code, n = {self.n}, k = {self.k}" + (f", ebits = {self.ebits}" if self.ebits else "")
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of everything that affects decoding. Equal codes have equal fingerprints."""
+        digest = hashlib.sha256(repr((self.m, self.n, self.classical)).encode())
+        for matrix in (self.checks, self.observables):
+            for array in () if matrix is None else (matrix.indptr, matrix.indices, matrix.data):
+                digest.update(array.astype("<i8").tobytes())
+        digest.update(b"" if self.priors is None else self.priors.astype("<f8").tobytes())
+        return digest.hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Code) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __repr__(self) -> str:
+        return f"<Code {self.name}: {self.describe()}>"
+
+    def _check_extras(self) -> None:
+        if self.classical and (self.assisted or (self.checks.data != paulis.Z).any()):
+            raise InputError("A classical code has binary checks and no ebits. Use Code.from_parity_checks.")
+        if not self.classical and (self.priors is not None or self.observables is not None):
+            raise InputError("Only a classical code can carry its own priors and observables.")
+        if self.priors is not None:
+            priors = np.array(self.priors, float)
+            if priors.shape != (self.n,) or not ((priors >= 0) & (priors <= 1)).all():
+                raise InputError(f"The code's priors must be {self.n} probabilities, one for each bit.")
+            object.__setattr__(self, "priors", priors)
+        if self.observables is not None:
+            observables = binary_matrix(self.observables, "observables matrix")
+            if observables.shape[1] != self.n:
+                raise InputError(f"The observables have {observables.shape[1]} columns, but the code has {self.n}.")
+            object.__setattr__(self, "observables", observables)
+
+    def _errors(self, errors: ArrayLike) -> np.ndarray:
+        given = np.asarray(errors)
+        largest = 1 if self.classical else 3
+        if given.shape[-1:] != (self.n,) or not holds_whole_numbers(given, largest):
+            raise InputError(f"An error is {self.n} whole numbers from 0 to {largest}; got shape {given.shape}.")
+        return np.require(given, np.uint8, ["C", "W"])
+
+    def _where(self, keep: np.ndarray) -> scipy.sparse.csr_array:
+        entries = (keep, self.checks.indices, self.checks.indptr)
+        block = scipy.sparse.csr_array(entries, shape=self.checks.shape, copy=True)
+        block.eliminate_zeros()
+        return block
+
+    @cached_property
+    def _commutators(self) -> scipy.sparse.csr_array:
+        pairs = np.bincount(self.x_block.indices, minlength=self.n) @ np.bincount(
+            self.z_block.indices, minlength=self.n
+        )
+        if min(pairs, self.m**2) > 10 * MAX_EDGES or pairs > 500 * MAX_EDGES:
+            raise InputError(f"The checks overlap in {pairs:,} places, too many to test that they commute.")
+        return gf2.product(self.symplectic, scipy.sparse.hstack([self.z_block, self.x_block]).T)
+
+    def _describe_anticommuting(self) -> str:
+        pairs = scipy.sparse.triu(self._commutators, format="csr").sorted_indices().tocoo()
+        named = ", ".join(f"{a + 1} and {b + 1}" for a, b in zip(pairs.row[:3], pairs.col[:3], strict=True))
+        more = f", and {pairs.nnz - 3:,} more pairs" if pairs.nnz > 3 else ""
+        return (
+            f"These checks do not commute: rows {named}{more}. "
+            "Mend them, or treat the code as entanglement-assisted (--assisted)."
+        )
+
+    @cached_property
+    def _flipped_checks(self) -> tuple[np.ndarray, np.ndarray]:
+        return anticommuting_rows(self.checks)
+
+    @cached_property
+    def _witnesses(self) -> tuple[int, tuple[np.ndarray, np.ndarray]]:
+        operators = scipy.sparse.csr_array(self.logicals) if self.observables is None else self.observables * paulis.Z
+        return operators.shape[0], anticommuting_rows(operators)
+
+
+def anticommuting_rows(operators: scipy.sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
+    """For key 4 × qubit + Pauli, the rows that anticommute with it, in the form that `gf2.add_selected` takes."""
+    entries = operators.tocoo()
+    others = np.concatenate([entries.data % 3 + 1, (entries.data + 1) % 3 + 1])
+    keys = 4 * np.tile(entries.col.astype(np.int64), 2) + others
+    shape = (4 * operators.shape[1], operators.shape[0])
+    table = scipy.sparse.csr_array((np.ones(len(keys), np.uint8), (keys, np.tile(entries.row, 2))), shape=shape)
+    return table.indptr.astype(np.uint32), table.indices.astype(np.uint32)
+
+
+def holds_whole_numbers(array: np.ndarray, largest: int) -> bool:
+    """Whether every entry is one of 0, 1, … `largest`."""
+    if array.dtype.kind not in "buif":
+        return False
+    if not array.size:
+        return True
+    in_range = array.max() <= largest and (array.dtype.kind in "bu" or array.min() >= 0)
+    return bool(in_range and (array.dtype.kind != "f" or (array % 1 == 0).all()))
+
+
+def binary_matrix(matrix: Any, name: str) -> scipy.sparse.csr_array:
+    """A dense or sparse matrix of 0s and 1s, checked and made sparse."""
+    return _integer_matrix(matrix, name, largest=1)
+
+
+def check_size(rows: int, columns: int, entries: int = 0) -> None:
+    """Refuse a matrix past the limits, before anything is allocated for it."""
+    if max(rows, columns) > MAX_NODES or entries > MAX_EDGES:
+        raise InputError(
+            f"A {rows:,} × {columns:,} matrix{f' with {entries:,} entries' if entries else ''} is over the limit of "
+            f"{MAX_NODES:,} rows or columns and {MAX_EDGES:,} entries."
+        )
+
+
+def _integer_matrix(matrix: Any, name: str, largest: int) -> scipy.sparse.csr_array:
+    sparse = scipy.sparse.issparse(matrix)
+    try:
+        matrix = matrix if sparse else np.asarray(matrix)
+    except ValueError:
+        raise InputError(f"The rows of the {name} differ in length.") from None
+    if matrix.ndim != 2 or matrix.dtype.kind not in "buif":
+        raise InputError(f"The {name} must be a 2-D array of numbers, not shape {matrix.shape} of {matrix.dtype}.")
+    check_size(matrix.shape[0], matrix.shape[1], matrix.nnz if sparse else np.count_nonzero(matrix))
+    result = scipy.sparse.csr_array(matrix.astype(np.float32) if matrix.dtype == np.float16 else matrix, copy=True)
+    result.sum_duplicates()
+    result.eliminate_zeros()
+    if not holds_whole_numbers(result.data, largest):
+        entries = result.tocoo()
+        bad = int(np.argmin(np.isin(entries.data, np.arange(largest + 1))))
+        raise InputError(
+            f"The {name} holds {entries.data[bad]:g} at row {entries.row[bad] + 1}, column {entries.col[bad] + 1}. "
+            f"Entries must be {'0 or 1' if largest == 1 else '0, 1, 2 or 3'}."
+        )
+    return result.astype(np.uint8)

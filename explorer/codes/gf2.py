@@ -1,0 +1,134 @@
+"""Linear algebra over GF(2) on rows packed into 64-bit words."""
+
+import numpy as np
+import scipy.sparse
+
+from explorer.compiling import compiled
+from explorer.errors import InputError
+
+MAX_PACKED_BYTES = 2**30
+_ONE = np.uint64(1)
+
+
+def _zeros(rows: int, columns: int) -> np.ndarray:
+    words = max(1, -(-columns // 64))
+    if rows * words * 8 > MAX_PACKED_BYTES:
+        raise InputError(
+            f"This needs elimination on a {rows:,} × {columns:,} matrix, over the limit of "
+            f"{MAX_PACKED_BYTES * 8:,} cells. Use a smaller code."
+        )
+    return np.zeros((rows, words), np.uint64)
+
+
+def pack(matrix: np.ndarray | scipy.sparse.sparray) -> np.ndarray:
+    """Packed rows of a 0/1 matrix; column c is bit c % 64 of word c // 64."""
+    packed = _zeros(*matrix.shape)
+    if isinstance(matrix, np.ndarray):
+        as_bytes = np.packbits(matrix.astype(bool), axis=1, bitorder="little")
+        packed.view(np.uint8)[:, : as_bytes.shape[1]] = as_bytes
+    else:
+        rows, columns = matrix.nonzero()
+        np.bitwise_or.at(packed, (rows, columns >> 6), _ONE << (columns & 63).astype(np.uint64))
+    return packed
+
+
+def unpack(packed: np.ndarray, columns: int) -> np.ndarray:
+    return np.unpackbits(np.ascontiguousarray(packed).view(np.uint8), axis=1, count=columns, bitorder="little")
+
+
+@compiled
+def eliminate(rows: np.ndarray, fully: bool) -> np.ndarray:
+    """Row-reduce in place, without swaps. Returns each row's pivot column, or -1 where it depends on earlier rows.
+
+    With `fully`, a pivot is cleared from the rows above it as well.
+    """
+    pivots = np.full(len(rows), -1)
+    words = rows.shape[1]
+    for row in range(len(rows)):
+        word = 0
+        while word < words and rows[row, word] == 0:
+            word += 1
+        if word == words:
+            continue
+        bit = np.uint64(0)
+        while not (rows[row, word] >> bit) & _ONE:
+            bit += _ONE
+        pivots[row] = 64 * word + np.int64(bit)
+        source = rows[row, word:]
+        for other in range(0 if fully else row + 1, len(rows)):
+            if other != row and (rows[other, word] >> bit) & _ONE:
+                target = rows[other, word:]
+                for index in range(len(source)):
+                    target[index] ^= source[index]
+    return pivots
+
+
+def rank(matrix: scipy.sparse.sparray) -> int:
+    """
+    >>> rank(scipy.sparse.csr_array([[1, 1, 0], [0, 1, 1], [1, 0, 1]]))
+    2
+    """
+    core = scipy.sparse.csr_array(matrix)
+    peeled = 0
+    # A row that alone touches some column is independent, which settles most of a staircase matrix while sparse.
+    while core.nnz:
+        weights = np.bincount(core.indices, minlength=core.shape[1])
+        alone = np.zeros(core.shape[0], bool)
+        alone[core.tocoo().row[weights[core.indices] == 1]] = True
+        if alone.sum() <= core.shape[0] // 100:
+            return peeled + int((eliminate(pack(core[:, weights > 0]), False) >= 0).sum())
+        peeled += int(alone.sum())
+        core = core[~alone]
+    return peeled
+
+
+def nullspace(matrix: scipy.sparse.sparray) -> np.ndarray:
+    """A packed basis of the vectors that `matrix` sends to zero."""
+    rows = pack(matrix)
+    pivots = eliminate(rows, True)
+    free = np.setdiff1d(np.arange(matrix.shape[1]), pivots)
+    basis = _zeros(len(free), matrix.shape[1])
+    _fill_nullspace(rows, pivots, free, basis)
+    return basis
+
+
+@compiled
+def _fill_nullspace(rows: np.ndarray, pivots: np.ndarray, free: np.ndarray, basis: np.ndarray) -> None:
+    for index in range(len(free)):
+        word, bit = free[index] >> 6, np.uint64(free[index] & 63)
+        basis[index, word] |= _ONE << bit
+        for row in range(len(rows)):
+            if pivots[row] >= 0:
+                basis[index, pivots[row] >> 6] |= ((rows[row, word] >> bit) & _ONE) << np.uint64(pivots[row] & 63)
+
+
+def solve(matrix: np.ndarray, target: np.ndarray) -> np.ndarray | None:
+    """One solution of `matrix @ x = target` with free variables at 0, or None."""
+    columns = matrix.shape[1]
+    rows = pack(np.column_stack([matrix, target]))
+    pivots = eliminate(rows, True)
+    if (pivots == columns).any():
+        return None
+    solution = np.zeros(columns, np.uint8)
+    solution[pivots[pivots >= 0]] = unpack(rows, columns + 1)[pivots >= 0, columns]
+    return solution
+
+
+def product(a: scipy.sparse.sparray, b: scipy.sparse.sparray) -> scipy.sparse.csr_array:
+    """The sparse product modulo 2."""
+    result = scipy.sparse.csr_array(a.astype(np.uint8) @ b.astype(np.uint8))  # Wrapping at 256 keeps the parity.
+    result.data &= 1
+    result.eliminate_zeros()
+    return result
+
+
+@compiled
+def add_selected(labels: np.ndarray, starts: np.ndarray, targets: np.ndarray, out: np.ndarray) -> None:
+    """For each nonzero `labels[shot, i]`, flip the `targets` listed for that (position, label) pair in `out[shot]`."""
+    for shot in range(len(labels)):
+        row, flipped = labels[shot], out[shot]
+        for position in range(len(row)):
+            if row[position]:
+                key = 4 * position + row[position]
+                for entry in range(starts[key], starts[key + 1]):
+                    flipped[targets[entry]] ^= 1

@@ -1,0 +1,69 @@
+"""Noise: each qubit's probabilities of I, X, Y and Z."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from explorer.codes.code import Code
+from explorer.errors import InputError, quote, unknown
+from explorer.options import read_number, write_value
+
+NAMED_NOISE = {"depolarizing": (1.0, 1.0, 1.0), "bit-flip": (1.0, 0.0, 0.0), "phase-flip": (0.0, 0.0, 1.0)}
+
+
+def noise_name(code: Code, noise: str | None) -> str:
+    """The noise as links and result files write it, checked against the code."""
+    if not noise:
+        return "bit-flip" if code.classical else "depolarizing"
+    ratios = noise_ratios(noise)
+    if code.classical and any(ratios[1:]):
+        raise InputError(f"A classical code has only bit flips, so its noise must be bit-flip, not {quote(noise)}.")
+    return noise if noise in NAMED_NOISE else ":".join(map(write_value, ratios))
+
+
+def noise_ratios(noise: str) -> tuple[float, ...]:
+    """
+    >>> noise_ratios("1:1:10")
+    (1.0, 1.0, 10.0)
+    """
+    if noise in NAMED_NOISE:
+        return NAMED_NOISE[noise]
+    if noise.count(":") != 2:
+        raise unknown("noise", noise, [*NAMED_NOISE, "X:Y:Z ratios such as 1:1:10"])
+    ratios = tuple(read_number("A noise ratio", part, float, 0, 1e15) for part in noise.split(":"))
+    if not any(ratios):
+        raise InputError(f"The noise {quote(noise)} makes no errors. Make one ratio positive.")
+    return ratios
+
+
+def read_rate(p: object) -> float:
+    rate = read_number("p", p, float)
+    if not 0 < rate < 1:
+        raise InputError(f"p must be above 0 and below 1, not {quote(p)}.")
+    return float(rate)
+
+
+def channel(code: Code, p: float | None, noise: str | None = None) -> np.ndarray:
+    """(pI, pX, pY, pZ) for each qubit. Without `p`, the code's own priors are used."""
+    ratios = np.array(noise_ratios(noise_name(code, noise)))
+    if p is not None:
+        rates = np.full(code.n, read_rate(p))
+    elif code.priors is not None:
+        rates = code.priors
+    else:
+        raise InputError("This code carries no priors of its own, so it needs an error rate. Give p, as in --p 0.05.")
+    return np.column_stack([1 - rates, np.outer(rates, ratios / ratios.sum())])
+
+
+def read_prior(code: Code, values: Sequence[object]) -> tuple[float, float, float, float]:
+    """One qubit's (pI, pX, pY, pZ), checked. A classical bit may give (p0, p1) alone."""
+    if code.classical and len(values) == 2:
+        values = [*values, 0, 0]
+    if len(values) != 4:
+        raise InputError(f"A prior is four probabilities, pI,pX,pY,pZ, but {len(values)} were given.")
+    i, x, y, z = (read_number("A prior's probability", value, float, 0, 1) for value in values)
+    if abs(i + x + y + z - 1) > 0.0151:  # Room for four values rounded to two places.
+        raise InputError(f"A prior's probabilities must add up to 1, but these add up to {i + x + y + z:g}.")
+    if code.classical and (y or z):
+        raise InputError("A classical bit has no Y or Z errors. Write its prior as p0,p1,0,0.")
+    return i, x, y, z

@@ -1,0 +1,23 @@
+"""How the project's numba functions are compiled."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """Compile on first use, keep the result on disk, and release the GIL while running.
+
+    `fastmath` stays off everywhere: it would let a shot's result depend on its lane.
+    """
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:  # Neither the install nor the user's cache folder is writable.
+        return numba.njit(nogil=True, error_model="numpy")(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A piece of a kernel: merged into its caller, so constant flags fold away. It cannot allocate."""
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(forceinline=True, error_model="numpy", **options)(function)

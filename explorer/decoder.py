@@ -1,0 +1,147 @@
+"""A decoder for one code and noise: batches on all cores, or one shot with a recorder."""
+
+import os
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer.codes.code import Code, holds_whole_numbers
+from explorer.codes.noise import channel, read_prior
+from explorer.draws import MAX_SEED
+from explorer.engine.graphs import graphs_for
+from explorer.engine.history import History, Manual
+from explorer.engine.rounds import open_with, solve
+from explorer.engine.shots import Runner
+from explorer.engine.trace import Trace
+from explorer.errors import InputError
+from explorer.formats import CodeLike, load_code
+from explorer.options import read_number
+from explorer.spec import Spec
+
+_PIECE_BYTES = 64 * 2**20
+"""A batch is cut into pieces whose state takes about this much, so working memory is flat in the number of shots."""
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """One row for each syndrome; for a single syndrome, that row alone."""
+
+    estimates: np.ndarray
+    """0 to 3 (I, X, Y, Z) for each qubit, or a bit for each bit."""
+    matched: np.ndarray
+    iterations: np.ndarray
+    interventions: np.ndarray
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Decoder:
+    """Decodes syndromes of one code.
+
+    >>> decoder = Decoder("steane", "bp4", p=0.05)
+    >>> decoder.decode([[0, 0, 0, 0, 0, 1], [0, 0, 1, 0, 0, 1]]).estimates
+    array([[1, 0, 0, 0, 0, 0, 0],
+           [2, 0, 0, 0, 0, 0, 0]], dtype=uint8)
+
+    `priors` replaces the (pI, pX, pY, pZ) of some qubits, counted from 0.
+    """
+
+    def __init__(
+        self,
+        code: CodeLike,
+        spec: str | None = None,
+        *,
+        p: float | None = None,
+        noise: str | None = None,
+        priors: Mapping[int, Sequence[float]] | None = None,
+    ) -> None:
+        self.code: Code = load_code(code)
+        self._spec = Spec.for_code(self.code, spec)
+        self._channel = channel(self.code, self._spec.settings.p or p, noise)
+        for qubit, prior in (priors or {}).items():
+            values = np.array(read_prior(self.code, prior))
+            self._channel[read_number("A prior's qubit", qubit, int, 0, self.code.n - 1)] = values / values.sum()
+        graphs = graphs_for(self.code, self._spec.bp, self._channel)
+        for strategy in self._spec.strategies:
+            for graph in graphs:
+                if reason := strategy.objection(graph):
+                    raise InputError(f"{strategy.name} cannot apply here: {reason}")
+        self._runners = [Runner(graph, self._spec.settings, self._channel) for graph in graphs]
+
+    def decode(
+        self, syndromes: ArrayLike, *, seed: int = 0, shots: ArrayLike | None = None, workers: int | None = None
+    ) -> Decoded:
+        """Decode one syndrome, or each row of an array, on `workers` threads (by default, one for each core).
+
+        Random strategies draw from `seed` and each row's shot number: `shots`, or by default its index.
+        """
+        given = np.asarray(syndromes)
+        if given.ndim not in (1, 2) or given.shape[-1] != self.code.m or not holds_whole_numbers(given, 1):
+            raise InputError(f"Syndromes must be rows of {self.code.m} bits; got shape {given.shape} of {given.dtype}.")
+        rows = given.reshape(-1, self.code.m).astype(np.uint8, copy=False)
+        count = len(rows)
+        numbers = np.arange(count) if shots is None else np.atleast_1d(shots)
+        if numbers.shape != (count,) or not holds_whole_numbers(numbers, MAX_SEED):
+            raise InputError(f"shots must be {count} whole numbers, one for each syndrome.")
+        seed = read_number("seed", seed, int, 0, MAX_SEED)
+        workers = usable_cores() if workers is None else read_number("workers", workers, int, 1)
+        result = Decoded(
+            np.zeros((count, self.code.n), np.uint8),
+            ~rows[:, self._unheard].any(axis=1),
+            np.zeros(count, np.int64),
+            np.zeros(count, np.int64),
+        )
+        threads = max(min(workers, count // 64), 1)
+        pieces = threads * -(-count // (threads * self._piece_size))
+        spans = [slice(*ends) for ends in pairwise(count * index // max(pieces, 1) for index in range(pieces + 1))]
+        if threads == 1:
+            for span in spans:
+                self._decode_piece(rows, numbers, seed, span, result)
+        else:
+            with ThreadPoolExecutor(threads) as pool:
+                list(pool.map(lambda span: self._decode_piece(rows, numbers, seed, span, result), spans))
+        return result if given.ndim == 2 else Decoded(*(array[0] for array in vars(result).values()))
+
+    def _trace(
+        self,
+        syndrome: np.ndarray,
+        error: np.ndarray | None,
+        seed: int,
+        shot: int,
+        moves: Sequence[Manual],
+        budget: int | None,
+    ) -> Trace:
+        histories = [
+            History(runner, syndrome, self._spec.strategies, (seed, shot, part), moves, budget)
+            for part, runner in enumerate(self._runners)
+        ]
+        return Trace(self.code, syndrome, error, self._spec.bp, self._spec.settings, histories)
+
+    def _decode_piece(self, rows: np.ndarray, numbers: np.ndarray, seed: int, span: slice, result: Decoded) -> None:
+        strategies = self._spec.strategies
+        messages = any(strategy.keeps_messages for strategy in strategies)
+        for part, runner in enumerate(self._runners):
+            shots = runner.start(rows[span], numbers[span], beliefs=bool(strategies), messages=messages)
+            open_with(runner, shots, strategies)
+            solution = solve(runner, shots, strategies, seed, (part, 0))
+            result.estimates[span] ^= runner.graph.as_paulis(solution.estimates)
+            result.matched[span] &= solution.matched
+            np.maximum(result.iterations[span], solution.iterations, out=result.iterations[span])
+            result.interventions[span] += solution.interventions
+
+    @cached_property
+    def _unheard(self) -> np.ndarray:
+        """The checks of a skipped half. No estimate can light them."""
+        return np.setdiff1d(np.arange(self.code.m), np.concatenate([runner.graph.rows for runner in self._runners]))
+
+    @cached_property
+    def _piece_size(self) -> int:
+        each = max(runner.graph.matrix.nnz + runner.priors.size for runner in self._runners)
+        return max(_PIECE_BYTES // (each * (4 if self._spec.strategies else 1)), 64)

@@ -1,0 +1,162 @@
+"""The graphs that BP runs on: the code's own for BP4, and binary ones made from it for BP2."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import scipy.sparse
+
+from explorer.codes import gf2, paulis
+from explorer.codes.code import Code, anticommuting_rows
+from explorer.codes.paulis import X, Y, Z
+from explorer.engine.layout import Wiring
+
+_SMALLEST_ROOT = 1e-15
+"""Stands in for a probability of 0 under bp2y's square roots."""
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """One decoding problem. Its variables are qubits (BP4) or bits, and it has some or all of the code's checks."""
+
+    code: Code
+    matrix: scipy.sparse.csr_array
+    """Checks × variables. A binary graph's entries are all Z, and its variables are I or X, as in a classical code."""
+    rows: np.ndarray
+    """The code's row for each check. bp2y's ties come after these."""
+    qubits: np.ndarray
+    """The qubit of each variable."""
+    bits: np.ndarray | None
+    """Which bit of its qubit each variable is: X, Z, or Y for x ⊕ z. None when the variables are whole qubits."""
+
+    @property
+    def quaternary(self) -> bool:
+        return self.bits is None
+
+    @property
+    def values(self) -> int:
+        """How many values a variable can take."""
+        return 4 if self.quaternary else 2
+
+    @property
+    def variables(self) -> int:
+        return len(self.qubits)
+
+    @property
+    def checks(self) -> int:
+        return int(self.matrix.shape[0])
+
+    @property
+    def has_ties(self) -> bool:
+        return self.checks > len(self.rows)
+
+    @cached_property
+    def edge_checks(self) -> np.ndarray:
+        return np.repeat(np.arange(self.checks), np.diff(self.matrix.indptr))
+
+    @cached_property
+    def wiring(self) -> Wiring:
+        variables = self.matrix.indices.astype(np.int64)
+        ports = 3 * variables + self.matrix.data - 1 if self.quaternary else variables
+        degrees = np.bincount(ports, minlength=self.variables * (3 if self.quaternary else 1))
+        opens = np.zeros(len(ports), np.uint8)
+        opens[np.unique(variables, return_index=True)[1]] = 1
+        starts = np.concatenate([[0], np.cumsum(degrees)])
+        arrays = (self.matrix.indptr, self.edge_checks, ports, starts, np.argsort(ports, kind="stable"))
+        check_start, edge_check, edge_port, port_start, port_edges = (array.astype(np.uint32) for array in arrays)
+        return Wiring(check_start, edge_check, edge_port, port_start, port_edges, opens, self.variables, len(self.rows))
+
+    def neighbours(self, check: int) -> np.ndarray:
+        """The variables of a check."""
+        return self.matrix.indices[self.matrix.indptr[check] : self.matrix.indptr[check + 1]]
+
+    def syndromes(self, estimates: np.ndarray) -> np.ndarray:
+        """The syndrome of each row of variable values, without the ties."""
+        syndromes = np.zeros((len(estimates), len(self.rows)), np.uint8)
+        gf2.add_selected(np.require(estimates, np.uint8, ["C", "W"]), *self._flipped_checks, syndromes)
+        return syndromes
+
+    def variable_priors(self, channel: np.ndarray) -> np.ndarray:
+        """Each variable's probabilities, from each qubit's (pI, pX, pY, pZ)."""
+        if self.bits is None:
+            return channel
+        if self.has_ties:
+            # Odds whose product over the bits of X, Y or Z is that Pauli's probability against I's.
+            i, x, y, z = np.maximum(channel, _SMALLEST_ROOT).T
+            odds = np.sqrt(np.column_stack([x * y / z, y * z / x, x * z / y]) / i[:, None]).reshape(-1, 1)
+            return np.hstack([np.ones_like(odds), odds]) / (1 + odds)
+        i, x, y, z = channel[self.qubits].T
+        return np.column_stack([i + np.where(self.bits == X, z, x), y + np.where(self.bits == X, x, z)])
+
+    def as_paulis(self, estimates: np.ndarray) -> np.ndarray:
+        """Rows of variable values as rows of Paulis. The halves' rows multiply (by exclusive or) to the estimate."""
+        if self.bits is None:
+            return estimates
+        per_qubit = self.variables // self.code.n
+        letters = [estimates[..., index::per_qubit] * self.bits[index] for index in range(min(per_qubit, 2))]
+        return letters[0] if per_qubit == 1 else letters[0] ^ letters[1]
+
+    def variable_name(self, variable: int) -> str:
+        """As sentences name it: "q4", "bit 4", or "q4’s X bit" when the qubit has several in this graph."""
+        name = qubit_name(self.code, self.qubits[variable])
+        if self.bits is None or self.variables == self.code.n:
+            return name
+        return f"{name}’s {paulis.LETTERS[self.bits[variable]]} bit"
+
+    def value_name(self, variable: int, value: int) -> str:
+        """A variable's value as sentences name it."""
+        if self.bits is None:
+            return paulis.LETTERS[value]
+        if self.code.classical or self.variables != self.code.n:
+            return str(value)
+        return ("" if value else "no ") + paulis.LETTERS[self.bits[variable]]
+
+    def check_name(self, check: int) -> str:
+        if check >= len(self.rows):
+            return f"the tie of q{check - len(self.rows) + 1}"
+        return f"S{self.rows[check] + 1}"
+
+    @cached_property
+    def _flipped_checks(self) -> tuple[np.ndarray, np.ndarray]:
+        return anticommuting_rows(self.matrix[: len(self.rows)])
+
+
+def qubit_name(code: Code, qubit: int) -> str:
+    return f"{'b' if code.classical else 'q'}{qubit + 1}"
+
+
+def graphs_for(code: Code, bp: str, channel: np.ndarray) -> tuple[Graph, ...]:
+    """The independent problems that `bp` solves. BP2 has two for a CSS code, less any half without noise."""
+    graphs = _all_graphs(code, bp)
+    if len(graphs) == 1:
+        return graphs
+    return tuple(graph for graph in graphs if graph.variable_priors(channel)[:, 1].any()) or graphs
+
+
+@lru_cache(maxsize=16)
+def _all_graphs(code: Code, bp: str) -> tuple[Graph, ...]:
+    if bp == "bp4":
+        return (Graph(code, code.checks, np.arange(code.m), np.arange(code.n), None),)
+    if bp == "bp2" and code.is_css:
+        halves = ((code.z_block, X), (code.x_block, Z))
+        return tuple(_half(code, block, bit) for block, bit in halves[: 1 if code.classical else 2])
+    return (_symplectic(code, (X, Z, Y) if bp == "bp2y" else (X, Z)),)
+
+
+def _half(code: Code, block: scipy.sparse.csr_array, bit: int) -> Graph:
+    rows = np.arange(code.m) if code.classical else np.flatnonzero(np.diff(block.indptr))
+    return Graph(code, block[rows] * np.uint8(Z), rows, np.arange(code.n), np.full(code.n, bit, np.uint8))
+
+
+def _symplectic(code: Code, bits: tuple[int, ...]) -> Graph:
+    """A qubit's bits sit side by side, so the serial schedule still visits qubit after qubit."""
+    size = len(bits)
+    place = np.eye(size, dtype=np.uint8)
+    blocks = [scipy.sparse.kron(code.z_block, place[:1], "csr") + scipy.sparse.kron(code.x_block, place[1:2], "csr")]
+    if size == 3:
+        blocks.append(scipy.sparse.kron(scipy.sparse.eye_array(code.n), np.ones((1, 3)), "csr"))
+    matrix = scipy.sparse.csr_array(scipy.sparse.vstack(blocks)).astype(np.uint8) * np.uint8(Z)
+    matrix.eliminate_zeros()
+    matrix.sort_indices()
+    qubits = np.repeat(np.arange(code.n), size)
+    return Graph(code, matrix, np.arange(code.m), qubits, np.tile(np.array(bits, np.uint8), code.n))

@@ -1,0 +1,97 @@
+"""The arrays that the kernels work on.
+
+Every edge joins a check to a *port*: the one bit about a variable that the check cares for. A binary variable has one
+port, itself. A BP4 qubit has three: whether it anticommutes with X, with Y and with Z. Checks see only ports, so BP2
+and BP4 share all but the update of a variable.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+PARALLEL, SERIAL, LAYERED = range(3)
+
+
+class Wiring(NamedTuple):
+    """A Tanner graph. Edges are numbered check by check, and within a check by variable."""
+
+    check_start: np.ndarray
+    edge_check: np.ndarray
+    edge_port: np.ndarray
+    port_start: np.ndarray
+    port_edges: np.ndarray
+    opens: np.ndarray
+    """Whether an edge belongs to its variable's first check."""
+    variables: int
+    tested: int
+    """The stop test looks at this many checks, from the first."""
+
+
+class Rule(NamedTuple):
+    """The first three fields are constants of a compiled kernel."""
+
+    llr: bool
+    quaternary: bool
+    tuned: bool
+    """Whether any field below departs from plain BP."""
+    scale: float
+    offset: float
+    softening: float
+    """1 / alpha_v."""
+    weighted: bool
+    remembers: bool
+
+
+class Workspace(NamedTuple):
+    """Sixteen shots in flight: [row, lane] floats, or one mask for each row."""
+
+    to_variable: np.ndarray
+    port_belief: np.ndarray
+    belief: np.ndarray
+    """Four rows for a qubit. For bits, the same array as `port_belief`."""
+    prior: np.ndarray
+    bias: np.ndarray
+    """The prior mixed with the last belief, when the rule remembers."""
+    memory_strength: np.ndarray
+    check_weight: np.ndarray
+    heard: np.ndarray
+    """Scratch: the messages into the check being updated."""
+    before: np.ndarray
+    """Serial schedule: each check's parity over the variables already visited."""
+    decided: np.ndarray
+    lit: np.ndarray
+    ignored: np.ndarray
+
+
+class Batch(NamedTuple):
+    """Shots waiting for a lane, one row each. An optional array has no rows; `priors` may have one row for all."""
+
+    syndromes: np.ndarray
+    priors: np.ndarray
+    check_weights: np.ndarray
+    memory_strengths: np.ndarray
+    ignored: np.ndarray
+    messages: np.ndarray
+    """Read when the round resumes, and written when it ends."""
+    beliefs: np.ndarray
+    """Read when the rule remembers, and written when the round ends."""
+    estimates: np.ndarray
+    iterations: np.ndarray
+    matched: np.ndarray
+    resume: bool
+    keep_matched: bool
+    """Whether to write the messages and beliefs of shots that match, too."""
+
+
+class Tape(NamedTuple):
+    """What a recorder keeps of lane 0. Row 0 is the round's start, and row t its iteration t."""
+
+    estimates: np.ndarray
+    first: int
+    """The arrays below hold only a window of rows, from this one."""
+    to_check: np.ndarray
+    to_variable: np.ndarray
+    beliefs: np.ndarray
+    passing_beliefs: np.ndarray
+    """Layered schedule: the belief of each edge's variable just after that edge's check spoke."""
+    passing_estimates: np.ndarray

@@ -1,0 +1,27 @@
+"""The options of plain BP."""
+
+from dataclasses import dataclass
+
+from explorer.options import option
+
+BP_KINDS = ("bp2", "bp4", "bp2y")
+SCHEDULES = ("parallel", "serial", "layered")
+RULES = ("sum-product", "min-sum")
+MAX_ITERATIONS = 100_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    iterations: int = option(100, low=1, high=MAX_ITERATIONS)
+    schedule: str = option("parallel", choices=SCHEDULES)
+    rule: str = option("sum-product", choices=RULES)
+    scale: float = option(1.0, low=0.01, high=100)
+    offset: float = option(0.0, low=0, high=100)
+    alpha_v: float = option(1.0, low=0.01, high=100)
+    memory: float = option(1.0, low=0.01, high=100)
+    p: float | None = option(None, kind=float, low=1e-30, high=0.999999)
+
+    @property
+    def llr(self) -> bool:
+        """Whether the kernel carries LLRs rather than odds."""
+        return self.rule == "min-sum"

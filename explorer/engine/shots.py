@@ -1,0 +1,164 @@
+"""The state of a batch of shots on one graph, and the running of one round on it."""
+
+import threading
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from explorer.engine.graphs import Graph
+from explorer.engine.kernel import round_kernel
+from explorer.engine.lanes import lane_array
+from explorer.engine.layout import Batch, Rule, Tape, Workspace
+from explorer.engine.messages import IMPOSSIBLE, as_llr, encode
+from explorer.engine.settings import SCHEDULES, Settings
+
+_NO_FLOATS = np.empty((0, 0), np.float32)
+_NO_BYTES = np.empty((0, 0), np.uint8)
+_NO_TAPE = Tape(_NO_BYTES, 0, _NO_FLOATS, _NO_FLOATS, _NO_FLOATS, _NO_FLOATS, _NO_BYTES)
+
+
+@dataclass
+class Shots:
+    """One row for each shot, in the kernel's form. `priors` may instead have one row that all share."""
+
+    numbers: np.ndarray
+    syndromes: np.ndarray
+    priors: np.ndarray
+    estimates: np.ndarray
+    beliefs: np.ndarray | None = None
+    messages: np.ndarray | None = None
+    check_weights: np.ndarray | None = None
+    memory_strengths: np.ndarray | None = None
+    ignored: np.ndarray | None = None
+    resume: bool = False
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def take(self, rows: np.ndarray) -> "Shots":
+        """A copy with only these rows."""
+        arrays = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "resume"}
+        taken = {name: array[rows] for name, array in arrays.items() if array is not None and len(array) == len(self)}
+        return replace(self, **taken)
+
+    def copy(self) -> "Shots":
+        return self.take(np.arange(len(self)))
+
+
+class Runner:
+    """Runs rounds of one kind of BP on one graph. Threads may share it."""
+
+    def __init__(self, graph: Graph, settings: Settings, channel: np.ndarray) -> None:
+        self.graph = graph
+        self.settings = settings
+        self.size = 4 if graph.quaternary else 1
+        """Numbers that the kernel keeps for a variable's prior or belief."""
+        self.priors = self.encode(graph.variable_priors(channel)).reshape(1, -1)
+        self._threads = threading.local()
+
+    def encode(self, probabilities: np.ndarray) -> np.ndarray:
+        """[..., value] probabilities as [..., size] numbers for the kernel."""
+        if self.graph.quaternary:
+            return encode(probabilities / probabilities.sum(axis=-1, keepdims=True), self.settings.llr)
+        return encode(probabilities[..., 1:] / np.maximum(probabilities[..., :1], IMPOSSIBLE), self.settings.llr)
+
+    def llrs(self, rows: np.ndarray) -> np.ndarray:
+        """Rows of priors or beliefs as [row, variable, size] values of −log(odds or weight)."""
+        return as_llr(rows, self.settings.llr).reshape(len(rows), -1, self.size)
+
+    def probabilities(self, rows: np.ndarray) -> np.ndarray:
+        """Rows of priors or beliefs as [row, variable, value] probabilities."""
+        weights = rows.astype(float).reshape(len(rows), rows.shape[1] // self.size, self.size)
+        if self.settings.llr:
+            weights = np.exp(np.clip(-weights, -600, 600))
+        if self.graph.quaternary:
+            return weights / (weights[..., :1] + weights[..., 1:2] + weights[..., 2:3] + weights[..., 3:])
+        return np.concatenate([1 / (1 + weights), weights / (1 + weights)], axis=-1)
+
+    def start(self, syndromes: np.ndarray, numbers: np.ndarray, *, beliefs: bool, messages: bool) -> Shots:
+        """Fresh shots for rows of the code's syndromes. The flags say what rounds must hand back."""
+        graph, count = self.graph, len(syndromes)
+        own = np.zeros((count, graph.checks), np.uint8)
+        own[:, : len(graph.rows)] = syndromes[:, _as_slice(graph.rows)]
+        return Shots(
+            numbers=numbers,
+            syndromes=own,
+            priors=self.priors.copy(),
+            estimates=np.zeros((count, graph.variables), np.uint8),
+            beliefs=np.empty((count, self.priors.size), np.float32) if beliefs else None,
+            messages=np.empty((count, graph.matrix.nnz), np.float32) if messages else None,
+        )
+
+    def run(
+        self, shots: Shots, limit: int, *, keep_matched: bool = False, tape: Tape = _NO_TAPE
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Advance `shots` in place by up to `limit` iterations. Returns each one's iterations, and if it matched."""
+        settings, weights = self.settings, shots.check_weights
+        if weights is None and settings.memory != 1:
+            weights = np.full((1, self.graph.checks), 1 / settings.memory, np.float32)
+        tuning = (settings.scale, settings.offset, 1 / settings.alpha_v)
+        weighted, remembers = weights is not None, shots.memory_strengths is not None
+        tuned = weighted or remembers or tuning != (1, 0, 1)
+        rule = Rule(settings.llr, self.graph.quaternary, tuned, *tuning, weighted, remembers)
+        batch = Batch(
+            shots.syndromes,
+            shots.priors,
+            _NO_FLOATS if weights is None else weights,
+            _NO_FLOATS if shots.memory_strengths is None else shots.memory_strengths,
+            _NO_BYTES if shots.ignored is None else shots.ignored,
+            _NO_FLOATS if shots.messages is None else shots.messages,
+            _NO_FLOATS if shots.beliefs is None else shots.beliefs,
+            shots.estimates,
+            np.zeros(max(len(shots), 1), np.int64)[: len(shots)],
+            np.zeros(len(shots), bool),
+            shots.resume,
+            keep_matched or shots.ignored is not None,
+        )
+        work = self._workspace()
+        work.ignored.fill(0)
+        round_kernel(SCHEDULES.index(settings.schedule), *rule[:3])(self.graph.wiring, work, rule, batch, tape, limit)
+        return batch.iterations, batch.matched if shots.ignored is None else ~self.frustrated(shots).any(axis=1)
+
+    def frustrated(self, shots: Shots) -> np.ndarray:
+        """[shot, check]: where the estimate misses the syndrome."""
+        return self.graph.syndromes(shots.estimates) != shots.syndromes[:, : len(self.graph.rows)]
+
+    def blank_tape(self, iterations: int, window: range = range(0)) -> Tape:
+        """Room for a round's estimates, and for everything else in the rows `window`."""
+        edges, rows = self.graph.matrix.nnz, len(window)
+        passing = rows if self.settings.schedule == "layered" else 0
+        return Tape(
+            np.empty((iterations + 1, self.graph.variables), np.uint8),
+            window.start,
+            np.empty((rows, edges), np.float32),
+            np.full((rows, edges), 0 if self.settings.llr else 1, np.float32),
+            np.empty((rows, self.priors.size), np.float32),
+            np.ones((passing, edges * self.size), np.float32),
+            np.zeros((passing, edges), np.uint8),
+        )
+
+    def _workspace(self) -> Workspace:
+        if not hasattr(self._threads, "workspace"):
+            graph, wiring = self.graph, self.graph.wiring
+            ports = len(wiring.port_start) - 1
+            port_belief = lane_array(ports, 1)  # Idle lanes compute too, so they start with harmless numbers.
+            self._threads.workspace = Workspace(
+                to_variable=lane_array(graph.matrix.nnz, 1),
+                port_belief=port_belief,
+                belief=lane_array(self.priors.size, 1) if graph.quaternary else port_belief,
+                prior=lane_array(self.priors.size, 1),
+                bias=lane_array(self.priors.size, 1),
+                memory_strength=lane_array(graph.variables, 0),
+                check_weight=lane_array(graph.checks, 1),
+                heard=lane_array(int(np.diff(wiring.check_start).max(initial=1)), 1),
+                before=lane_array(graph.checks, 1),
+                decided=np.zeros(ports, np.uint16),
+                lit=np.zeros(graph.checks, np.uint16),
+                ignored=np.zeros(graph.checks, np.uint16),
+            )
+        return self._threads.workspace
+
+
+def _as_slice(rows: np.ndarray) -> slice | np.ndarray:
+    """Consecutive rows as a slice, which NumPy copies far faster than an index array."""
+    return slice(rows[0], rows[-1] + 1) if len(rows) and rows[-1] - rows[0] == len(rows) - 1 else rows

@@ -1,0 +1,194 @@
+"""What a strategy sees when BP is stuck, and what it may answer."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from explorer import draws
+from explorer.engine.graphs import Graph
+from explorer.engine.settings import MAX_ITERATIONS
+from explorer.engine.shots import Runner, Shots
+from explorer.options import option
+
+
+@dataclass(frozen=True)
+class Picture:
+    """One step of an intervention as the page shows it. Numbers are the graph's own variables and checks.
+
+    Changed priors need no mention: the page draws them by itself, before and after.
+    """
+
+    sentence: str
+    _: KW_ONLY
+    variables: Sequence[int] | np.ndarray = ()
+    """Highlighted."""
+    checks: Sequence[int] | np.ndarray = ()
+    """Highlighted."""
+    paths: Sequence[Sequence[int]] = ()
+    """Runs of variables, each drawn as a stroke through the checks that they share."""
+    dropped_variables: Sequence[int] | np.ndarray = ()
+    dropped_checks: Sequence[int] | np.ndarray = ()
+    values: np.ndarray | None = None
+    """A number for each variable, drawn as shading. NaN leaves a variable plain."""
+    check_values: np.ndarray | None = None
+    """The same for each check."""
+    values_name: str = ""
+    """What the shading means, for the legend: "reliability"."""
+    pseudocodeword: bool = False
+    """Draw `values` as edge weights, which the reader can rescale."""
+    labels: Mapping[int, str] = field(default_factory=dict)
+    """A short tag on some variables: a rank, say."""
+    table: Sequence[Sequence[str]] = ()
+    """A heading row and a few more, shown beside the graph."""
+
+
+Explanation = Callable[[], Picture | Sequence[Picture]]
+"""Called only in a traced run, where the batch is one shot: row 0."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Intervention:
+    """A change to the stuck shots, followed by another round of BP. Arrays have one row for each shot."""
+
+    priors: np.ndarray | None = None
+    """[shot, variable, value] weights, which need not add up to 1. They stay until they are changed again."""
+    variables: np.ndarray | None = None
+    """[shot, k]: if given, `priors` is [shot, k, value] and replaces only these variables' priors."""
+    restart: bool = True
+    """Start the messages afresh, or keep them."""
+    check_weights: np.ndarray | None = None
+    """[shot, check]: for this round, beliefs weigh each check's messages by this."""
+    memory_strengths: np.ndarray | None = None
+    """[shot, variable]: for this round, each prior is mixed with this much of the variable's last belief."""
+    ignored_checks: np.ndarray | None = None
+    """[shot, check]: the round ends once all other checks are satisfied."""
+    explain: Explanation | None = None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Final estimates, [shot, variable]. A shot whose estimate misses its syndrome stays stuck, as it was."""
+
+    estimates: np.ndarray
+    explain: Explanation | None = None
+
+
+@dataclass(frozen=True)
+class Stuck:
+    """The shots that BP has not solved, one row each. A variable is a qubit under BP4, and a bit otherwise."""
+
+    _runner: Runner
+    _shots: Shots
+    _channel: np.ndarray
+    _seed: int
+    _purpose: tuple[int, ...]
+    attempt: int
+    """How many times this strategy has already acted on these shots."""
+    memo: dict[str, np.ndarray]
+    """The strategy's own arrays, one row a shot, kept between attempts. Rows of solved shots are removed for it."""
+    _draws: list[None] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self._shots)
+
+    @property
+    def graph(self) -> Graph:
+        return self._runner.graph
+
+    @property
+    def syndromes(self) -> np.ndarray:
+        """[shot, check]."""
+        return self._shots.syndromes
+
+    @property
+    def estimates(self) -> np.ndarray:
+        """[shot, variable]: BP's latest guess."""
+        return self._shots.estimates
+
+    @cached_property
+    def frustrated(self) -> np.ndarray:
+        """[shot, check]: where the guess misses the syndrome."""
+        return self._runner.frustrated(self._shots)
+
+    @cached_property
+    def beliefs(self) -> np.ndarray:
+        """[shot, variable, value] probabilities."""
+        return self._runner.probabilities(self._raw_beliefs)
+
+    @cached_property
+    def llrs(self) -> np.ndarray:
+        """[shot, variable]: log P(no error) / P(error) under the beliefs."""
+        if self.graph.quaternary:
+            i, x, y, z = np.moveaxis(self._runner.llrs(self._raw_beliefs), -1, 0)
+            return -np.logaddexp(np.logaddexp(-x, -y), -z) - i
+        return self._runner.llrs(self._raw_beliefs)[..., 0]
+
+    @cached_property
+    def reliabilities(self) -> np.ndarray:
+        """[shot, variable]: log P(the likeliest value) / P(any other). For a bit, the size of its LLR."""
+        if not self.graph.quaternary:
+            return np.abs(self.llrs)
+        i, x, y, z = np.moveaxis(self._runner.llrs(self._raw_beliefs), -1, 0)
+        a, b, c, d = np.minimum(i, x), np.maximum(i, x), np.minimum(y, z), np.maximum(y, z)
+        best, other = np.minimum(a, c), np.maximum(a, c)
+        second = np.minimum(other, np.minimum(b, d))
+        return second - best - np.log(np.exp(second - other) + np.exp(second - b) + np.exp(second - d))
+
+    @cached_property
+    def priors(self) -> np.ndarray:
+        """[shot, variable, value]: the priors of the last round. A copy, free to change."""
+        priors = self._runner.probabilities(self._shots.priors)
+        return priors if len(priors) == len(self) else np.repeat(priors, len(self), axis=0)
+
+    @cached_property
+    def channel(self) -> np.ndarray:
+        """[variable, value]: the priors before any strategy changed them."""
+        return self._runner.probabilities(self._channel)[0]
+
+    def uniform(self, count: int, low: float = 0.0, high: float = 1.0) -> np.ndarray:
+        """[shot, count] random numbers. A shot gets the same ones in any batch, so it replays exactly."""
+        purpose = (*self._purpose, self.attempt, len(self._draws))
+        self._draws.append(None)
+        return low + (high - low) * draws.uniform(self._seed, self._shots.numbers, purpose, count)
+
+    def choose(self, allowed: np.ndarray) -> np.ndarray:
+        """For each row of a boolean array, the column of a True drawn at random (0 if it has none)."""
+        counts = np.cumsum(allowed, axis=1)
+        return np.argmax(counts > self.uniform(1) * counts[:, -1:], axis=1)
+
+    @property
+    def _raw_beliefs(self) -> np.ndarray:
+        assert self._shots.beliefs is not None
+        return self._shots.beliefs
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """What to do when BP is stuck. Subclass it as a frozen dataclass: its fields are its options in a decoder spec."""
+
+    name: ClassVar[str]
+    """As decoder specs write it."""
+    title: ClassVar[str] = ""
+    """A few words for the page's menu."""
+    keeps_messages: ClassVar[bool] = False
+    """Must be True if any intervention has `restart=False`, so that rounds hand their messages back."""
+    runs_bp: ClassVar[bool] = True
+    """False if the strategy only ever answers, so that `iterations` cannot apply."""
+
+    iterations: int | None = option(None, kind=int, low=1, high=MAX_ITERATIONS)
+    """The length of the rounds after an intervention. By default, BP's own."""
+
+    def intervene(self, stuck: Stuck) -> Intervention | Answer | None:
+        """Act on the stuck shots, or return None to give up. Each row must depend on that shot alone."""
+        raise NotImplementedError
+
+    def objection(self, graph: Graph) -> str | None:
+        """Why the strategy cannot apply to this graph, if it cannot."""
+        return None
+
+    def opening(self, graph: Graph) -> Mapping[str, Any]:
+        """Fields of an `Intervention`, each with one row, for the very first round when this strategy is first."""
+        return {}

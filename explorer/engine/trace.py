@@ -1,0 +1,143 @@
+"""A recorded run of one shot, in the code's own qubits and checks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from explorer.codes import paulis
+from explorer.codes.code import Code
+from explorer.codes.outcomes import OUTCOMES, judge
+from explorer.engine.history import Event, History
+from explorer.engine.settings import Settings
+from explorer.engine.steps import Steps, Wires, read_steps
+from explorer.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_WINDOW_VALUES = 2**27
+NPZ_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trace:
+    """Everything that happened while one shot was decoded. `Case.run` makes one.
+
+    Step 0 holds the priors, and step t the state after iteration t, counted across all rounds. Messages and beliefs
+    are recomputed from checkpoints by `steps`, so a long run on a large code needs little memory.
+    """
+
+    code: Code
+    syndrome: np.ndarray
+    error: np.ndarray | None
+    """None when only the syndrome is known."""
+    _bp: str
+    _settings: Settings
+    _histories: Sequence[History]
+
+    @cached_property
+    def iterations(self) -> int:
+        return max(history.clock for history in self._histories)
+
+    @property
+    def interventions(self) -> int:
+        return len(self._events)
+
+    @cached_property
+    def estimate(self) -> np.ndarray:
+        """The decoder's final answer: 0 to 3 (I, X, Y, Z) for each qubit."""
+        return np.bitwise_xor.reduce([h.graph.as_paulis(h.final_estimate) for h in self._histories])
+
+    @cached_property
+    def matched(self) -> bool:
+        """Whether the estimate has the measured syndrome."""
+        return bool((self.code.syndrome(self.estimate) == self.syndrome).all())
+
+    @cached_property
+    def outcome(self) -> str:
+        """`exact`, `degenerate`, `logical` or `unmatched`; from a syndrome alone, `matched` or `unmatched`."""
+        if self.error is None:
+            return "matched" if self.matched else "unmatched"
+        return OUTCOMES[judge(self.code, self.error[None], self.estimate[None], np.array([self.matched]))[0]]
+
+    @property
+    def residual(self) -> np.ndarray | None:
+        """The error times the estimate: what is left after the correction."""
+        return None if self.error is None else self.error ^ self.estimate
+
+    @cached_property
+    def beliefs(self) -> np.ndarray:
+        """[qubit, Pauli] probabilities after the last iteration."""
+        return self.steps(self.iterations).beliefs[0]
+
+    @cached_property
+    def estimates(self) -> np.ndarray:
+        """[step, qubit]: BP's guess at every step."""
+        estimates = np.zeros((self.iterations + 1, self.code.n), np.uint8)
+        for history in self._histories:
+            own = history.graph.as_paulis(history.estimates)
+            estimates[: len(own)] ^= own
+            estimates[len(own) :] ^= own[-1]
+        return estimates
+
+    @cached_property
+    def frustrated(self) -> np.ndarray:
+        """[step, check]: where that step's guess misses the syndrome."""
+        return self.code.syndrome(self.estimates) != self.syndrome
+
+    @cached_property
+    def wires(self) -> Wires:
+        """Which check and qubit each column of the messages joins."""
+        return Wires.of([history.graph for history in self._histories])
+
+    def steps(self, start: int = 0, stop: int | None = None) -> Steps:
+        """Messages, beliefs, estimates and frustrated checks for steps `start` up to `stop` (by default, the end)."""
+        stop = self.iterations + 1 if stop is None else min(stop, self.iterations + 1)
+        if not 0 <= start < stop:
+            raise InputError(f"This trace has steps 0 to {self.iterations}, so it has none from {start} to {stop}.")
+        most = max(MAX_WINDOW_VALUES // (2 * len(self.wires.checks) + 16 * self.code.n), 2)
+        if stop - start > most:
+            raise InputError(f"{stop - start:,} steps of this code are too many at once. Ask for {most:,} or fewer.")
+        return read_steps(self._histories, start, self.estimates[start:stop], self.frustrated[start:stop])
+
+    def to_dataframe(self, start: int = 0, stop: int | None = None, *, of: str = "beliefs") -> "pd.DataFrame":
+        """A table with a row for each step and qubit (`of="beliefs"`), or step and edge (`of="messages"`).
+
+        Qubits and checks count from 1, and messages are LLRs.
+        """
+        import pandas as pd
+
+        steps, wires = self.steps(start, stop), self.wires
+        letters = np.array(list(paulis.LETTERS))
+        columns: dict[str, np.ndarray]
+        if of == "beliefs":
+            columns = {"qubit": np.arange(1, self.code.n + 1), "estimate": letters[steps.estimates]}
+            columns |= {f"p{letter}": steps.beliefs[..., index] for index, letter in enumerate(paulis.LETTERS)}
+        elif of == "messages":
+            columns = {"check": wires.checks + 1, "qubit": wires.qubits + 1, "letter": letters[wires.letters]}
+            columns |= {"to_check": steps.to_check, "to_qubit": steps.to_qubit}
+        else:
+            raise InputError(f"of must be 'beliefs' or 'messages', not {of!r}.")
+        columns = {"step": np.arange(start, start + len(steps))[:, None], **columns}
+        return pd.DataFrame(dict(zip(columns, map(np.ravel, np.broadcast_arrays(*columns.values())), strict=True)))
+
+    def save_npz(self, path: str | PathLike[str], start: int = 0, stop: int | None = None) -> None:
+        """Write the arrays of `steps`, with the wires, the syndrome and the outcome."""
+        steps = self.steps(start, stop)
+        arrays = {name: getattr(steps, name) for name in ("to_check", "to_qubit", "beliefs", "estimates", "frustrated")}
+        arrays |= {f"wire_{name}": getattr(self.wires, name) for name in ("checks", "qubits", "letters")}
+        arrays |= {"version": NPZ_VERSION, "start": start, "syndrome": self.syndrome, "estimate": self.estimate}
+        np.savez_compressed(
+            path, outcome=self.outcome, **arrays, **({} if self.error is None else {"error": self.error})
+        )
+
+    def __repr__(self) -> str:
+        return f"<Trace: {self.outcome} after {self.iterations} iterations and {self.interventions} interventions>"
+
+    @cached_property
+    def _events(self) -> list[Event]:
+        return sorted((event for history in self._histories for event in history.events), key=lambda event: event.step)

@@ -1,0 +1,12 @@
+"""Codes from names, files, text and other libraries' objects."""
+
+from typing import Any, TypeAlias
+
+from explorer.codes.catalogue import catalogue_code
+from explorer.codes.code import Code
+
+CodeLike: TypeAlias = Any
+
+
+def load_code(source: CodeLike) -> Code:
+    return source if isinstance(source, Code) else catalogue_code(source)

@@ -1,0 +1,1 @@
+"""Layouts, colours, frames and narration from a trace. No widgets."""

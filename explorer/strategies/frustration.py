@@ -1,0 +1,39 @@
+"""What the strategies that work on one frustrated check share."""
+
+import numpy as np
+
+from explorer.engine.graphs import Graph
+from explorer.engine.strategy import Stuck
+
+
+def members(graph: Graph, checks: np.ndarray) -> np.ndarray:
+    """[shot, variable]: the letter that each shot's check has on each variable, or 0."""
+    return graph.matrix[checks].toarray()
+
+
+def next_check_and_variable(stuck: Stuck) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Stay on a check, one untried variable after another, until it is satisfied or used up; then draw another.
+
+    Returns the checks, the variables, and whether each shot's last try satisfied its check.
+    """
+    shots, memo = np.arange(len(stuck)), stuck.memo
+    if stuck.attempt == 0:
+        memo["check"] = np.zeros(len(stuck), np.int64)
+        memo["untried"] = np.zeros((len(stuck), stuck.graph.variables), bool)
+    satisfied = ~stuck.frustrated[shots, memo["check"]] & (stuck.attempt > 0)
+    moving_on = satisfied | ~memo["untried"].any(axis=1)
+    memo["check"] = np.where(moving_on, stuck.choose(stuck.frustrated), memo["check"])
+    memo["untried"] = np.where(moving_on[:, None], members(stuck.graph, memo["check"]) > 0, memo["untried"])
+    variables = stuck.choose(memo["untried"])
+    memo["untried"][shots, variables] = False
+    return memo["check"], variables, satisfied
+
+
+def listing(names: list[str], most: int = 6) -> str:
+    """
+    >>> listing(["S2", "S3", "S4"])
+    'S2, S3 and S4'
+    """
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

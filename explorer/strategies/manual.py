@@ -1,0 +1,112 @@
+"""The user as the strategy: moves made by hand, which become the same interventions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.codes import paulis
+from explorer.codes.code import Code
+from explorer.codes.noise import read_prior
+from explorer.engine.graphs import qubit_name
+from explorer.engine.strategy import Intervention, Picture, Stuck
+from explorer.errors import InputError, quote, unknown
+from explorer.options import read_number, write_value
+from explorer.strategies.decimate import pinned_priors
+from explorer.strategies.feedback import describe_reset, feedback_priors
+from explorer.strategies.frustration import members
+from explorer.strategies.perturb import names_of, perturbed_priors
+
+_USAGE = {
+    "feedback": "8:feedback:S2:q4",
+    "decimate": "8:decimate:q4:X",
+    "perturb": "8:perturb:S2:1",
+    "prior": "8:prior:q4:0.45,0.45,0.05,0.05",
+}
+
+
+@dataclass(frozen=True)
+class Move:
+    """What the user does after iteration `step`. Checks and qubits count from 0 here, and from 1 in the text."""
+
+    step: int
+    kind: str
+    check: int | None = None
+    qubit: int | None = None
+    values: tuple[float, ...] = ()
+    """The Pauli to pin to, the perturbation's strength, or the new prior."""
+
+    @classmethod
+    def read(cls, text: str, code: Code) -> "Move":
+        parts = text.strip().split(":")
+        if len(parts) != 4:
+            raise InputError(f"Cannot read the move {quote(text)}. Write it like {' or '.join(_USAGE.values())}.")
+        step, kind, target, argument = read_number("A move's step", parts[0], int, 0, 10**7), *parts[1:]
+
+        def number(name: str, prefixes: str, what: str, most: int) -> int:
+            if not name or name[0] not in prefixes:
+                raise InputError(f"Cannot read the move {quote(text)}. Write it like {_USAGE[kind]}.")
+            return read_number(f"A move's {what}", name[1:], int, 1, most) - 1
+
+        if kind == "feedback":
+            check, qubit = number(target, "S", "check", code.m), number(argument, "qb", "qubit", code.n)
+            if not code.checks[check, qubit]:
+                raise InputError(f"Feedback needs a qubit of its check, but {target} does not touch {argument}.")
+            return cls(step, kind, check, qubit)
+        if kind == "decimate":
+            letters = "IX" if code.classical else paulis.LETTERS
+            if argument not in tuple(letters):
+                raise unknown("value to pin to", argument, letters)
+            return cls(step, kind, None, number(target, "qb", "qubit", code.n), (letters.index(argument),))
+        if kind == "prior":
+            return cls(step, kind, None, number(target, "qb", "qubit", code.n), read_prior(code, argument.split(",")))
+        if kind == "perturb":
+            delta = (read_number("A perturbation's strength", argument, float, 0, 1000),)
+            if target.startswith("S"):
+                return cls(step, kind, number(target, "S", "check", code.m), None, delta)
+            return cls(step, kind, None, number(target, "qb", "qubit", code.n), delta)
+        raise unknown("move", kind, _USAGE)
+
+    def __str__(self) -> str:
+        nodes = [f"{prefix}{node + 1}" for prefix, node in (("S", self.check), ("q", self.qubit)) if node is not None]
+        values = ",".join(map(write_value, self.values))
+        if self.kind == "decimate":
+            values = paulis.LETTERS[int(self.values[0])]
+        return ":".join(filter(None, [str(self.step), self.kind, *nodes, values]))
+
+    def intervention(self, stuck: Stuck) -> Intervention | None:
+        """The move on one graph of the decoder, or None if it concerns only the other half."""
+        graph = stuck.graph
+        checks = np.flatnonzero(graph.rows == self.check)
+        chosen = graph.qubits == self.qubit
+        if self.check is not None:
+            if not len(checks):
+                return None
+            chosen = (members(graph, checks)[0] > 0) & (chosen | (self.qubit is None))
+        variables, name = np.flatnonzero(chosen), qubit_name(graph.code, self.qubit or 0)
+        if self.kind == "feedback":
+            variables = variables[:1]
+            priors = feedback_priors(stuck, checks, variables)
+            sentence = (
+                f"Your feedback from {graph.check_name(checks[0])} {describe_reset(stuck, variables[0], priors[0])}."
+            )
+        elif self.kind == "perturb":
+            priors = perturbed_priors(stuck, chosen[None], self.values[0])[0, variables]
+            sentence = f"You nudge the priors of {names_of(stuck, chosen)} at random."
+        elif self.kind == "decimate":
+            pauli = int(self.values[0])
+            certain = np.tile(np.eye(4)[pauli], (graph.code.n, 1))
+            values = graph.variable_priors(certain)[variables].argmax(axis=1)
+            if graph.has_ties:
+                x, z = paulis.x_part(np.array(pauli)), paulis.z_part(np.array(pauli))
+                values = np.array([x, z, x ^ z])
+            priors = pinned_priors(graph, values)
+            sentence = f"You pin {name} to {pauli if graph.code.classical else paulis.LETTERS[pauli]}."
+        else:
+            priors = graph.variable_priors(np.tile(self.values, (graph.code.n, 1)))[variables]
+            sentence = f"You give {name} a new prior."
+        return Intervention(
+            variables=variables[None],
+            priors=priors[None],
+            restart=self.kind != "decimate",
+            explain=lambda: Picture(sentence, variables=variables, checks=checks),
+        )
