@@ -1,4 +1,4 @@
-"""One round of BP on a batch: shots take lanes as they come free, and leave when they match or run out of iterations."""
+"""One round of BP on a batch: shots take lanes as they come free, and leave when they match or time out."""
 
 import hashlib
 from functools import cache

@@ -1,0 +1,19 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# No deadline: an example may be the one that compiles a kernel.
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def code_files():
+    """Real code files from public repositories. They belong to others, so they are kept outside the project."""
+    folder = Path(__file__).parents[2] / "shared" / "code-files"
+    if not folder.is_dir():
+        pytest.skip("the folder of real code files is absent")
+    return folder
