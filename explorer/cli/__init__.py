@@ -1,1 +1,108 @@
 """The `tanner-explorer` command. Each subcommand is a module with `add_arguments(parser)` and `run(args)`."""
+
+import argparse
+import io
+import os
+import re
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from explorer.cli.plugins import load_plugin
+from explorer.errors import InputError, unknown
+
+PROGRAM = "tanner-explorer"
+COMMANDS = {
+    "serve": "open the stepper in a browser (the default)",
+    "codes": "list the catalogue",
+    "info": "say what a code is",
+    "decode": "decode one error or syndrome",
+    "convert": "save a code in another format",
+    "sweep": "count a decoder's failures over many shots",
+    "cores": "shrink failures to their cores, and group them",
+    "figure": "redraw the papers' figures",
+}
+BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 2, 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[:1].upper()}{message[1:]}. See {self.prog} --help.")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="replace")  # A legacy Windows code page has no Greek letters.
+    try:
+        status = _run(_attach_negative_values(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+    except SystemExit as stop:
+        if not isinstance(stop.code, int):
+            raise
+        return stop.code
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes again as it exits, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return CLOSED_PIPE
+    except InputError as error:
+        return _refuse(str(error))
+    except OSError as error:
+        return _refuse(f"Cannot use {error.filename}: {error.strerror}." if error.filename else str(error))
+    return status
+
+
+def _run(words: list[str]) -> int:
+    shared = _Parser(prog=PROGRAM, add_help=False, allow_abbrev=False)
+    shared.add_argument(
+        "--plugin", action="append", default=[], metavar="FILE_OR_MODULE", help="import your own strategies first"
+    )
+    common, words = shared.parse_known_args(words)
+    first = words[0] if words else "--"
+    if first in ("-h", "--help", "help", "--version"):
+        print(_version() if first == "--version" else _overview())
+        return 0
+    name, words = ("serve", words) if first.startswith("-") else (first, words[1:])
+    if name not in COMMANDS:
+        raise unknown("command", name, COMMANDS)
+    for plugin in common.plugin:
+        load_plugin(plugin)
+    command = import_module(f"explorer.cli.{name}")
+    parser = _Parser(prog=f"{PROGRAM} {name}", description=COMMANDS[name], parents=[shared], allow_abbrev=False)
+    command.add_arguments(parser)
+    return command.run(parser.parse_args(words, common))
+
+
+def _attach_negative_values(words: Sequence[str]) -> list[str]:
+    """argparse takes the syndrome -1,+1,+1 for an option unless an equals sign binds it to its own."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-[0-9.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _refuse(message: str) -> int:
+    print(f"{PROGRAM}: {message}", file=sys.stderr)
+    return BAD_INPUT
+
+
+def _version() -> str:
+    from importlib.metadata import version
+
+    return f"{PROGRAM} {version(PROGRAM)}"
+
+
+def _overview() -> str:
+    commands = "\n".join(f"  {name:<9}{summary}" for name, summary in COMMANDS.items())
+    return (
+        f"usage: {PROGRAM} [COMMAND] [OPTIONS] [--plugin FILE_OR_MODULE] [--version]\n\n"
+        "See belief propagation decode a quantum code, fail, and get rescued.\n\n"
+        f"commands:\n{commands}\n\n"
+        f"{PROGRAM} COMMAND --help lists a command's options."
+    )

@@ -1,0 +1,38 @@
+"""The options that name a code, shared by the commands."""
+
+import argparse
+import sys
+
+from explorer.codes.code import Code
+from explorer.errors import InputError
+from explorer.formats import READINGS, load_code
+
+
+def add_code_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the code")
+    group.add_argument("code", nargs="?", metavar="CODE", help="a catalogue name (see `codes`) or a file")
+    group.add_argument("--hx", metavar="FILE", help="the X checks of a CSS code, in place of CODE")
+    group.add_argument("--hz", metavar="FILE", help="its Z checks")
+    group.add_argument(
+        "--assisted",
+        action="store_true",
+        help="make the entanglement-assisted code of a classical matrix, or of checks that do not commute",
+    )
+    group.add_argument("--transpose", action="store_true", help="the file has a row for each qubit, not each check")
+    group.add_argument("--reading", metavar="AS", help=f"how to read a matrix: {', '.join(READINGS)}")
+
+
+def read_code(args: argparse.Namespace) -> Code:
+    """The code that the options name. What a reader assumed goes to standard error."""
+    pair = (args.hx, args.hz)
+    if args.code is not None and any(pair):
+        raise InputError("Give a CODE or the pair --hx and --hz, not both.")
+    if args.code is None and not any(pair):
+        raise InputError("Name a code: a catalogue name such as steane, a file, or --hx FILE --hz FILE.")
+    if args.code is None and not all(pair):
+        raise InputError("A CSS pair needs both --hx and --hz. To decode one matrix alone, give it as CODE.")
+    source = pair if args.code is None else args.code
+    code = load_code(source, assisted=args.assisted, transpose=args.transpose, reading=args.reading)
+    for note in code.notes:
+        print(f"Note: {note}", file=sys.stderr)
+    return code
