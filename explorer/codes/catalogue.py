@@ -7,10 +7,13 @@ from functools import lru_cache
 import numpy as np
 import scipy.sparse
 
+from explorer.codes import constructions
 from explorer.codes.code import Code
 from explorer.codes.lattices import surface_code, toric_code
+from explorer.codes.random_graphs import DELETIONS, gf4_labels
+from explorer.draws import MAX_SEED
 from explorer.errors import InputError, quote, unknown
-from explorer.options import read_number
+from explorer.options import build, option, read_number, split_options
 
 _HAMMING = np.array([[0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 0, 0, 1, 1], [1, 0, 1, 0, 1, 0, 1]])
 
@@ -58,7 +61,69 @@ def _repetition(n: int) -> Code:
     return Code.from_parity_checks(matrix, name=f"repetition:{n}")
 
 
+def _generalized_bicycle(size: int, a: list[int], b: list[int]) -> Callable[[], Code]:
+    return lambda: constructions.generalized_bicycle(size, a, b)
+
+
+def _lifted_product(*powers: int) -> Callable[[], Code]:
+    """Panteleev and Kalachev's codes: A is a 7 × 7 circulant of monomials, and B is 1 + x + x⁶."""
+    column = [[power] for power in powers] + [[]] * (7 - len(powers))
+    a = [[column[(i - j) % 7] for j in range(7)] for i in range(7)]
+    return lambda: constructions.lifted_product(63, a, [[[0, 1, 6]]])
+
+
+def _c2() -> Code:
+    cyclic = constructions.circulant(31, [0, 2, 5])
+    return constructions.hypergraph_product(cyclic, cyclic)
+
+
+def _bivariate_bicycle(*sizes: int) -> Callable[[], Code]:
+    a, b = [(3, 0), (0, 1), (0, 2)], [(0, 3), (1, 0), (2, 0)]
+    return lambda: constructions.bivariate_bicycle((sizes[0], sizes[1]), a, b)
+
+
+@dataclass(frozen=True)
+class _Bicycle:
+    """Names come from links, so these limits keep every build short."""
+
+    n: int = option(256, low=4, high=4096)
+    k: int = option(32, low=0, high=4094)
+    weight: int = option(16, low=2, high=40)
+    delete: str = option("min-var", choices=DELETIONS)
+    seed: int = option(0, low=0, high=MAX_SEED)
+
+
+def _bicycle(argument: str) -> Code:
+    options = vars(build(_Bicycle, "bicycle", split_options("bicycle", argument)))
+    name = "bicycle:" + ",".join(f"{key}={value}" for key, value in options.items())
+    return constructions.mackay_bicycle(**options, name=name)
+
+
+@dataclass(frozen=True)
+class _Geometry:
+    rows: int = option(63, low=1, high=63)
+
+
+def _eg_126(argument: str) -> Code:
+    rows = build(_Geometry, "eg-126", split_options("eg-126", argument)).rows
+    lines = constructions.circulant(63, [0, 1, 4, 16, 21, 23, 29, 53])
+    checks = scipy.sparse.hstack([lines, lines.T], format="csr")[:rows]
+    return Code.from_css(checks, checks, name="eg-126" if rows == 63 else f"eg-126:rows={rows}")
+
+
+def _stand_in(name: str, title: str, bits: dict[int, int], checks: int, *, quaternary: bool = False) -> Entry:
+    """A code with the size and degrees of one that Wang et al. use. `bits` counts the bits of each degree."""
+
+    def grow() -> Code:
+        matrix = constructions.peg_code(np.repeat(list(bits), list(bits.values())).tolist(), checks).z_block
+        code = constructions.assisted_code(gf4_labels(matrix, 0) if quaternary else matrix)
+        return replace(code, notes=(f"A stand-in with the size and degrees of Wang et al.’s {name.upper()}.",))
+
+    return _fixed(name, f"{title} assisted (stand-in)", grow)
+
+
 _SHOR = "XXXXXXIII IIIXXXXXX ZZIIIIIII IZZIIIIII IIIZZIIII IIIIZZIII IIIIIIZZI IIIIIIIZZ"
+_BICYCLE_EXAMPLE = "bicycle:n=256,k=32,weight=16,delete=min-var,seed=0"
 CATALOGUE = {
     entry.family: entry
     for entry in (
@@ -71,6 +136,24 @@ CATALOGUE = {
         _fixed("xx-zz", "[[2,0]] XX, ZZ", _paulis("XX ZZ")),
         _fixed("hamming", "[7,4,3] Hamming", lambda: Code.from_parity_checks(_HAMMING)),
         _sized("repetition:N", "[N,1,N] repetition", _repetition, 5, 10_000),
+        _fixed("bb-72", "[[72,12]] bivariate bicycle", _bivariate_bicycle(6, 6)),
+        _fixed("gross", "[[144,12]] bivariate bicycle", _bivariate_bicycle(12, 6)),
+        _fixed(
+            "a1",
+            "[[254,28]] generalized bicycle",
+            _generalized_bicycle(127, [0, 15, 20, 28, 66], [0, 58, 59, 100, 121]),
+        ),
+        _fixed(
+            "a2", "[[126,28]] generalized bicycle", _generalized_bicycle(63, [0, 1, 14, 16, 22], [0, 3, 13, 20, 42])
+        ),
+        _fixed("b1", "[[882,24]] lifted product", _lifted_product(27, 54, 0)),
+        _fixed("b2", "[[882,48]] lifted product", _lifted_product(27, 0, 27, 18, 0)),
+        _fixed("c2", "[[1922,50]] hypergraph product", _c2),
+        Entry("bicycle:n=,k=,weight=,delete=,seed=", "MacKay bicycle", _bicycle, _BICYCLE_EXAMPLE),
+        Entry("eg-126", "[[126,38]] finite geometry", _eg_126, "eg-126"),
+        _stand_in("ea-1", "[[128,78;48]]", {2: 38, 3: 38, 4: 26, 5: 26}, 49, quaternary=True),
+        _stand_in("ea-2", "[[816,406;406]]", {3: 816}, 408),
+        _stand_in("ea-3", "[[1920,640;1280]]", {2: 640, 3: 1280}, 1280),
     )
 }
 

@@ -58,7 +58,7 @@ class Code:
     """What a reader assumed while opening the code's file."""
 
     def __post_init__(self) -> None:
-        checks = _integer_matrix(self.checks, "check matrix", largest=3)
+        checks = integer_matrix(self.checks, "check matrix", largest=3)
         if not checks.nnz:
             raise InputError("The code has no check that touches a qubit. Give at least one nonzero row.")
         object.__setattr__(self, "checks", checks)
@@ -288,7 +288,7 @@ def holds_whole_numbers(array: np.ndarray, largest: int) -> bool:
 
 def binary_matrix(matrix: Any, name: str) -> scipy.sparse.csr_array:
     """A dense or sparse matrix of 0s and 1s, checked and made sparse."""
-    return _integer_matrix(matrix, name, largest=1)
+    return integer_matrix(matrix, name, largest=1)
 
 
 def check_size(rows: int, columns: int, entries: int = 0) -> None:
@@ -300,7 +300,7 @@ def check_size(rows: int, columns: int, entries: int = 0) -> None:
         )
 
 
-def _integer_matrix(matrix: Any, name: str, largest: int) -> scipy.sparse.csr_array:
+def integer_matrix(matrix: Any, name: str, largest: int) -> scipy.sparse.csr_array:
     sparse = scipy.sparse.issparse(matrix)
     try:
         matrix = matrix if sparse else np.asarray(matrix)

@@ -1,0 +1,125 @@
+"""The seeded parts of the constructions. Catalogue codes come from here, so what a seed gives must never change."""
+
+import numpy as np
+import scipy.sparse
+
+from explorer import draws
+from explorer.codes import gf2
+from explorer.compiling import compiled
+from explorer.errors import InputError
+
+DELETIONS = ("random", "min-var", "min-max")
+_CONSTRUCTION = 2**32
+"""A purpose that no decoder's draws have."""
+_OFFSETS, _ROWS, _EDGES, _LABELS = range(4)
+_BICYCLE_DRAWS = 4
+
+
+def _uniform(seed: int, what: int, count: int, attempt: int = 0) -> np.ndarray:
+    return draws.uniform(seed, np.array([attempt]), (_CONSTRUCTION, what), count)[0]
+
+
+def bicycle_checks(size: int, rows: int, weight: int, delete: str, seed: int) -> scipy.sparse.csr_array:
+    """`rows` independent rows of [C | Cᵀ], where the circulant C has this size and row weight."""
+    for attempt in range(_BICYCLE_DRAWS):
+        offsets = _difference_set(size, _uniform(seed, _OFFSETS, weight, attempt))
+        every = np.arange(size)[:, None]
+        columns = np.hstack([(every - offsets) % size, size + (every + offsets) % size])
+        entries = (np.ones(columns.size, np.int64), columns.ravel(), np.arange(size + 1) * 2 * weight)
+        full = scipy.sparse.csr_array(entries, shape=(size, 2 * size))
+        order = np.argsort(_uniform(seed, _ROWS, size, attempt), kind="stable")
+        kept = np.arange(rows) if delete == "random" else _level_columns(full[order], rows, delete)
+        checks = full[np.sort(order[kept])]
+        if gf2.rank(checks) == rows:
+            return checks
+    raise InputError(
+        f"No bicycle code with k = {2 * (size - rows)} came of this seed: its checks were not independent. "
+        "Raise k, or try another weight or seed."
+    )
+
+
+def _difference_set(size: int, chances: np.ndarray) -> np.ndarray:
+    """Offsets whose differences repeat as seldom as a greedy choice can manage, so that checks overlap little."""
+    offsets: list[int] = []
+    seen = np.zeros(size, np.int64)
+    for chance in chances:
+        gaps = (np.arange(size)[:, None] - np.array(offsets, np.int64)) % size
+        gaps = np.sort(np.hstack([gaps, -gaps % size]), axis=1)
+        repeats = seen[gaps].sum(axis=1) + (gaps[:, 1:] == gaps[:, :-1]).sum(axis=1)
+        repeats[offsets] = np.iinfo(np.int64).max
+        best = np.flatnonzero(repeats == repeats.min())
+        offsets.append(int(best[int(chance * len(best))]))
+        np.add.at(seen, gaps[offsets[-1]], 1)
+    return np.array(offsets)
+
+
+def _level_columns(matrix: scipy.sparse.csr_array, rows: int, delete: str) -> np.ndarray:
+    """The rows left after deleting, one by one, the first row whose loss leaves the column weights most level."""
+    weights = matrix.sum(axis=0)
+    alive = np.arange(matrix.shape[0])
+    while len(alive) > rows:
+        best = alive
+        if delete == "min-max":
+            lightest, heaviest = weights == weights.min(), weights == weights.max()
+            lowered = matrix @ lightest
+            best = _least(best, (lowered > 0).astype(int) - (matrix @ heaviest == heaviest.sum()))
+            best = _least(best, lowered)
+        row = _least(best, -(matrix @ weights))[0]  # Lowering the heaviest columns leaves the least variance.
+        weights[matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]] -= 1
+        alive = alive[alive != row]
+    return alive
+
+
+def _least(rows: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    return rows[scores[rows] == scores[rows].min()]
+
+
+def gf4_labels(matrix: scipy.sparse.csr_array, seed: int) -> scipy.sparse.csr_array:
+    """The matrix with each one replaced by 1, 2 or 3 at random."""
+    labels = 1 + (3 * _uniform(seed, _LABELS, matrix.nnz)).astype(np.uint8)
+    return scipy.sparse.csr_array((labels, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def grow_edges(degrees: np.ndarray, checks: int, seed: int) -> np.ndarray:
+    """The check of each edge, listed bit by bit (Hu, Eleftheriou and Arnold's progressive edge growth)."""
+    starts = np.concatenate([[0], np.cumsum(degrees)])
+    return _grow(starts, np.argsort(degrees, kind="stable"), checks, _uniform(seed, _EDGES, starts[-1]))
+
+
+@compiled
+def _grow(starts: np.ndarray, order: np.ndarray, checks: int, chances: np.ndarray) -> np.ndarray:
+    edges = len(chances)
+    full = -(-edges // checks)
+    edge_check, edge_bit, next_edge = np.full(edges, -1), np.full(edges, -1), np.full(edges, -1)
+    last_edge, load = np.full(checks, -1), np.zeros(checks, np.int64)
+    distance, queue = np.empty(checks, np.int64), np.empty(checks, np.int64)
+    for bit in order:
+        for edge in range(starts[bit], starts[bit + 1]):
+            for check in range(checks):
+                distance[check] = checks
+            head, tail = 0, edge - starts[bit]
+            for index in range(tail):
+                queue[index] = edge_check[starts[bit] + index]
+                distance[queue[index]] = 0
+            while head < tail < checks:
+                check, head = queue[head], head + 1
+                link = last_edge[check]
+                while link >= 0:
+                    for other in edge_check[starts[edge_bit[link]] : starts[edge_bit[link] + 1]]:
+                        if other >= 0 and distance[other] == checks:
+                            distance[other] = distance[check] + 1
+                            queue[tail], tail = other, tail + 1
+                    link = next_edge[link]
+
+            best, ties = (True, True, 0, 0), 0
+            for check in range(checks):
+                cost = (distance[check] == 0, load[check] >= full, -distance[check], load[check])
+                if cost < best:
+                    best, ties = cost, 0
+                if cost == best:
+                    queue[ties], ties = check, ties + 1
+            check = queue[int(chances[edge] * ties)]
+            edge_check[edge], edge_bit[edge], next_edge[edge] = check, bit, last_edge[check]
+            last_edge[check] = edge
+            load[check] += 1
+    return edge_check
