@@ -94,7 +94,7 @@ class History:
                 continue
             self._stop = step
             if step > self.clock:
-                solve(runner, shots, strategies, seed, (part, branch), watcher=self)
+                solve(runner, shots, strategies, seed, (part, branch), watcher=self, moved=branch > 0)
             self._idle_until(step)
             move = act(view())
             assert move is not None
@@ -104,7 +104,7 @@ class History:
             apply(runner, shots, move)
             branch += 1
         self._stop = None
-        solve(runner, shots, strategies, seed, (part, branch), watcher=self)
+        solve(runner, shots, strategies, seed, (part, branch), watcher=self, moved=branch > 0)
         self.estimates = np.concatenate(self._estimates)
         """[iteration, variable]: BP's guess. An answer is not in here."""
         self._estimates.clear()

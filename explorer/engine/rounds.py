@@ -76,8 +76,9 @@ def solve(
     *,
     watcher: Watcher | None = None,
     keep_matched: bool = False,
+    moved: bool = False,
 ) -> Solution:
-    """Decode `shots`. With `keep_matched`, their `beliefs` end as each shot's last."""
+    """Decode `shots`. With `keep_matched`, their `beliefs` end as each shot's last. `moved` follows a move by hand."""
 
     def run(batch: Shots, limit: int) -> tuple[np.ndarray, np.ndarray]:
         return watcher.run(batch, limit) if watcher else runner.run(batch, limit, keep_matched=keep_matched)
@@ -99,7 +100,8 @@ def solve(
             # A later strategy starts from the last beliefs, but not from priors that an earlier one bent.
             restored = channel if position and not attempt else None
             seen = stuck if restored is None else Shots(**{**vars(stuck), "priors": restored})
-            action = strategy.intervene(Stuck(runner, seen, channel, seed, (*purpose, position), attempt, memo))
+            view = Stuck(runner, seen, channel, seed, (*purpose, position), attempt, memo, moved or position > 0)
+            action = strategy.intervene(view)
             if action is None:
                 break
             if watcher:

@@ -89,6 +89,8 @@ class Stuck:
     """How many times this strategy has already acted on these shots."""
     memo: dict[str, np.ndarray]
     """The strategy's own arrays, one row a shot, kept between attempts. Rows of solved shots are removed for it."""
+    chained: bool = False
+    """Whether another strategy, or a move by hand, came first, so that this one's `opening` was not used."""
     _draws: list[None] = field(default_factory=list)
 
     def __len__(self) -> int:

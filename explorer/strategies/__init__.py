@@ -1,5 +1,8 @@
 """What to do when BP is stuck: one mechanism a file. Importing a file registers its strategy."""
 
-from explorer.strategies import decimate, feedback, perturb
+from importlib import import_module
 
-__all__ = ["decimate", "feedback", "perturb"]
+# Menus and tables list the strategies in this order.
+_BUILT_IN = "feedback perturb freeze collide decimate imr reweight paths reuse osd inactivate relay"
+for _name in _BUILT_IN.split():
+    import_module(f"{__name__}.{_name}")

@@ -1,7 +1,8 @@
-"""What the strategies that work on one frustrated check share."""
+"""What several strategies share: working on one frustrated check, and words for their sentences."""
 
 import numpy as np
 
+from explorer.codes import paulis
 from explorer.engine.graphs import Graph
 from explorer.engine.strategy import Stuck
 
@@ -27,6 +28,19 @@ def next_check_and_variable(stuck: Stuck) -> tuple[np.ndarray, np.ndarray, np.nd
     variables = stuck.choose(memo["untried"])
     memo["untried"][shots, variables] = False
     return memo["check"], variables, satisfied
+
+
+def error_words(graph: Graph, values: np.ndarray) -> str:
+    """One row of variable values as a sentence names it: "X3 X4", or its weight when that would be long."""
+    error = graph.as_paulis(values)
+    weight = np.count_nonzero(error)
+    if not weight:
+        return "no error"
+    if weight > 6:
+        return f"an error of weight {weight}"
+    if graph.code.classical:
+        return f"a flip of {listing([graph.variable_name(variable) for variable in np.flatnonzero(error)])}"
+    return paulis.sparse_text(error)
 
 
 def listing(names: list[str], most: int = 6) -> str:

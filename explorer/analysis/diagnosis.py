@@ -1,0 +1,278 @@
+"""Why a run ended as it did, read from its trace."""
+
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from explorer.analysis.ties import product_of, split_checks, split_products
+from explorer.codes import paulis
+from explorer.engine.graphs import qubit_name
+from explorer.engine.steps import qubit_probabilities
+from explorer.engine.trace import Trace
+from explorer.strategies.frustration import listing
+
+KINDS = ("success", "broken-tie", "tie", "oscillation", "fixed-point", "logical", "unexplained")
+_WINDOW = 48
+"""The most iterations whose beliefs are read, so that a long trace costs no more than a short one."""
+_WINDOW_VALUES = 2**22
+_SURE = 0.9
+_STILL = 0.01
+"""Beliefs that move less than this have settled."""
+_SHORTEST_HELD_TIE = 6
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """The evidence counts from 0, in the code's own qubits and checks. Sentences count from 1."""
+
+    kind: str
+    """One of `KINDS`."""
+    title: str
+    sentence: str
+    _: KW_ONLY
+    qubits: tuple[int, ...] = ()
+    checks: tuple[int, ...] = ()
+    """For a tie, the checks whose product the error splits. Otherwise, those that stay frustrated."""
+    steps: range = range(0)
+    period: int | None = None
+    operator: np.ndarray | None = None
+    """A Pauli for each qubit: the stabilizer that is split, or what is left of the error after the correction."""
+    stabilizers: tuple[tuple[int, ...], ...] = ()
+    """For a tie, every split stabilizer that BP is stuck on, each as the checks whose product it is."""
+
+
+def diagnose(trace: Trace) -> Diagnosis:
+    """Say why the run failed, or how it succeeded.
+
+    >>> from explorer import Case
+    >>> diagnosis = diagnose(Case("five-qubit", error="IIIYI", p=0.1).run())
+    >>> diagnosis.kind, diagnosis.period
+    ('oscillation', 2)
+    """
+    if trace.outcome == "logical":
+        return _logical(trace)
+    if trace.matched:
+        return _broken_tie(trace) or _success(trace)
+    stall = _Stall(trace)
+    motion = _motion(stall)
+    return _tie(stall, motion) or motion
+
+
+def unsettled_qubits(trace: Trace) -> np.ndarray:
+    """The indices of the qubits where the trouble is.
+
+    Those on which BP stays unsure or keeps changing its mind; in a rescued run, as BP first got stuck. After a logical
+    error, those on which the estimate is wrong. None after a plain success.
+    """
+    if trace.outcome == "logical":
+        return np.flatnonzero(trace.estimate != trace.error)
+    if trace.matched and not trace.interventions:
+        return np.zeros(0, np.int64)
+    return _Stall(trace).unsettled
+
+
+class _Stall:
+    """The stretch in which BP is stuck: the end of the last round, or of the first if the run was rescued.
+
+    On a large code a small trouble makes the messages flare up across the whole graph from time to time. The steps
+    between the flares, which are called calm here, show where it lies.
+    """
+
+    def __init__(self, trace: Trace) -> None:
+        last = trace._events[0].step if trace.matched else trace.iterations
+        began = max((event.step for event in trace._events if event.step < last), default=0)
+        first = max(last - 2 * _WINDOW, began + min((last - began) // 3, 8)) + (last > 0)
+        self.trace, self.steps = trace, range(first, last + 1)
+        self.guesses = trace.estimates[first : last + 1]
+        self.frustrated = trace.code.syndrome(self.guesses) != trace.syndrome
+        self.counts = self.frustrated.sum(axis=1)
+        self.calm = self.counts <= max(np.quantile(self.counts, 0.25), self.counts.min() + 4)
+        self.beliefs = trace.steps(max(first, last + 1 - _window(trace)), last + 1).beliefs
+        self.priors = _priors(trace)
+
+    @cached_property
+    def unsettled(self) -> np.ndarray:
+        guesses, beliefs = self.guesses[self.calm], self.beliefs[self.calm[-len(self.beliefs) :]]
+        found = np.max([(guesses == pauli).mean(axis=0) for pauli in range(4)], axis=0) < _SURE
+        if len(beliefs):
+            found |= beliefs.max(axis=2).mean(axis=0) < np.minimum(_SURE, self.priors.max(axis=1) - _STILL)
+        if not found.any():
+            found[self.trace.code.checks[self.checks].indices] = True
+        return np.flatnonzero(found)
+
+    @cached_property
+    def frustration(self) -> np.ndarray:
+        """The share of the calm steps in which each check is frustrated."""
+        return self.frustrated[self.calm].mean(axis=0)
+
+    @property
+    def checks(self) -> np.ndarray:
+        return np.flatnonzero(self.frustration >= self.frustration.max() / 5)
+
+
+def _window(trace: Trace) -> int:
+    return int(np.clip(_WINDOW_VALUES // (trace.code.edges + 4 * trace.code.n), 2, _WINDOW))
+
+
+def _priors(trace: Trace) -> np.ndarray:
+    """[qubit, Pauli], as the decoder models the noise."""
+    histories = trace._histories
+    shares = [history.runner.probabilities(history.runner.priors)[0] for history in histories]
+    return qubit_probabilities([history.graph for history in histories], shares)
+
+
+def _motion(stall: _Stall) -> Diagnosis:
+    qubits, checks, beliefs = stall.unsettled, stall.checks, stall.beliefs
+    guesses, where = stall.guesses[-_WINDOW:], _names(stall.trace, qubits)
+    found = Diagnosis(
+        "unexplained", "No clear pattern", "", qubits=_ints(qubits), checks=_ints(checks), steps=stall.steps
+    )
+    if len(guesses) < 4:
+        return replace(found, sentence="The last round is too short to show why BP is stuck. Give it more iterations.")
+    period = next((p for p in range(1, len(guesses) // 2 + 1) if np.array_equal(guesses[p:], guesses[:-p])), None)
+    if period == 1 and np.ptp(beliefs[len(beliefs) // 3 :], axis=0).max() < _STILL:
+        missed = listing([f"S{check + 1}" for check in checks], 4)
+        sentence = f"The beliefs have stopped moving, yet the guess leaves {missed} frustrated."
+        return replace(found, kind="fixed-point", title="Fixed point", sentence=sentence)
+    if period and period > 1:
+        sentence = f"BP goes round in circles: its guess on {where} repeats every {period} iterations."
+    elif period := _rough_period(beliefs[:, qubits]):
+        sentence = f"BP never settles: its beliefs on {where} swing back and forth about every {period} iterations."
+    elif period := _flare_period(stall):
+        sentence = (
+            f"BP never settles on {where}, and the trouble flares across the code about every {period} iterations."
+        )
+    else:
+        sentence = f"No tie, cycle or fixed point fits: BP is still wandering on {where} when its iterations run out."
+        return replace(found, sentence=sentence)
+    return replace(found, kind="oscillation", title="Oscillation", sentence=sentence, period=period)
+
+
+def _flare_period(stall: _Stall) -> int | None:
+    """The spacing of the bursts of frustration, if there are three or more and they come evenly."""
+    flaring = stall.counts > max(stall.counts.max() / 2, 3 * stall.counts[stall.calm].max())
+    gaps = np.diff(np.flatnonzero(flaring[1:] & ~flaring[:-1]))
+    return round(gaps.mean()) if len(gaps) > 1 and gaps.max() <= 1.5 * gaps.min() else None
+
+
+def _rough_period(beliefs: np.ndarray) -> int | None:
+    """The first lag at which the beliefs come back close to themselves, after having swung away."""
+    swings = (beliefs - beliefs.mean(axis=0)).reshape(len(beliefs), -1)
+    power, lags = (swings**2).mean(), range(len(swings) // 2 + 2)
+    if not power:
+        return None
+    likeness = [1 - ((swings[lag:] - swings[: len(swings) - lag]) ** 2).mean() / (2 * power) for lag in lags]
+    peaks = (lag for lag in lags[2:-1] if likeness[lag] >= max(likeness[lag - 1], likeness[lag + 1], 0.75))
+    return next((lag for lag in peaks if min(likeness[:lag]) < 0), None)
+
+
+def _tie(stall: _Stall, motion: Diagnosis) -> Diagnosis | None:
+    """A tie explains the failure if BP is torn all over the stabilizer, and half the frustration or more lies there."""
+    trace, code, error = stall.trace, stall.trace.code, stall.trace.error
+    if error is None:
+        return None
+    residuals = stall.guesses[stall.calm] ^ error
+    for search in (
+        lambda: [(int(check),) for check in split_checks(code, error, stall.priors)],
+        lambda: split_products(code, error, stall.priors, stall.unsettled),
+    ):
+        tied, covered = [], np.zeros(code.n, np.float32)
+        for checks in search():
+            operator = product_of(code, checks)
+            support = np.flatnonzero(operator)
+            left = residuals[:, support]
+            decided = ~left.any(axis=1) | (left == operator[support]).all(axis=1)
+            if decided.mean() < 0.5 and np.isin(support, stall.unsettled).mean() > 0.8:
+                tied.append(checks)
+                covered[support] = 1
+        if tied and stall.frustration[code.checks @ covered > 0].sum() >= stall.frustration.sum() / 2:
+            more = f" The same holds for {len(tied) - 1} more." if len(tied) > 1 else ""
+            sentence = f"{_split_words(trace, tied[0])}, and BP cannot choose.{more}"
+            found = _about_tie("tie", "Symmetric tie", sentence, trace, tied[0], stall.steps)
+            return replace(found, period=motion.period, stabilizers=tuple(tied))
+    return None
+
+
+def _broken_tie(trace: Trace) -> Diagnosis | None:
+    """A success that first held the two sides of a split stabilizer equal, with no strategy to part them."""
+    if trace.error is None or trace.interventions or trace.iterations <= _SHORTEST_HELD_TIE:
+        return None
+    checks = split_checks(trace.code, trace.error, _priors(trace))
+    if not len(checks):
+        return None
+    beliefs = trace.steps(1, _window(trace) + 1).beliefs
+    for check in map(int, checks):
+        operator = product_of(trace.code, (check,))
+        support = np.flatnonzero(operator)
+        ours, theirs = (
+            np.sort(np.log(np.maximum(beliefs[:, support, side[support]], 1e-300)), axis=1)
+            for side in (trace.error, trace.error ^ operator)
+        )
+        level = np.abs(ours - theirs).max(axis=1) < 1e-3
+        held = len(level) if level.all() else int(level.argmin())
+        if held >= _SHORTEST_HELD_TIE:
+            sentence = (
+                f"The error splits S{check + 1} evenly. BP held both halves level for {held}"
+                f"{' or more' * bool(level.all())} iterations; only a difference as small as rounding broke the tie."
+            )
+            return _about_tie("broken-tie", "Lucky tie-break", sentence, trace, (check,), range(1, held + 1))
+    return None
+
+
+def _split_words(trace: Trace, checks: tuple[int, ...]) -> str:
+    assert trace.error is not None
+    operator = product_of(trace.code, checks)
+    sides = [paulis.sparse_text(side * (operator > 0)) for side in (trace.error, trace.error ^ operator)]
+    name = "·".join(f"S{check + 1}" for check in checks)
+    both = f"{sides[0]} and {sides[1]}" if len(sides[0]) + len(sides[1]) < 32 else "its two halves"
+    return f"The error splits the stabilizer {name}: {both} are equally likely"
+
+
+def _about_tie(kind: str, title: str, sentence: str, trace: Trace, checks: tuple[int, ...], steps: range) -> Diagnosis:
+    operator = product_of(trace.code, checks)
+    qubits = _ints(np.flatnonzero(operator))
+    return Diagnosis(
+        kind, title, sentence, qubits=qubits, checks=checks, steps=steps, operator=operator, stabilizers=(checks,)
+    )
+
+
+def _logical(trace: Trace) -> Diagnosis:
+    weight = np.count_nonzero(trace.estimate != trace.error)
+    what = "a codeword" if trace.code.classical else "a logical operator"
+    what = "a flip of an observable" if trace.code.observables is not None else what
+    sentence = f"The estimate fits every check, but it differs from the error by {what}, of weight {weight}."
+    return _about_residual("logical", "Logical error", sentence, trace)
+
+
+def _success(trace: Trace) -> Diagnosis:
+    title, sentence = {
+        "matched": ("Syndrome matched", "The estimate fits every check. Without the error, nothing more can be said."),
+        "exact": ("Exact success", "The estimate is the error itself."),
+        "degenerate": (
+            "Degenerate success",
+            "The estimate differs from the error, but flips no observable."
+            if trace.code.classical
+            else "The estimate differs from the error only by a stabilizer, which does no harm.",
+        ),
+    }[trace.outcome]
+    return _about_residual("success", title, sentence, trace)
+
+
+def _about_residual(kind: str, title: str, sentence: str, trace: Trace) -> Diagnosis:
+    found = Diagnosis(kind, title, sentence, steps=range(trace.iterations, trace.iterations + 1))
+    residual = trace.residual
+    if residual is None or not residual.any():
+        return found
+    return replace(found, qubits=_ints(np.flatnonzero(residual)), operator=residual)
+
+
+def _names(trace: Trace, qubits: np.ndarray) -> str:
+    if len(qubits) > 5:
+        return f"{len(qubits):,} {'bits' if trace.code.classical else 'qubits'}"
+    return listing([qubit_name(trace.code, qubit) for qubit in qubits])
+
+
+def _ints(numbers: Iterable[int]) -> tuple[int, ...]:
+    return tuple(map(int, numbers))

@@ -1,0 +1,49 @@
+"""Collision (Poulin and Chung, "On the iterative decoding of sparse quantum codes")."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.engine.strategy import Intervention, Picture, Strategy, Stuck
+from explorer.options import option
+from explorer.strategies.frustration import members
+from explorer.strategies.perturb import names_of, perturbed_priors
+from explorer.strategies.registry import register_strategy
+
+
+@register_strategy
+@dataclass(frozen=True)
+class Collide(Strategy):
+    """Nudge only the qubits that two frustrated checks share. If no two share any, nudge all of one check's."""
+
+    name = "collide"
+    title = "nudge where two checks meet"
+
+    attempts: int = option(25, low=1, high=100_000)
+    delta: float = option(0.1, low=0, high=1000)
+
+    def intervene(self, stuck: Stuck) -> Intervention | None:
+        if stuck.attempt == self.attempts:
+            return None
+        graph, frustrated = stuck.graph, stuck.frustrated
+        touches = (graph.matrix[: len(graph.rows)] > 0).astype(np.float32)
+        colliding = frustrated & ((frustrated @ touches > 1) @ touches.T > 0)
+        collides = colliding.any(axis=1)
+        first = stuck.choose(np.where(collides[:, None], colliding, frustrated))
+        own = members(graph, first) > 0
+        partners = frustrated & (own @ touches.T > 0)
+        partners[np.arange(len(stuck)), first] = ~collides
+        second = stuck.choose(partners)
+        shared = own & (members(graph, second) > 0)
+
+        def explain() -> Picture:
+            a, b, names = graph.check_name(first[0]), graph.check_name(second[0]), names_of(stuck, shared[0])
+            return Picture(
+                f"{a} and {b} are both frustrated, so collision nudges only what they share: {names}."
+                if collides[0]
+                else f"No two frustrated checks meet, so collision nudges all of {a}: {names}.",
+                variables=np.flatnonzero(shared[0]),
+                checks=np.unique([first[0], second[0]]),
+            )
+
+        return Intervention(priors=perturbed_priors(stuck, shared, self.delta), explain=explain)

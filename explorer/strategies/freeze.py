@@ -1,0 +1,47 @@
+"""Freezing (Poulin and Chung, "On the iterative decoding of sparse quantum codes")."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.engine.strategy import Intervention, Picture, Strategy, Stuck
+from explorer.options import option
+from explorer.strategies.decimate import pinned_priors
+from explorer.strategies.frustration import next_check_and_variable
+from explorer.strategies.registry import register_strategy
+
+
+@register_strategy
+@dataclass(frozen=True)
+class Freeze(Strategy):
+    """Pin one qubit of a frustrated check to no error, and restart. If that fails, release it and try another."""
+
+    name = "freeze"
+    title = "pin a suspect qubit to I"
+
+    attempts: int = option(25, low=1, high=100_000)
+
+    def intervene(self, stuck: Stuck) -> Intervention | None:
+        if stuck.attempt == self.attempts:
+            return None
+        graph = stuck.graph
+        checks, variables, _ = next_check_and_variable(stuck)
+        previous = stuck.memo.get("variable", variables)
+        stuck.memo["variable"] = variables
+        frozen = pinned_priors(graph, np.zeros_like(variables))
+        released = np.where((previous == variables)[:, None], frozen, stuck.channel[previous])
+
+        def explain() -> Picture:
+            undo = f"releases {graph.variable_name(previous[0])} and " if previous[0] != variables[0] else ""
+            return Picture(
+                f"{graph.check_name(checks[0])} is frustrated, so freezing {undo}"
+                f"pins {graph.variable_name(variables[0])} to {graph.value_name(variables[0], 0)}.",
+                variables=variables[:1],
+                checks=checks[:1],
+            )
+
+        return Intervention(
+            variables=np.column_stack([previous, variables]),
+            priors=np.stack([released, frozen], axis=1),
+            explain=explain,
+        )

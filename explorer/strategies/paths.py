@@ -1,0 +1,112 @@
+"""Pseudocodeword paths (Li and Vontobel, "Pseudocodeword-based Decoding of Quantum Stabilizer Codes", IV-C)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse
+
+from explorer.engine.graphs import Graph
+from explorer.engine.strategy import Answer, Picture, Strategy, Stuck
+from explorer.options import option
+from explorer.strategies.registry import register_strategy
+from explorer.strategies.walks import Path, decompose, why_no_cycle_code
+
+_MOST_WALKS_SHOWN = 24
+_TABLE_ROWS = 8
+
+
+@register_strategy
+@dataclass(frozen=True)
+class Paths(Strategy):
+    """Split BP's beliefs into paths between lit checks, and choose cheap ones so that each lit check ends just one."""
+
+    name = "paths"
+    title = "walk the pseudocodeword"
+    runs_bp = False
+
+    select: str = option("lp", choices=("greedy", "lp"))
+
+    def objection(self, graph: Graph) -> str | None:
+        return why_no_cycle_code(graph)
+
+    def intervene(self, stuck: Stuck) -> Answer | None:
+        if stuck.attempt:
+            return None
+        estimates = np.zeros_like(stuck.estimates)
+        for shot, (omega, syndrome) in enumerate(zip(stuck.beliefs[..., 1], stuck.syndromes, strict=True)):
+            paths = decompose(stuck.graph, omega, syndrome)
+            chosen = (choose_by_lp if self.select == "lp" else choose_greedily)(paths, syndrome)
+            for index in chosen:
+                estimates[shot, paths[index].edges] ^= 1
+        return Answer(estimates, lambda: self._pictures(stuck, paths, chosen))
+
+    def _pictures(self, stuck: Stuck, paths: list[Path], chosen: list[int]) -> list[Picture]:
+        graph, omega, lit = stuck.graph, stuck.beliefs[0, :, 1].copy(), np.flatnonzero(stuck.syndromes[0])
+        names = [(*(_end_name(graph, end) for end in path.ends),) for path in paths]
+        rows = [
+            (f"#{i + 1}", "–".join(names[i]), str(len(path.edges)), _number(path.weight), f"{path.cost:.2f}")
+            for i, path in enumerate(paths)
+        ]
+        heading = ("path", "joins", "length", "weight", "cost")
+
+        def on_weights(sentence: str, **marks: object) -> Picture:
+            return Picture(sentence, values=omega.copy(), values_name="weight ω", pseudocodeword=True, **marks)  # type: ignore[arg-type]
+
+        pictures = [on_weights("BP’s beliefs are a pseudocodeword: a blend of several ways to join the lit checks.")]
+        for i, path in enumerate(paths):
+            if i < _MOST_WALKS_SHOWN:
+                sentence = (
+                    f"Path {i + 1} follows the heaviest edges from {names[i][0]} to {names[i][1]}. Its weight, "
+                    f"{_number(path.weight)}, is subtracted; it costs {path.cost:.2f}."
+                )
+                ends = [end for end in path.ends if end < graph.checks]
+                table = [heading, *rows[max(i + 1 - _TABLE_ROWS, 0) : i + 1]]
+                pictures.append(on_weights(sentence, paths=[path.edges.tolist()], checks=ends, table=table))
+            omega[path.edges] -= path.weight
+        count = f"{len(paths)} path{'s' * (len(paths) != 1)}"
+        pictures.append(on_weights(f"After {count}, no walk on what is left reaches another lit check."))
+        left = np.setdiff1d(lit, [end for index in chosen for end in paths[index].ends])
+        how = "the linear program" if self.select == "lp" else "taking the cheapest first"
+        cost = sum(paths[index].cost for index in chosen)
+        sentence = f"Of {count}, {how} keeps {len(chosen)}, at cost {cost:.2f}: each lit check ends exactly one."
+        if len(left):
+            sentence = f"Of {count}, {how} finds no set that ends once at each lit check, so BP stays stuck."
+        table = [heading, *(rows[index] for index in chosen[:_TABLE_ROWS])]
+        strokes = [paths[index].edges.tolist() for index in chosen]
+        return [*pictures, Picture(sentence, paths=strokes, checks=left if len(left) else lit, table=table)]
+
+
+def choose_greedily(paths: list[Path], syndrome: np.ndarray) -> list[int]:
+    """Algorithm 2: take the cheapest path that shares no end and no edge with those already taken."""
+    chosen, ends, edges = [], set[int](), set[int]()
+    for index in sorted(range(len(paths)), key=lambda index: paths[index].cost):
+        path = paths[index]
+        if ends.isdisjoint(path.ends) and edges.isdisjoint(path.edges.tolist()):
+            chosen.append(index)
+            ends.update(end for end in path.ends if end < len(syndrome))
+            edges.update(path.edges.tolist())
+    return chosen
+
+
+def choose_by_lp(paths: list[Path], syndrome: np.ndarray) -> list[int]:
+    """The cheapest set in which each lit check ends exactly one path. HiGHS branches if the LP is fractional."""
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    if not paths:
+        return []
+    ends, columns = np.array([path.ends for path in paths]).ravel(), np.arange(len(paths)).repeat(2)
+    incidence = scipy.sparse.csr_array((np.ones(len(ends)), (ends, columns)), shape=(len(syndrome) + 1, len(paths)))
+    once = LinearConstraint(incidence[np.flatnonzero(syndrome)], 1, 1)
+    costs = [path.cost for path in paths]
+    result = milp(costs, constraints=once, bounds=Bounds(0, 1))
+    if result.success and np.abs(result.x - result.x.round()).max() > 1e-6:
+        result = milp(costs, constraints=once, bounds=Bounds(0, 1), integrality=1, options={"mip_rel_gap": 0})
+    return np.flatnonzero(result.x > 0.5).tolist() if result.success else []
+
+
+def _end_name(graph: Graph, end: int) -> str:
+    return graph.check_name(end) if end < graph.checks else "the boundary"
+
+
+def _number(weight: float) -> str:
+    return f"{weight:.3f}" if weight >= 0.001 else f"{weight:.4f}"

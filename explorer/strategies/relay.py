@@ -1,0 +1,55 @@
+"""Relay-BP (Müller et al., "Improved belief propagation is sufficient for real-time decoding of quantum memory")."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from explorer.engine.graphs import Graph
+from explorer.engine.strategy import Intervention, Picture, Stuck
+from explorer.options import option
+from explorer.strategies.registry import register_strategy
+from explorer.strategies.weights import DrawsWeights, near_trouble, weight_table
+
+
+@register_strategy
+@dataclass(frozen=True)
+class Relay(DrawsWeights):
+    """BP with memory: prior(t) = (1 − γ) · prior + γ · belief(t − 1).
+
+    The first leg has one γ for all. Each later leg restarts the messages, keeps the beliefs and draws a γ for each
+    variable. When relay follows BP directly, BP's own round is its first leg.
+    """
+
+    name = "relay"
+    title = "relay beliefs, with random memory"
+
+    attempts: int = option(60, low=1, high=100_000)
+    low: float = option(-0.24, low=-1, high=1)
+    high: float = option(0.66, low=-1, high=1)
+    gamma: float = option(0.1, low=-1, high=1)
+
+    def opening(self, graph: Graph) -> Mapping[str, Any]:
+        return {"memory_strengths": np.full((1, graph.variables), self.gamma)}
+
+    def intervene(self, stuck: Stuck) -> Intervention | None:
+        graph, leg = stuck.graph, stuck.attempt + (1 if stuck.chained else 2)
+        if leg == 1:
+            sentence = f"Relay leg 1 keeps the beliefs, and every prior remembers them with strength {self.gamma:g}."
+            return Intervention(**self.opening(graph), explain=lambda: Picture(sentence))
+        if leg > self.attempts + 1:
+            return None
+        strengths = self.draw(stuck, graph.variables)
+
+        def explain() -> Picture:
+            near = near_trouble(stuck)
+            return Picture(
+                f"Relay leg {leg} keeps the beliefs, and draws how strongly each prior remembers them: {self.span}.",
+                values=strengths[0],
+                values_name="memory strength γ",
+                labels={int(variable): f"γ {strengths[0, variable]:.2f}" for variable in near[:6]},
+                table=weight_table(graph.variable_name, near, strengths[0], "γ"),
+            )
+
+        return Intervention(memory_strengths=strengths, explain=explain)

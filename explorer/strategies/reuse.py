@@ -1,0 +1,30 @@
+"""Beliefs as priors."""
+
+from dataclasses import dataclass
+
+from explorer.engine.strategy import Intervention, Picture, Strategy, Stuck
+from explorer.options import option
+from explorer.strategies.registry import register_strategy
+
+
+@register_strategy
+@dataclass(frozen=True)
+class Reuse(Strategy):
+    """Make every belief the new prior, and restart. Nothing is random, so a true tie stays a tie."""
+
+    name = "reuse"
+    title = "turn beliefs into priors"
+
+    attempts: int = option(10, low=1, high=100_000)
+
+    def intervene(self, stuck: Stuck) -> Intervention | None:
+        if stuck.attempt == self.attempts:
+            return None
+        return Intervention(
+            priors=stuck.beliefs,
+            explain=lambda: Picture(
+                "BP is stuck, so every belief becomes the new prior, and the messages start again.",
+                values=1 - stuck.beliefs[0, :, 0],
+                values_name="new prior of an error",
+            ),
+        )
