@@ -94,7 +94,7 @@ def _dropping(stuck: Stuck, rank: int, dropped: np.ndarray, silenced: np.ndarray
     table = [("rank", "stabilizer", "Σ|LLR|"), *((f"#{i + 1}", names[i], f"{memo['totals'][0, i]:.2f}") for i in shown)]
     variables, checks = np.flatnonzero(dropped), np.flatnonzero(silenced)
     drop = Picture(
-        f"Inactivation drops the {len(variables)} qubits of {names[rank]} and the {len(checks)} checks that touch them. "
+        f"Inactivation drops the {len(variables)} qubits of {names[rank]} and their {len(checks)} checks. "
         "BP runs on the rest.",
         dropped_variables=variables,
         dropped_checks=checks,

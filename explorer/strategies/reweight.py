@@ -18,8 +18,8 @@ class Reweight(DrawsWeights):
     name = "reweight"
     title = "reweight every check at random"
 
-    low: float = option(0.8, low=0, high=100)
-    high: float = option(1.2, low=0, high=100)
+    low: float = option(1.2, low=0, high=100)
+    high: float = option(1.6, low=0, high=100)
 
     def intervene(self, stuck: Stuck) -> Intervention | None:
         if stuck.attempt == self.attempts:

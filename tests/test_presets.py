@@ -1,0 +1,64 @@
+"""Each preset shows what its title says."""
+
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+
+from explorer import diagnose
+from explorer.links import CASE_KEYS, read_query
+from explorer.presets import PRESETS
+from explorer.strategies.registry import STRATEGIES
+
+BY_TITLE = {preset.title: preset for preset in PRESETS}
+PLAIN = {
+    "BP never settles": ("unmatched", "oscillation"),
+    "A tie on the torus": ("unmatched", "tie"),
+    "Confident and wrong": ("logical", "logical"),
+    "All qubits flip back and forth": ("unmatched", "oscillation"),
+    "The smallest tie: two qubits": ("unmatched", "tie"),
+    "A pseudocodeword (Li–Vontobel Example 6)": ("unmatched", "tie"),
+    "One error, found": ("exact", "success"),
+    "A classical word is corrected": ("matched", "success"),
+    "Not the error, yet a success": ("degenerate", "success"),
+    "A serial schedule stops the flipping": ("exact", "success"),
+}
+RESCUES = [preset for preset in PRESETS if preset.title not in PLAIN]
+
+
+def opened(preset):
+    pairs = parse_qsl(preset.query)
+    return read_query(pair for pair in pairs if pair[0] in CASE_KEYS), int(dict(pairs)["step"])
+
+
+@pytest.mark.parametrize("title", PLAIN)
+def test_plain_preset(title):
+    case, step = opened(BY_TITLE[title])
+    trace = case.run()
+    assert (trace.outcome, diagnose(trace).kind) == PLAIN[title]
+    assert step <= trace.iterations
+
+
+def test_what_the_titles_add():
+    wrong, flipping, word = (
+        opened(BY_TITLE[title])[0].run()
+        for title in ("Confident and wrong", "All qubits flip back and forth", "A classical word is corrected")
+    )
+    assert wrong.beliefs[wrong.estimate != wrong.error, 1].min() > 0.9
+    assert (flipping.estimates[6] != flipping.estimates[7]).all()
+    assert np.flatnonzero(word.estimate).tolist() == [0]
+
+
+@pytest.mark.parametrize("preset", RESCUES, ids=lambda preset: preset.title)
+def test_rescue_is_needed_short_and_opens_on_its_first_picture(preset):
+    case, step = opened(preset)
+    trace = case.run()
+    assert case.replace(decoder=case.decoder.partition("+")[0]).run().outcome == "unmatched"
+    assert trace.outcome in ("exact", "degenerate")
+    assert 1 <= trace.interventions <= 3
+    assert trace._events[0].step == step
+
+
+def test_every_built_in_strategy_has_a_rescue():
+    built_in = [name for name, strategy in STRATEGIES.items() if strategy.__module__.startswith("explorer.")]
+    assert [opened(preset)[0]._spec.strategies[0].name for preset in RESCUES] == built_in
