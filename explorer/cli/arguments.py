@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Iterable
 
 from explorer.codes.code import Code
 from explorer.errors import InputError
@@ -18,7 +19,7 @@ def add_code_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="make the entanglement-assisted code of a classical matrix, or of checks that do not commute",
     )
-    group.add_argument("--transpose", action="store_true", help="the file has a row for each qubit, not each check")
+    group.add_argument("--transpose", action="store_true", help="swap the matrix's rows and columns")
     group.add_argument("--reading", metavar="AS", help=f"how to read a matrix: {', '.join(READINGS)}")
 
 
@@ -33,6 +34,10 @@ def read_code(args: argparse.Namespace) -> Code:
         raise InputError("A CSS pair needs both --hx and --hz. To decode one matrix alone, give it as CODE.")
     source = pair if args.code is None else args.code
     code = load_code(source, assisted=args.assisted, transpose=args.transpose, reading=args.reading)
-    for note in code.notes:
-        print(f"Note: {note}", file=sys.stderr)
+    print_notes(code.notes)
     return code
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)

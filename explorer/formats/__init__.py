@@ -1,13 +1,103 @@
-"""Codes from names, files, text and other libraries' objects."""
+"""Codes from names, files, text and other libraries' objects, and back to files.
 
+The readers are imported on first use, because the page imports this module as it starts.
+"""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
 from typing import Any, TypeAlias
 
-from explorer.codes.catalogue import catalogue_code
+from explorer.codes.catalogue import catalogue_code, in_catalogue
 from explorer.codes.code import Code
+from explorer.errors import InputError, quote, unknown
+from explorer.formats.contents import matrices_in, naming
+from explorer.formats.disk import write_file
+from explorer.formats.limits import DEFAULT_LIMITS, Limits
+from explorer.formats.readings import READINGS, Choices, make_code, possible_readings
+
+__all__ = ["FORMATS", "READINGS", "Limits", "code_bytes", "load_code", "read_uploads", "save_code", "upload_readings"]
 
 CodeLike: TypeAlias = Any
-READINGS = {"classical": "Classical checks", "symplectic": "Rows [X | Z]"}
+FORMATS = {"paulis": ".txt", "alist": ".alist", "mtx": ".mtx", "npz": ".npz"}
+"""What a code can be saved as, with the usual extension."""
 
 
 def load_code(source: CodeLike, *, assisted: bool = False, transpose: bool = False, reading: str | None = None) -> Code:
-    return source if isinstance(source, Code) else catalogue_code(source)
+    """A code from a catalogue name, a path, a matrix, a pair (hx, hz), Pauli strings, or a stim or qldpc object.
+
+    >>> load_code(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
+    <Code custom: stabilizer code, n = 5, k = 1>
+    >>> load_code(([[1, 1, 1, 1]], [[1, 1, 1, 1]]))
+    <Code custom: CSS code, n = 4, k = 2>
+
+    `assisted` makes the entanglement-assisted code of a classical matrix, or of checks that do not commute.
+    `transpose` swaps rows and columns, and `reading` is a key of `READINGS`. What was assumed is in `Code.notes`.
+    """
+    choices = Choices(assisted, transpose, reading)
+    if isinstance(source, Code):
+        return make_code(source, None, choices)
+    if isinstance(source, str) and in_catalogue(source):
+        return make_code(catalogue_code(source), None, choices)
+    from explorer.formats.sources import read_source
+
+    contents, name = read_source(source, DEFAULT_LIMITS)
+    if name in (None, "custom"):
+        return make_code(contents, name, choices)
+    with naming(str(name)):
+        return make_code(contents, name, choices)
+
+
+def read_uploads(
+    files: Sequence[tuple[str, bytes]],
+    *,
+    assisted: bool = False,
+    transpose: bool = False,
+    reading: str | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Code:
+    """The code in one (name, content) file, or in Hx and Hz in either order. The disk is never touched."""
+    from explorer.formats.sources import read_files
+
+    contents, name = read_files(files, limits)
+    with naming(name):
+        for matrix in matrices_in(contents):
+            limits.check_shape(matrix.shape[0], matrix.shape[1], matrix.nnz)
+        return make_code(contents, name, Choices(assisted, transpose, reading))
+
+
+def upload_readings(
+    files: Sequence[tuple[str, bytes]], *, transpose: bool = False, limits: Limits = DEFAULT_LIMITS
+) -> tuple[str, ...]:
+    """The keys of `READINGS` that fit these files. With none, the files have one reading."""
+    from explorer.formats.sources import read_files
+
+    return possible_readings(read_files(files, limits)[0], transpose=transpose)
+
+
+def code_bytes(code: CodeLike, format: str) -> bytes:
+    """The file that `save_code` writes.
+
+    >>> code_bytes("xx-zz", "paulis")
+    b'XX\\nZZ\\n'
+    """
+    from explorer.formats.writers import WRITERS
+
+    if format not in FORMATS:
+        raise unknown("format", str(format), FORMATS)
+    return WRITERS[format](load_code(code))
+
+
+def save_code(code: CodeLike, path: str | PathLike[str], *, format: str | None = None) -> None:
+    """Save as `paulis`, `alist`, `mtx` or `npz`; by default, as the extension says. Only npz keeps priors."""
+    write_file(path, code_bytes(code, format or format_of(path)))
+
+
+def format_of(path: str | PathLike[str]) -> str:
+    for format, extension in FORMATS.items():
+        if Path(path).suffix.lower() in (extension, f".{format}"):
+            return format
+    raise InputError(
+        f"The name {quote(Path(path).name)} does not say which format to write. "
+        f"End it in {', '.join(FORMATS.values())}, or give the format."
+    )

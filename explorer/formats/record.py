@@ -1,5 +1,6 @@
 """A whole code as plain JSON values, as case files and links embed it."""
 
+import json
 import re
 from itertools import pairwise
 from typing import Any
@@ -12,6 +13,7 @@ from explorer.codes.code import MAX_NODES, Code, check_size
 from explorer.errors import InputError, quote, unknown
 from explorer.options import read_number
 
+CASE_FORMAT = "tanner-explorer case"
 _KINDS = ("stabilizer", "assisted", "classical")
 _FIELDS = ("name", "kind", "n", "checks", "priors", "observables", "coordinates")
 _ROW = re.compile(r"(?:[XYZ][0-9]{1,9}(?: |\Z))*+")
@@ -49,10 +51,30 @@ def read_record(record: Any, *, max_nodes: int = MAX_NODES) -> Code:
         name=str(record.get("name", "custom"))[:_LONGEST_NAME],
         classical=record["kind"] == "classical",
         assisted=record["kind"] == "assisted",
-        priors=_read_numbers(record, "priors", n, dimensions=1),
+        priors=read_numbers(record, "priors", n, dimensions=1),
         observables=None if observables is None else _read_rows(observables, n, max_nodes).astype(bool),
-        coordinates=_read_numbers(record, "coordinates", checks.shape[0], dimensions=2),
+        coordinates=read_numbers(record, "coordinates", checks.shape[0], dimensions=2),
     )
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"The JSON is broken at line {error.lineno}, column {error.colno}: {error.msg}.") from None
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        raise InputError("The JSON is nested too deeply, or holds a number that is too long.") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            raise InputError(f"The JSON gives {quote(key)} twice. Keep one.")
+        fields[key] = value
+    return fields
 
 
 def _write_rows(matrix: scipy.sparse.csr_array) -> list[str]:
@@ -80,7 +102,7 @@ def _read_rows(rows: Any, n: int, max_rows: int) -> scipy.sparse.csr_array:
     return scipy.sparse.csr_array((np.array(letters, np.uint8), np.array(qubits, int), starts), shape=(len(rows), n))
 
 
-def _read_numbers(record: dict[str, Any], field: str, length: int, *, dimensions: int) -> np.ndarray | None:
+def read_numbers(record: dict[str, Any], field: str, length: int, *, dimensions: int) -> np.ndarray | None:
     if record.get(field) is None:
         return None
     try:

@@ -1,0 +1,51 @@
+"""`info`: what a code is."""
+
+import argparse
+import json
+
+import numpy as np
+
+from explorer.cli.arguments import add_code_arguments, read_code
+from explorer.cli.columns import aligned
+from explorer.codes import paulis
+from explorer.codes.code import Code
+
+_MOST_SHOWN = 40
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_code_arguments(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def run(args: argparse.Namespace) -> int:
+    code = read_code(args)
+    if args.json:
+        facts = {"n": code.n, "k": code.k, "ebits": code.ebits, "checks": code.m, "edges": code.edges}
+        print(json.dumps(facts | {"kind": code.kind, "name": code.name, "notes": code.notes}))
+        return 0
+    unit = "bit" if code.classical else "qubit"
+    rows = [
+        ("checks", f"{code.m:,}"),
+        ("edges", f"{code.edges:,}"),
+        (f"{unit}s on a check", _span(np.diff(code.checks.indptr))),
+        (f"checks on a {unit}", _span(np.bincount(code.checks.indices, minlength=code.n))),
+    ]
+    if code.priors is not None:
+        rows.append(("priors", _span(code.priors)))
+    print(f"{code.name}: {code.describe()}\n\n{aligned(rows)}")
+    if max(code.n, code.m) <= _MOST_SHOWN:
+        print(f"\n{aligned(_operators(code))}")
+    return 0
+
+
+def _span(values: np.ndarray) -> str:
+    return " to ".join(dict.fromkeys(f"{value:g}" for value in (values.min(), values.max())))
+
+
+def _operators(code: Code) -> list[tuple[str, str]]:
+    names = [f"S{row + 1}" for row in range(code.m)]
+    if code.classical:
+        return list(zip(names, map(paulis.bits_text, code.z_block.toarray()), strict=True))
+    names += [f"logical {letter}{index + 1}" for letter in "XZ" for index in range(code.k)]
+    return list(zip(names, map(paulis.dense_text, [*code.checks.toarray(), *code.logicals]), strict=True))

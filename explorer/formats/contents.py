@@ -1,0 +1,137 @@
+"""What a reader finds in a file, before it is taken as a code."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import scipy.sparse
+
+from explorer.codes.code import Code
+from explorer.errors import InputError, quote
+from explorer.formats.limits import Limits
+
+Form: TypeAlias = Literal["numbers", "barred", "gf4", "paulis"]
+_CHECK_WORDS = "(?:h|pcm|(?:parity)?checks?(?:matrix)?|stabili[sz]ers?(?:generators|matrix)?|stabs?|generators|matrix)"
+
+
+@dataclass(frozen=True)
+class Matrix:
+    entries: scipy.sparse.csr_array
+    form: Form = "numbers"
+    """What the file says of the entries: nothing, that a bar halves each row, GF(4) values, or Pauli letters."""
+    notes: tuple[str, ...] = ()
+    label: str = ""
+    """Its variable's name."""
+    either_way: bool = False
+    """Whether the format is found in the wild with rows and columns swapped."""
+    assisted: bool = False
+
+
+@dataclass(frozen=True)
+class Pair:
+    hx: Matrix
+    hz: Matrix
+    notes: tuple[str, ...] = ()
+
+
+Contents: TypeAlias = Matrix | Pair | Code
+
+
+def matrices_in(contents: Contents) -> list[scipy.sparse.csr_array]:
+    if isinstance(contents, Pair):
+        return [contents.hx.entries, contents.hz.entries]
+    return [contents.checks if isinstance(contents, Code) else contents.entries]
+
+
+def noted(contents: Any, *notes: str) -> Any:
+    return replace(contents, notes=(*contents.notes, *notes)) if notes else contents
+
+
+@contextmanager
+def naming(source: str) -> Iterator[None]:
+    """Start each refusal with the name of the file or variable that it concerns."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{source}: {error}",)
+        raise
+
+
+def number_matrix(array: Any, limits: Limits) -> Matrix:
+    """A dense or sparse array. Its values are checked once the reading is known."""
+    sparse = scipy.sparse.issparse(array)
+    if array.ndim != 2 or array.dtype.kind not in "buifc":
+        raise InputError(f"A check matrix is a 2-D array of numbers, not shape {array.shape} of {array.dtype}.")
+    limits.check_shape(array.shape[0], array.shape[1], array.nnz if sparse else np.count_nonzero(array))
+    if sparse:
+        array = array.tocoo()
+    rows, columns = array.coords if sparse else np.nonzero(array)
+    values = array.data if sparse else array[rows, columns]
+    if values.dtype.kind == "c" and values.imag.any():
+        raise InputError("The matrix holds complex numbers. Save it as 0s and 1s, in rows [X | Z] if it is not CSS.")
+    with np.errstate(all="ignore"):
+        return Matrix(from_entries(rows, columns, values.real.astype(float), array.shape))
+
+
+def from_entries(rows: Any, columns: Any, values: Any, shape: tuple[int, ...]) -> scipy.sparse.csr_array:
+    matrix = scipy.sparse.csr_array((values, (rows, columns)), shape=shape)
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def css_side(name: str) -> str | None:
+    """Whether a variable's name says that it holds the X checks or the Z checks.
+
+    >>> [css_side(name) for name in ("H_X", "Bicycle2_hz", "z_checks", "lx", "hx_perp")]
+    ['x', 'z', 'z', None, None]
+    """
+    plain = _plain(name)
+    found = re.fullmatch(rf"(?:.*h|[gqs]|{_CHECK_WORDS}|)([xz])|h?([xz])(?:type)?{_CHECK_WORDS}", plain)
+    return found and (found[1] or found[2])
+
+
+def file_side(name: str) -> str | None:
+    """The same for a file's name.
+
+    >>> [file_side(name) for name in ("QX80.mtx", "hz_400.npz", "toricHx.txt", "code_Z.csv", "matrix.npz")]
+    ['x', 'z', 'x', 'z', None]
+    """
+    stem = re.sub(r"\.(?:npz|mtx|gz|txt)\b", "", name[-200:].lower())
+    for pattern in (r"h[_-]?([xz])", r"(?<![a-z])(?:[gqs]|pcm)?([xz])(?![a-z])", r"([xz])(?![a-z])"):
+        if len(sides := set(re.findall(pattern, stem))) == 1:
+            return sides.pop()
+    return None
+
+
+def choose_names(names: Collection[str]) -> list[str]:
+    """Of a file's matrices, the check matrix, or Hx and then Hz."""
+    sides = [[name for name in names if css_side(name) == side] for side in "xz"]
+    sides = [[name for name in side if _plain(name) in ("hx", "hz")] or side for side in sides]
+    if all(len(side) == 1 for side in sides):
+        return [side[0] for side in sides]
+    checks = [name for name in names if re.fullmatch(_CHECK_WORDS, _plain(name))]
+    checks = [name for name in checks if _plain(name) == "h"] or checks or [*sides[0], *sides[1]] or list(names)
+    if len(checks) == 1:
+        return checks
+    if not names:
+        raise InputError("The file holds no matrix. Save the checks as H, or as Hx and Hz.")
+    raise InputError(f"The file holds several matrices ({_listed(names)}). Name the checks H, or Hx and Hz.")
+
+
+def gather(chosen: Mapping[str, Matrix], names: Collection[str]) -> Matrix | Pair:
+    """The matrices that `choose_names` picked from `names`, with a note of those left out."""
+    matrices = [replace(matrix, label=name) for name, matrix in chosen.items()]
+    contents = matrices[0] if len(matrices) == 1 else Pair(matrices[0], matrices[1])
+    others = [name for name in names if name not in chosen]
+    return noted(contents, f"Read {_listed(chosen)} and left out {_listed(others)}.") if others else contents
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", name[-100:].lower().rpartition(".")[2])
+
+
+def _listed(names: Collection[str]) -> str:
+    return ", ".join(map(quote, list(names)[:6])) + (", …" if len(names) > 6 else "")

@@ -1,0 +1,47 @@
+"""Recognise a file by its content, never by its name."""
+
+import re
+
+from explorer.errors import InputError
+from explorer.formats.alist import is_alist, read_alist
+from explorer.formats.contents import Contents
+from explorer.formats.json_codes import read_json
+from explorer.formats.limits import Limits
+from explorer.formats.matlab import is_matlab, read_matlab
+from explorer.formats.matrix_market import is_matrix_market, read_matrix_market
+from explorer.formats.numpy_files import NPY_MAGIC, read_npy, read_npz
+from explorer.formats.stim_models import is_stim, read_stim
+from explorer.formats.text import decode_text, plain_text
+from explorer.formats.written import read_written
+
+
+def read_contents(data: bytes, limits: Limits) -> Contents:
+    limits.check_bytes(len(data))
+    if data.startswith(b"\x1f\x8b"):
+        data = limits.inflate(data)
+    if data.startswith(NPY_MAGIC):
+        return read_npy(data, limits)
+    if data.startswith((b"PK\3\4", b"PK\5\6")):
+        return read_npz(data, limits)
+    if is_matlab(data):
+        return read_matlab(data, limits)
+    if re.match(rb"\x80[\2-\5]", data):
+        raise InputError("This is a Python pickle, which is unsafe to open. Save the matrix as .npz or .npy.")
+    return read_text(decode_text(data), limits)
+
+
+def read_text(text: str, limits: Limits) -> Contents:
+    text = plain_text(text)
+    if not text.strip():
+        raise InputError("The file is empty.")
+    if text.startswith("version https://git-lfs"):
+        raise InputError("This is a Git LFS pointer, not the file itself. Fetch the file with git lfs pull.")
+    if re.match(r"""\s*+(?:\[\s*+)?\{\s*+(?:["'][^"'\n]*+["']\s*+:|\})""", text):
+        return read_json(text, limits)
+    if is_matrix_market(text):
+        return read_matrix_market(text, limits)
+    if is_stim(text):
+        return read_stim(text, limits)
+    if is_alist(text):
+        return read_alist(text, limits)
+    return read_written(text, limits)

@@ -1,0 +1,36 @@
+"""Checks given as lists of the qubits that they touch."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.sparse
+
+from explorer.errors import InputError
+from explorer.formats.contents import from_entries
+from explorer.formats.limits import Limits
+
+
+def read_supports(
+    rows: Sequence[Sequence[int]],
+    limits: Limits,
+    *,
+    values: Sequence[int] | None = None,
+    n: int | None = None,
+    base: int | None = None,
+) -> tuple[scipy.sparse.csr_array, tuple[str, ...]]:
+    """The matrix, and a note of how its qubits were counted unless the file settles that."""
+    indices = [index for row in rows for index in row]
+    lowest, highest = min(indices, default=0), max(indices, default=0)
+    settled = n is not None and (base is not None or lowest == 0 or highest == n)
+    base = int(lowest > 0) if base is None else base
+    n = highest + 1 - base if n is None else n
+    limits.check_shape(len(rows), max(n, 0), len(indices))
+    for number, row in enumerate(rows, 1):
+        if len(set(row)) < len(row):
+            raise InputError(f"Row {number} is neither bits nor a list of different qubits. Name each qubit once.")
+        if row and not base <= min(row) <= max(row) < n + base:
+            raise InputError(f"Row {number} names a qubit outside {base} to {n + base - 1}.")
+    owners = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
+    entries = np.ones(len(indices), np.uint8) if values is None else np.array(values, np.uint8)
+    matrix = from_entries(owners, np.array(indices, np.int64) - base, entries, (len(rows), n))
+    return matrix, () if settled else (f"Read the rows as lists of qubits, numbered {base} to {n + base - 1}.",)

@@ -1,0 +1,70 @@
+"""Bytes as text, however an editor or a spreadsheet saved them."""
+
+import codecs
+import re
+from collections.abc import Iterator
+
+from explorer.errors import InputError, quote
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PLAIN = str.maketrans(
+    dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060", "")
+    | dict.fromkeys("\xa0\u2002\u2003\u2007\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\x85\u2028\u2029", "\n")
+    | dict.fromkeys("−–", "-")
+    | dict.fromkeys("“”", '"')
+    | dict.fromkeys("‘’", "'")
+    | {chr(0xFEE0 + point): chr(point) for point in range(0x21, 0x7F)}
+    | {chr(0x2080 + digit): str(digit) for digit in range(10)}
+)
+_COMMENT = re.compile(r"(?:#|%|//).*")
+
+
+def decode_text(data: bytes) -> str:
+    """The characters of a text file, as written."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        # In a legacy code page only titles and comments can differ, so which page it is does not matter.
+        text = data.decode("cp1252", "replace")
+    text = text.rstrip("\x1a\0")
+    if re.search(r"[\0-\x08\x0e-\x1a]", text):
+        raise InputError(
+            "This is not text, nor a NumPy, SciPy or MATLAB file. "
+            "Save the code as alist, MatrixMarket, CSV, JSON, Pauli strings, .npy, .npz or .mat."
+        )
+    return text
+
+
+def plain_text(text: str) -> str:
+    """With one kind of line end, and ASCII for typographic spaces, signs and quotes."""
+    text = re.sub(r"\r+\n|\r", "\n", re.sub(r"\r{3,}", "\r\r", text)) if "\r" in text else text
+    return text if text.isascii() else text.translate(_PLAIN)
+
+
+def without_comments(text: str) -> str:
+    return _COMMENT.sub("", text)
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that hold more than spaces and empty cells, counted from 1."""
+    number, position = 1, 0
+    for line in re.finditer(r"(?m)^[ \t,;\"]*+[^\n].*", text):
+        number += text.count("\n", position, line.start())
+        position = line.start()
+        yield number, line[0]
+
+
+def skipped_note(titles: list[str]) -> tuple[str, ...]:
+    if not titles:
+        return ()
+    more = f" and {len(titles) - 1} more" if len(titles) > 1 else ""
+    return (f"Skipped the heading {quote(titles[0].strip())}{more}.",)

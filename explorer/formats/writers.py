@@ -1,0 +1,29 @@
+"""A code as the bytes of a file that the sniffer reads back."""
+
+from explorer.codes.code import Code
+from explorer.errors import InputError
+from explorer.formats.alist import write_alist
+from explorer.formats.limits import DEFAULT_LIMITS
+from explorer.formats.matrix_market import write_matrix_market
+from explorer.formats.numpy_files import write_npz
+from explorer.formats.pauli_text import write_paulis
+from explorer.formats.readings import GF4_ORDER
+
+
+def _paulis(code: Code) -> bytes:
+    if code.classical:
+        raise InputError("A classical code has no Pauli strings. Save it as alist, mtx or npz.")
+    if code.m * (code.n + 1) > DEFAULT_LIMITS.max_bytes:
+        raise InputError(f"Pauli strings of this code would take {code.m * code.n:,} bytes. Save it as mtx or npz.")
+    return write_paulis(code).encode()
+
+
+def _alist(code: Code) -> bytes:
+    if code.classical:
+        return write_alist(code.z_block, with_values=False).encode()
+    values = code.checks.copy()
+    values.data = GF4_ORDER[values.data]
+    return write_alist(values, with_values=True).encode()
+
+
+WRITERS = {"paulis": _paulis, "alist": _alist, "mtx": lambda code: write_matrix_market(code).encode(), "npz": write_npz}
