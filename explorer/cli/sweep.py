@@ -1,0 +1,76 @@
+"""`tanner-explorer sweep`: count failures over many shots."""
+
+import argparse
+import json
+import sys
+
+from explorer.cli.arguments import add_code_arguments, read_code
+from explorer.codes.noise import read_rate
+from explorer.codes.outcomes import OUTCOMES
+from explorer.spec import Spec
+from explorer.sweeps.points import Point
+from explorer.sweeps.running import Sweep
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_code_arguments(parser)
+    what = parser.add_argument_group("what to count")
+    what.add_argument("--p", action="append", metavar="P", help="an error rate; repeat it for several")
+    what.add_argument("--decoder", action="append", metavar="SPEC", help="a decoder spec; repeat it for several")
+    what.add_argument("--noise", metavar="N", help="depolarizing, bit-flip, phase-flip, or ratios X:Y:Z")
+    what.add_argument("--seed", default=0, metavar="N", help="picks the errors and strategies' draws (default 0)")
+    what.add_argument("--shots", metavar="N", help="sample this many errors for each point; 1e6 is fine")
+    what.add_argument("--max-errors", metavar="N", help="end a point early, at this many failures")
+    what.add_argument("--weight", metavar="W", help="try every error of this weight, in place of --shots")
+    how = parser.add_argument_group("how to run")
+    how.add_argument("--workers", metavar="N", help="cores to use (default: all); the counts do not depend on it")
+    how.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster, in place of --workers")
+    how.add_argument("--out", metavar="FILE.csv", help="save in sinter's format; the same command resumes from it")
+    how.add_argument("--json", action="store_true", help="print JSON, not a table")
+
+
+def run(args: argparse.Namespace) -> int:
+    names = ("p", "decoder", "noise", "seed", "shots", "max_errors", "weight")
+    sweep = Sweep(read_code(args), **{name: getattr(args, name) for name in names})
+    try:
+        sweep.finish(workers=args.workers, scheduler=args.scheduler, out=args.out, progress=True)
+    except KeyboardInterrupt:
+        advice = "The same command resumes." if args.out else "Next time, give --out FILE.csv to be able to resume."
+        print(f"\n{table(sweep)}\nStopped early. {advice}", file=sys.stderr)
+        raise
+    print(json.dumps(_records(sweep, args), indent=1) if args.json else table(sweep))
+    return 0
+
+
+def table(sweep: Sweep) -> str:
+    sampled, intervened = sweep.weight is None, any(Spec.read(text).strategies for text in sweep.decoders)
+    rows = [_cells(point, sampled, intervened) for point in sweep.points]
+    widths = {name: max(len(name), *(len(row[name]) for row in rows)) for name in rows[0]}
+    lines = [
+        "  ".join((str.ljust if name == "decoder" else str.rjust)(row[name], width) for name, width in widths.items())
+        for row in [{name: name for name in widths}, *rows]
+    ]
+    errors = f"seed {sweep.seed}" if sampled else f"every error of weight {sweep.weight}"
+    return "\n".join([f"{sweep.code.name}, {sweep.noise} noise, {errors}", *lines])
+
+
+def _cells(point: Point, sampled: bool, intervened: bool) -> dict[str, str]:
+    cells = {"decoder": point.decoder, "p": "own" if point.p is None else f"{point.p:g}"}
+    cells |= {name: f"{getattr(point, name):,}" for name in ("shots", *OUTCOMES)}
+    cells["failure rate"] = f"{point.rate:.3g}"
+    if sampled:
+        cells["95% interval"] = "{:.3g} to {:.3g}".format(*point.interval)
+    cells["iterations"] = f"{point.mean_iterations:.2f}"
+    if intervened:
+        cells["interventions"] = f"{point.mean_interventions:.2f}"
+    return cells | {"seconds": f"{point.seconds:.2f}"}
+
+
+def _records(sweep: Sweep, args: argparse.Namespace) -> list[dict[str, object]]:
+    """One for each decoder and p as they were typed, so that a script finds its own words."""
+    points = {(point.decoder, point.p): point.to_dict() for point in sweep.points}
+    return [
+        points[str(Spec.for_code(sweep.code, text)), rate] | {"decoder": text}
+        for text in args.decoder or sweep.decoders
+        for rate in (map(read_rate, args.p) if args.p else [None])
+    ]

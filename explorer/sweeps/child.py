@@ -1,0 +1,44 @@
+"""A worker process: chunks come from its parent on standard input, and tallies go back on standard output."""
+
+import os
+import pickle
+import sys
+import threading
+import traceback
+from queue import SimpleQueue
+
+from explorer.errors import InputError
+from explorer.sweeps.chunks import Chunk, run_packed
+
+
+def _listen(requests: SimpleQueue[tuple[bytes | None, Chunk]]) -> None:
+    """The input ends when the parent does, however it dies. Then this process ends too, even in mid-chunk."""
+    try:
+        while True:
+            requests.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def main() -> None:
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # A strategy may print.
+    requests: SimpleQueue[tuple[bytes | None, Chunk]] = SimpleQueue()
+    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    job = b""
+    while True:
+        packed, chunk = requests.get()
+        job = packed or job
+        try:
+            answer = pickle.dumps(run_packed(job, chunk))
+        except InputError as error:
+            answer = pickle.dumps(InputError(str(error)))
+        except Exception:
+            answer = pickle.dumps(RuntimeError(f"A worker process failed:\n{traceback.format_exc()}"))
+        sys.stdout.flush()
+        answers.write(answer)
+        answers.flush()
+
+
+if __name__ == "__main__":
+    main()

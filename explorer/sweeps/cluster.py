@@ -1,0 +1,74 @@
+"""Workers on a Dask cluster. Dask runs a lost worker's chunks again, and the ledger counts each once."""
+
+import time
+from concurrent.futures import CancelledError
+from typing import Any
+
+from explorer.errors import InputError, quote
+from explorer.sweeps.chunks import Chunk, Job, run_packed
+from explorer.sweeps.workers import Report
+
+_CONNECT_SECONDS = 10
+_RECOUNT_SECONDS = 2
+
+
+class ClusterWorkers:
+    def __init__(self, job: Job, report: Report, scheduler: Any) -> None:
+        """`scheduler` is an address, or a `distributed.Client`, which is left open."""
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("A scheduler needs Dask. Install it with: pip install 'tanner-explorer[dask]'") from None
+        packed = job.pack()
+        self._report = report
+        self._own_client = not isinstance(scheduler, Client)
+        try:
+            if not scheduler:  # Dask would start a cluster of its own.
+                raise ValueError("the address is empty")
+            options = {"timeout": _CONNECT_SECONDS, "set_as_default": False}
+            self._client = Client(scheduler, **options) if self._own_client else scheduler
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(
+                f"Cannot reach a Dask scheduler at {quote(scheduler, 100)}: {error}. "
+                "Start one with `dask scheduler`, and give the address that it prints."
+            ) from None
+        # A task's result, unlike scattered data, is made again if the worker that holds it is lost.
+        self._packed = self._client.submit(bytes, packed, pure=False)
+        self._futures: set[Any] = set()
+        self._threads, self._counted_at = 1, -float("inf")
+
+    @property
+    def capacity(self) -> int:
+        """Workers come and go. Each thread has a second chunk waiting, so that it does not idle on the network."""
+        if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:
+            try:
+                self._threads, self._counted_at = sum(self._client.nthreads().values()), time.monotonic()
+            except (OSError, AttributeError, RuntimeError):
+                raise _lost() from None
+        return 2 * max(self._threads, 1)
+
+    def submit(self, chunk: Chunk) -> None:
+        def finished(future: Any) -> None:
+            self._futures.discard(future)
+            try:
+                self._report(chunk, future.result())
+            except (CancelledError, ConnectionError):
+                self._report(chunk, _lost())
+            except BaseException as error:
+                self._report(chunk, error)
+
+        if self._client.status != "running":
+            raise _lost()
+        future = self._client.submit(run_packed, self._packed, chunk, pure=False)
+        self._futures.add(future)
+        future.add_done_callback(finished)
+
+    def close(self) -> None:
+        if self._own_client:
+            self._client.close()
+        elif self._client.status == "running":
+            self._client.cancel([*self._futures.copy(), self._packed])
+
+
+def _lost() -> InputError:
+    return InputError("The Dask scheduler was lost. With --out, the same command resumes from the finished chunks.")

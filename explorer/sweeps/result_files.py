@@ -1,0 +1,123 @@
+"""Result files: reading one, and adding to one as chunks finish."""
+
+import os
+import re
+import sys
+from pathlib import Path
+from typing import IO, Any
+
+from explorer.errors import InputError, quote
+from explorer.formats import CodeLike, load_code
+from explorer.sweeps.points import Point, Tally, Task, add_tallies
+from explorer.sweeps.rows import COLUMNS, HEADER, RowWriter, read_rows, scan
+
+MAX_FILE_BYTES = 2**30
+_START_OF_A_ROW = re.compile(r" *[0-9]*(,.*)?\0*")
+"""A power cut can leave zero bytes at the end of a file."""
+
+
+def read_sweep(source: str | os.PathLike[str] | IO[Any], *, code: CodeLike | None = None) -> list[Point]:
+    """The points in a CSV that `sweep` wrote, given as a path or an open file.
+
+    To rebuild the shots of a code from outside the catalogue, give that `code`.
+    """
+    if isinstance(source, str | os.PathLike):
+        name = quote(source, 200)
+        with _open(source, "rb") as file:
+            return read_points(_content(file, name), code=code, name=name)
+    if not hasattr(source, "read"):
+        raise InputError(f"A sweep is read from a path or an open file, not from {type(source).__name__}.")
+    return read_points(_content(source, "The CSV"), code=code)
+
+
+def read_points(content: str | bytes, *, code: CodeLike | None = None, name: str = "The CSV") -> list[Point]:
+    """The points in a CSV's content, ordered by code, decoder and p."""
+    rows = read_rows(content, name)
+    given = None if code is None else load_code(code)
+    codes = {} if given is None else {given.fingerprint: given}
+    if codes and not any(task.fingerprint in codes for task in rows):
+        names = ", ".join(sorted({quote(task.code_name) for task in rows})[:3])
+        raise InputError(f"{name} holds sweeps of {names}, and the given code is not the same. Give that one.")
+    tasks = sorted(rows, key=lambda task: (task.n, task.code_name, task.decoder, task.noise, task.p or 0, task.seed))
+    return [add_tallies(Point(task, codes.get(task.fingerprint)), rows[task]) for task in tasks]
+
+
+class ResultFile:
+    """A sweep's own CSV, locked and open for adding rows. A file with anything else in it is left untouched."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.name = quote(path, 200)
+        self.rows: dict[Task, list[Tally]] = {}
+        self._writer = RowWriter()
+        self._file = _open(path, "a+b")
+        try:
+            self._lock()
+            self._take_up()
+        except BaseException:
+            self._file.close()
+            raise
+
+    def __enter__(self) -> "ResultFile":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+
+    def append(self, task: Task, tallies: list[Tally]) -> None:
+        self._write("".join(self._writer.line(task, tally) for tally in tallies))
+
+    def _write(self, text: str) -> None:
+        self._file.write(text.encode())
+        self._file.flush()
+
+    def _lock(self) -> None:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"Another sweep is writing {self.name}. Wait for it, or use another file.") from None
+            except OSError:  # Some network file systems have no locks. Reading still refuses shots counted twice.
+                pass
+
+    def _take_up(self) -> None:
+        self._file.seek(0)
+        content = _content(self._file, self.name)
+        if HEADER.encode().startswith(content):
+            self._write(HEADER[len(content) :])
+            return
+        text = content.decode("utf-8", "surrogateescape")
+        first_line = re.split(r"[\r\n]", text, maxsplit=1)[0].removeprefix("\ufeff")
+        refusal = InputError(f"{self.name} holds something other than a sweep's own rows. Give --out another file.")
+        if [name.strip(' "') for name in first_line.split(",")] != COLUMNS:
+            raise refusal
+        self.rows, foreign, torn = scan(text, self.name)
+        if foreign or not _START_OF_A_ROW.fullmatch(torn):
+            raise refusal
+        if torn:
+            self._file.truncate(len(content) - len(torn.encode("utf-8", "surrogateescape")))
+        elif not text.endswith("\n"):
+            self._write("\n")
+        for task, tallies in self.rows.items():
+            for tally in tallies:
+                self._writer.line(task, tally)
+
+
+def _open(path: str | os.PathLike[str], mode: str) -> IO[bytes]:
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            raise InputError(f"{quote(path, 200)} is not an ordinary file. Name a .csv file.")
+        return open(path, mode)
+    except OSError as error:
+        raise InputError(f"Cannot open {quote(path, 200)}: {error.strerror}.") from None
+
+
+def _content(file: IO[Any], name: str) -> Any:
+    pieces, size = [file.read(2**20)], 0
+    while pieces[-1]:
+        size += len(pieces[-1])
+        if size > MAX_FILE_BYTES:
+            raise InputError(f"{name} is over the limit of {MAX_FILE_BYTES:,} bytes. Shrink it with `sinter combine`.")
+        pieces.append(file.read(2**20))
+    return pieces[-1].join(pieces)

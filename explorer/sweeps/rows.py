@@ -1,0 +1,191 @@
+"""Tallies as rows of sinter's CSV format.
+
+Beside the counts, a row's `custom_counts` has a key that says which shots it covers and, counting from the first of
+them, which failed: "shots 512+256; logical 7; unmatched 3 200".
+"""
+
+import codecs
+import csv
+import io
+import json
+import re
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from explorer.codes.noise import noise_ratios, read_rate
+from explorer.codes.outcomes import FAILURES
+from explorer.draws import MAX_SEED
+from explorer.errors import InputError, quote
+from explorer.options import read_number
+from explorer.sweeps.points import COUNTS, Span, Tally, Task
+
+VERSION = 1
+HEADER = "     shots,    errors,  discards, seconds,decoder,strong_id,json_metadata,custom_counts\n"
+COLUMNS = [name.strip() for name in HEADER.split(",")]
+_VERSION_KEY = "tanner_explorer"
+_SPAN = re.compile(r"shots ([0-9]{1,16})\+([0-9]{1,16}); logical((?: [0-9]{1,16})*+); unmatched((?: [0-9]{1,16})*+)")
+_COMBINED_CHARACTERS = 100_000
+"""`sinter combine` joins a point's keys into one field, and sinter cannot read a field much longer than this."""
+
+
+class RowWriter:
+    """Once a point's keys are too long to combine, further ones get the count 0, which makes sinter drop them."""
+
+    def __init__(self) -> None:
+        self._characters: Counter[Task] = Counter()
+
+    def line(self, task: Task, tally: Tally) -> str:
+        metadata = {"code": task.code_name, "n": task.n, "noise": task.noise, "p": task.p, "seed": task.seed}
+        metadata |= {"fingerprint": task.fingerprint, _VERSION_KEY: VERSION}
+        metadata |= {} if task.weight is None else {"weight": task.weight}
+        counts = dict(tally.counts)
+        for key in map(_span_key, tally.spans):
+            self._characters[task] += len(key) + len('"":1,')
+            counts[key] = int(self._characters[task] <= _COMBINED_CHARACTERS)
+        numbers = (f"{tally.shots:10}", f"{tally.errors:10}", f"{0:10}", f"{tally.seconds:8.4f}")
+        objects = (json.dumps(value, separators=(",", ":"), sort_keys=True) for value in (metadata, counts))
+        line = io.StringIO()
+        csv.writer(line, lineterminator="\n").writerow([*numbers, task.decoder, task.strong_id, *objects])
+        return line.getvalue()
+
+
+def read_rows(content: str | bytes, name: str) -> dict[Task, list[Tally]]:
+    """The tallies of each point. Other programs' rows are skipped, and so is a last line that was cut short."""
+    rows = scan(content if isinstance(content, str) else _decode(content), name)[0]
+    if not rows:
+        raise InputError(f"{name} has no rows from tanner-explorer sweep.")
+    return rows
+
+
+def scan(text: str, name: str) -> tuple[dict[Task, list[Tally]], int, str]:
+    """The tallies of each point, how many rows are from other programs, and the torn last line, if any."""
+    lines = re.split(r"\r\n?|\n", text.removeprefix("\ufeff"))
+    layout: tuple[str, list[str]] | None = None
+    rows: dict[Task, list[Tally]] = {}
+    foreign, torn = 0, ""
+    for number, line in enumerate(lines, 1):
+        if header := _read_header(line):  # It comes again where files were joined.
+            layout = header
+        elif layout and line.strip(' \t,;"'):
+            try:
+                row = _read_row(line, *layout)
+            except _NewerVersionError as error:
+                raise InputError(f"{name} is in version {error} of the format. Upgrade tanner-explorer.") from None
+            except (ValueError, csv.Error, RecursionError) as error:
+                if number < len(lines):
+                    reason = str(error).removesuffix(".")
+                    raise InputError(f"{name} is damaged at line {number}: {reason}. Delete that line.") from None
+                torn = line
+                break
+            if row is None:
+                foreign += 1
+            else:
+                rows.setdefault(row[0], []).append(row[1])
+    if layout is None:
+        raise InputError(f"{name} is not a sweep's CSV: no line names the columns {', '.join(COLUMNS)}.")
+    return {task: _without_repeats(task, tallies, name) for task, tallies in rows.items()}, foreign, torn
+
+
+class _NewerVersionError(Exception):
+    pass
+
+
+def _decode(content: bytes) -> str:
+    """Rows are ASCII, but PowerShell and spreadsheets may have saved them as UTF-16."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", "replace")
+    if b"\0" in content[:2]:
+        return content.decode("utf-16-le" if content[0] else "utf-16-be", "replace")
+    return content.decode("utf-8", "replace")
+
+
+def _read_header(line: str) -> tuple[str, list[str]] | None:
+    """The separator and the columns."""
+    if "strong_id" in line:
+        for separator in ",;\t":
+            names = [name.strip(' "\ufeff').lower() for name in line.split(separator)]
+            if set(names) >= set(COLUMNS[:-1]):
+                return separator, names
+    return None
+
+
+def _read_row(line: str, separator: str, names: list[str]) -> tuple[Task, Tally] | None:
+    cells = next(csv.reader([line.rstrip(" ")], delimiter=separator, skipinitialspace=True, strict=True))
+    row = dict.fromkeys(COLUMNS, "") | {name: cell.strip() for name, cell in zip(names, cells, strict=False)}
+    metadata = _read_json(row, "json_metadata")
+    if not isinstance(metadata, dict) or _VERSION_KEY not in metadata:
+        return None
+    if (version := read_number("The version", metadata[_VERSION_KEY], int, 1)) > VERSION:
+        raise _NewerVersionError(version)
+    task = Task(
+        fingerprint=str(metadata.get("fingerprint")),
+        decoder=row["decoder"],
+        p=None if metadata.get("p") is None else read_rate(metadata["p"]),
+        noise=str(metadata.get("noise")),
+        seed=read_number("seed", metadata.get("seed"), int, 0, MAX_SEED),
+        weight=None if metadata.get("weight") is None else read_number("weight", metadata["weight"], int, 0),
+        code_name=str(metadata.get("code"))[:200],
+        n=read_number("n", metadata.get("n"), int, 1),
+    )
+    noise_ratios(task.noise)
+    if task.strong_id != row["strong_id"]:
+        raise ValueError("its strong_id does not belong to its decoder and metadata")
+    custom = _read_json(row, "custom_counts")
+    if not isinstance(custom, dict):
+        raise ValueError("its custom_counts is not a JSON object")
+    counts = {name: read_number(name, custom.get(name, 0), int, 0, MAX_SEED) for name in COUNTS}
+    spans = [_read_span(key, count) for key, count in custom.items() if key.startswith("shots ")]
+    seconds = read_number("seconds", row["seconds"].replace(",", "."), float, 0)
+    tally = Tally(counts, seconds, tuple(spans))
+    stated = tuple(read_number(name, row[name], float, 0) for name in ("shots", "errors"))
+    listed = [sum(len(span.failed[kind]) for span in spans) for kind in range(len(FAILURES))]
+    covered = sum(len(span.shots) for span in spans)
+    complete = covered == tally.shots
+    if stated != (tally.shots, tally.errors) or covered > tally.shots:
+        raise ValueError("its shots and errors disagree with its custom_counts")
+    if complete and listed != [counts[kind] for kind in FAILURES]:
+        raise ValueError("its failed shots disagree with its counts")
+    return task, tally
+
+
+def _read_json(row: dict[str, str], column: str) -> Any:
+    try:
+        return json.loads(row[column])
+    except json.JSONDecodeError:
+        raise ValueError(f"its {column} is {'not JSON' if row[column] else 'empty'}") from None
+
+
+def _span_key(span: Span) -> str:
+    offsets = (
+        [kind, *(failed - span.shots.start).tolist()] for kind, failed in zip(FAILURES, span.failed, strict=True)
+    )
+    return "; ".join([f"shots {span.shots.start}+{len(span.shots)}", *(" ".join(map(str, each)) for each in offsets)])
+
+
+def _read_span(key: str, count: object) -> Span:
+    match = _SPAN.fullmatch(key)
+    if not match:
+        raise ValueError(f"the key {quote(key)} does not list shots")
+    if count not in (0, 1):
+        raise ValueError("it counts the same shots twice, as when a file is combined with itself")
+    start, length = int(match[1]), int(match[2])
+    offsets = [np.array(text.split(), np.int64) for text in match.groups()[2:]]
+    if any((each >= length).any() for each in offsets):
+        raise ValueError("it lists a failure outside its shots")
+    return Span(range(start, start + length), tuple(start + each for each in offsets))
+
+
+def _without_repeats(task: Task, tallies: list[Tally], name: str) -> list[Tally]:
+    """A row that is repeated whole counts once. Shots that are shared in any other way cannot be told apart."""
+    unique = {(tuple(span.shots for span in tally.spans), *tally.counts.values()): tally for tally in tallies}
+    stop = 0
+    for shots in sorted((span.shots for tally in unique.values() for span in tally.spans), key=lambda each: each.start):
+        if shots.start < stop:
+            raise InputError(
+                f"{name} counts shot {shots.start} of {quote(task.decoder, 80)} at p = {task.p} twice. "
+                "Join only sweeps that differ in --seed."
+            )
+        stop = shots.stop
+    return list(unique.values())

@@ -1,0 +1,271 @@
+"""Running a sweep: all at once, or a chunk at a time."""
+
+import contextlib
+import os
+import shlex
+import time
+from collections.abc import Generator, Iterable
+from queue import Empty, SimpleQueue
+from typing import Any
+
+import numpy as np
+
+from explorer.codes.catalogue import catalogue_name
+from explorer.codes.noise import channel, noise_name, read_rate
+from explorer.decoder import Decoder, usable_cores
+from explorer.draws import MAX_SEED
+from explorer.errors import InputError
+from explorer.formats import CodeLike, load_code
+from explorer.options import read_number, write_value
+from explorer.spec import Spec
+from explorer.sweeps.chunks import Chunk, Job
+from explorer.sweeps.cluster import ClusterWorkers
+from explorer.sweeps.exhaustive import ErrorsOfWeight
+from explorer.sweeps.ledger import Ledger
+from explorer.sweeps.points import Point, Tally, Task
+from explorer.sweeps.result_files import ResultFile
+from explorer.sweeps.rows import HEADER, RowWriter, read_rows
+from explorer.sweeps.workers import LocalWorkers, Workers
+
+MAX_SHOTS = 10**15
+MAX_POINTS = 1000
+MAX_WORKERS = 1024
+_SHORTEST_CHUNK_SECONDS = 0.25
+
+
+def sweep(
+    code: CodeLike,
+    *,
+    p: float | Iterable[float] | None = None,
+    decoder: str | Iterable[str] | None = None,
+    noise: str | None = None,
+    seed: int = 0,
+    shots: int | None = None,
+    max_errors: int | None = None,
+    weight: int | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+) -> list[Point]:
+    """Count how each decoder fares at each rate `p`. All decoders see the same errors.
+
+    >>> (point,) = sweep("toric:5", noise="bit-flip", p=0.05, decoder="bp2", weight=2)
+    >>> point.shots, point.unmatched
+    (1225, 150)
+    >>> point.case(point.failures()[0]).run().outcome
+    'unmatched'
+
+    Give `shots` (and `max_errors`, to end a point at that many failures), or a `weight` to try every error that has
+    it. The work runs on `workers` cores (by default, all), or on a Dask `scheduler`: an address or a Client. The counts
+    are the same either way. `out` is a CSV file in sinter's format, from which the same call resumes.
+    """
+    run = Sweep(code, p=p, decoder=decoder, noise=noise, seed=seed, shots=shots, max_errors=max_errors, weight=weight)
+    return run.finish(workers=workers, scheduler=scheduler, out=out, progress=progress)
+
+
+class Sweep:
+    """A sweep that can be watched, stopped and resumed. Its options are those of `sweep`.
+
+    One thread at a time may run `chunks`. Any other may read the state, or call `stop`.
+    """
+
+    def __init__(
+        self,
+        code: CodeLike,
+        *,
+        p: float | Iterable[float] | None = None,
+        decoder: str | Iterable[str] | None = None,
+        noise: str | None = None,
+        seed: int = 0,
+        shots: int | None = None,
+        max_errors: int | None = None,
+        weight: int | None = None,
+    ) -> None:
+        self.code = code = load_code(code)
+        self.noise = noise_name(code, noise)
+        self.seed = read_number("seed", seed, int, 0, MAX_SEED)
+        self.rates = list(dict.fromkeys(None if rate is None else read_rate(rate) for rate in _several(p, "p")))
+        specs = {str(spec): spec for spec in (Spec.for_code(code, text) for text in _several(decoder, "decoder"))}
+        self.decoders = list(specs)
+        if len(specs) * len(self.rates) > MAX_POINTS:
+            raise InputError(f"A sweep may have {MAX_POINTS:,} points, not {len(specs) * len(self.rates):,}. Split it.")
+        if (shots is None) == (weight is None):
+            raise InputError("Give either --shots N to sample errors, or --weight W to try every error of that weight.")
+        if weight is not None and max_errors is not None:
+            raise InputError("--weight tries every error, so --max-errors cannot apply. Drop one of them.")
+        self.weight = None if weight is None else read_number("weight", weight, int, 0)
+        self.max_errors = None if max_errors is None else _read_count("max-errors", max_errors)
+        noisy = channel(code, self.rates[0], self.noise)
+        self.shots = _read_count("shots", shots) if weight is None else ErrorsOfWeight(noisy, weight).count
+        for text in self.decoders:
+            Decoder(code, text, p=self.rates[0], noise=self.noise)  # Refuses a strategy that cannot apply.
+
+        self._job = Job(code, {type(strategy) for spec in specs.values() for strategy in spec.strategies})
+        smallest = int(np.clip(2**22 // code.edges, 32, 256))
+        tasks = (
+            Task(code.fingerprint, text, rate, self.noise, self.seed, self.weight, code.name[:200], code.n)
+            for text in self.decoders
+            for rate in self.rates
+        )
+        self._ledgers = {task: Ledger(Point(task, code), self.shots, self.max_errors, smallest) for task in tasks}
+        self._reports: SimpleQueue[tuple[Chunk, Tally | BaseException] | None] = SimpleQueue()
+
+    @property
+    def points(self) -> list[Point]:
+        """The counts so far: each rate of the first decoder, then of the next."""
+        return [ledger.point for ledger in self._ledgers.values()]
+
+    @property
+    def done(self) -> bool:
+        return all(ledger.done for ledger in self._ledgers.values())
+
+    @property
+    def progress(self) -> tuple[int, int]:
+        """The shots counted, and the shots expected in all. With `max_errors` the latter is an estimate."""
+        ledgers = self._ledgers.values()
+        return sum(ledger.point.shots for ledger in ledgers), sum(ledger.expected_shots for ledger in ledgers)
+
+    def chunks(
+        self,
+        *,
+        workers: int | None = None,
+        scheduler: Any = None,
+        out: str | os.PathLike[str] | None = None,
+        background: bool = False,
+    ) -> Generator[Point, None, None]:
+        """Yield a point whenever it grows, until all are done, `stop` is called or the generator is closed.
+
+        Call it again to carry on. `background` does all the work in processes of the lowest priority.
+        """
+        if workers is not None and scheduler is not None:
+            raise InputError("A scheduler brings its own workers. Give --workers or --scheduler, not both.")
+        count = usable_cores() if workers is None else read_number("workers", workers, int, 1, MAX_WORKERS)
+        self._reports = reports = SimpleQueue()  # Here, so that a stop that comes before the first chunk is heard.
+
+        def start() -> Workers:
+            if scheduler is None:
+                return LocalWorkers(self._job, lambda *report: reports.put(report), count, background=background)
+            return ClusterWorkers(self._job, lambda *report: reports.put(report), scheduler)
+
+        def run() -> Generator[Point, None, None]:
+            with contextlib.ExitStack() as stack:
+                file = None if out is None else stack.enter_context(ResultFile(out))
+                if file:
+                    self._restore(file.rows, file.name)
+                    yield from (point for point in self.points if point.shots)
+                if self.done:
+                    return
+                for ledger in self._ledgers.values():
+                    stack.callback(ledger.abandon)
+                pool = stack.enter_context(contextlib.closing(start()))
+                longest = 1 if background else 5 if scheduler is None else 20
+                for ledger, tallies in self._collect(pool, reports, longest):
+                    if file:
+                        file.append(ledger.task, tallies)
+                    yield ledger.point
+
+        return run()
+
+    def finish(self, *, progress: bool = False, **where: Any) -> list[Point]:
+        """Run to the end. `progress` draws a bar on standard error, and the other options are those of `chunks`."""
+        with contextlib.closing(self.chunks(**where)) as chunks, contextlib.ExitStack() as stack:
+            bar = None
+            for _ in chunks:
+                if progress:
+                    bar = bar or stack.enter_context(self._bar())
+                    counted, bar.total = self.progress
+                    bar.set_postfix_str(f"{sum(point.errors for point in self.points):,} failures", refresh=False)
+                    bar.update(counted - bar.n)
+        return self.points
+
+    def stop(self) -> None:
+        """End the current `chunks` at once. Only the chunks under way are lost."""
+        self._reports.put(None)
+
+    def restore(self, content: str | bytes) -> None:
+        """Before running: take up the counts that this CSV holds for the sweep's points."""
+        self._restore(read_rows(content, "The CSV"), "The CSV")
+
+    def csv(self) -> str:
+        """The counts so far, as `out` would hold them."""
+        writer = RowWriter()
+        ledgers = self._ledgers.values()
+        return HEADER + "".join(writer.line(each.task, tally) for each in ledgers for tally in each.tallies.copy())
+
+    def command(self, code_file: str | None = None) -> str:
+        """The command that gives the same counts. A code from outside the catalogue is named as `code_file`."""
+        name = catalogue_name(self.code) or code_file or "CODE_FILE"
+        words = ["tanner-explorer", "sweep", f"./{name}" if name.startswith("-") else name]
+        options = {
+            "noise": [self.noise] if self.noise != noise_name(self.code, None) else [],
+            "p": self.rates,
+            "decoder": self.decoders,
+            "shots": [self.shots] if self.weight is None else [],
+            "max-errors": [self.max_errors],
+            "weight": [self.weight],
+            "seed": [self.seed or None],
+        }
+        for flag, values in options.items():
+            words += [word for value in values if value is not None for word in (f"--{flag}", write_value(value))]
+        return shlex.join(words)
+
+    def _restore(self, rows: dict[Task, list[Tally]], name: str) -> None:
+        for task, tallies in rows.items():
+            if task in self._ledgers:
+                if any(tally.shots != sum(len(span.shots) for span in tally.spans) for tally in tallies):
+                    raise InputError(
+                        f"{name} no longer says which shots it counts, as `sinter combine` drops that from a long "
+                        "sweep. Resume from the file that the sweep wrote."
+                    )
+                ledger = self._ledgers[task]
+                ledger.restore(Point(task, self.code), tallies)
+
+    def _collect(self, pool: Workers, reports: SimpleQueue, longest: float) -> Iterable[tuple[Ledger, list[Tally]]]:
+        began, under_way = time.monotonic(), 0
+        while True:
+            # Short chunks at first give a quick picture, and longer ones later keep the result file small.
+            seconds = min(max((time.monotonic() - began) / 8, _SHORTEST_CHUNK_SECONDS), longest)
+            capacity = pool.capacity
+            while under_way < capacity and (chunk := self._next_chunk(seconds, capacity)):
+                pool.submit(chunk)
+                under_way += 1
+            if not under_way:
+                return
+            try:
+                report = reports.get(timeout=0.5)  # On Windows, an endless wait is deaf to Ctrl-C.
+            except Empty:
+                continue
+            if report is None:
+                return
+            chunk, result = report
+            if isinstance(result, BaseException):
+                raise result
+            under_way -= 1
+            ledger = self._ledgers[chunk.task]
+            if counted := ledger.finish(chunk, result):
+                yield ledger, counted
+
+    def _next_chunk(self, seconds: float, workers: int) -> Chunk | None:
+        ledgers = sorted(self._ledgers.values(), key=lambda ledger: ledger.claim)
+        return next(filter(None, (ledger.next_chunk(seconds, workers) for ledger in ledgers)), None)
+
+    def _bar(self) -> Any:
+        from tqdm.auto import tqdm
+
+        counted, total = self.progress
+        pace = {"mininterval": 0.1, "delay": 0.3} if os.isatty(2) else {"mininterval": 10, "delay": 2}
+        return tqdm(total=total, initial=counted, unit=" shots", unit_scale=True, miniters=0, leave=False, **pace)
+
+
+def _several(given: Any, name: str) -> list[Any]:
+    values = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+    if not values:
+        raise InputError(f"Give at least one {name}.")
+    return values
+
+
+def _read_count(name: str, given: object) -> int:
+    """A positive whole number, which may be written as 1e6."""
+    count = read_number(name, given, float, 1, MAX_SHOTS)
+    return int(count) if count.is_integer() else read_number(name, given, int)
