@@ -31,7 +31,7 @@ def split_products(code: Code, error: np.ndarray, priors: np.ndarray, near: np.n
         return []
     letters, gains = code.checks[rows].toarray(), _gains(error, priors)
     touching = (letters > 0).astype(np.float32) @ (letters > 0).T > 0
-    groups = [(index,) for index in range(len(rows))]
+    groups: list[tuple[int, ...]] = [(index,) for index in range(len(rows))]
     for _ in range(_MOST_FACTORS - 1):
         grown = {
             tuple(sorted((*group, int(other))))

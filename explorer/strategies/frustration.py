@@ -39,7 +39,7 @@ def error_words(graph: Graph, values: np.ndarray) -> str:
     if weight > 6:
         return f"an error of weight {weight}"
     if graph.code.classical:
-        return f"a flip of {listing([graph.variable_name(variable) for variable in np.flatnonzero(error)])}"
+        return f"a flip of {listing([graph.variable_name(variable) for variable in np.flatnonzero(error).tolist()])}"
     return paulis.sparse_text(error)
 
 

@@ -1,6 +1,7 @@
 """Pseudocodeword paths (Li and Vontobel, "Pseudocodeword-based Decoding of Quantum Stabilizer Codes", IV-C)."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy.sparse
@@ -42,15 +43,15 @@ class Paths(Strategy):
 
     def _pictures(self, stuck: Stuck, paths: list[Path], chosen: list[int]) -> list[Picture]:
         graph, omega, lit = stuck.graph, stuck.beliefs[0, :, 1].copy(), np.flatnonzero(stuck.syndromes[0])
-        names = [(*(_end_name(graph, end) for end in path.ends),) for path in paths]
+        names = [[_end_name(graph, end) for end in path.ends] for path in paths]
         rows = [
             (f"#{i + 1}", "–".join(names[i]), str(len(path.edges)), _number(path.weight), f"{path.cost:.2f}")
             for i, path in enumerate(paths)
         ]
         heading = ("path", "joins", "length", "weight", "cost")
 
-        def on_weights(sentence: str, **marks: object) -> Picture:
-            return Picture(sentence, values=omega.copy(), values_name="weight ω", pseudocodeword=True, **marks)  # type: ignore[arg-type]
+        def on_weights(sentence: str, **marks: Any) -> Picture:
+            return Picture(sentence, values=omega.copy(), values_name="weight ω", pseudocodeword=True, **marks)
 
         pictures = [on_weights("BP’s beliefs are a pseudocodeword: a blend of several ways to join the lit checks.")]
         for i, path in enumerate(paths):

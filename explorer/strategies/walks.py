@@ -59,12 +59,14 @@ def decompose(graph: Graph, omega: np.ndarray, syndrome: np.ndarray) -> list[Pat
 def _decompose(
     starts: np.ndarray, edges: np.ndarray, ends: np.ndarray, omega: np.ndarray, lit: np.ndarray
 ) -> list[tuple[np.ndarray, int, int, float]]:
-    paths = []
+    paths = []  # type: list[tuple[np.ndarray, int, int, float]]
     walkers = lit[:-1].copy()
     trail, visited, walk = np.zeros(len(lit), np.int64), np.zeros(len(lit), np.int64), 0
     while True:
         best, cheapest = (trail[:0].copy(), -1, -1, 0.0), np.inf
-        for start in np.flatnonzero(walkers):
+        for start in range(len(walkers)):
+            if not walkers[start]:
+                continue
             walk += 1
             at, length, weight = start, 0, 1.0
             while weight and (at == start or not lit[at]):

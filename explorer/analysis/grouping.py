@@ -1,0 +1,174 @@
+"""Cores sorted into a few kinds, with the decoders that rescue each."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from explorer.analysis.diagnosis import Diagnosis, diagnose
+from explorer.analysis.rescue import strategy_decoders
+from explorer.analysis.shrinking import outcomes_of
+from explorer.analysis.ties import product_of
+from explorer.case import Case
+from explorer.codes import paulis
+from explorer.codes.outcomes import DEGENERATE
+from explorer.errors import InputError
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_RAREST_SHAPE = 0.02
+"""A shape is a group of its own if it comes twice or more, and has this share."""
+_HEAVIEST_SHAPE = 24
+_ENDINGS = {
+    "oscillation": "BP oscillates",
+    "fixed-point": "BP stops at a fixed point",
+    "logical": "BP converges to a logical error",
+    "unexplained": "BP wanders with no clear pattern",
+}
+
+
+@dataclass(frozen=True)
+class Group:
+    description: str
+    cores: tuple[Case, ...]
+    """Lightest first."""
+    share: float
+    same_shape: bool
+    """Whether the cores' subgraphs are all alike. If not, they share only their diagnosis."""
+    kind: str
+    """The example's kind of diagnosis."""
+    rescued: Mapping[str, int]
+    """For each decoder that applies, best first, how many of the cores it corrects."""
+
+    @property
+    def example(self) -> Case:
+        return self.cores[0]
+
+
+def group_cores(cores: Iterable[Case], *, decoders: Sequence[str] | None = None) -> tuple[Group, ...]:
+    """Group failing cases by the shape of their subgraph, and the rest by diagnosis. The largest group is first.
+
+    Each is decoded again by `decoders`: by default, the cores' own BP with each strategy that applies.
+    """
+    cases = list(cores)
+    if not cases:
+        return ()
+    if any(case._error is None for case in cases):
+        raise InputError("Grouping needs each core’s error, not just a syndrome or a received word.")
+    if len({(case.code, case.decoder) for case in cases}) > 1:
+        raise InputError("These cores come from several codes or decoders. Group each one’s cores apart.")
+    cases.sort(key=_weight)
+    diagnoses = [diagnose(case.run()) for case in cases]
+    if any(diagnosis.kind not in (*_ENDINGS, "tie") for diagnosis in diagnoses):
+        raise InputError("Some of these cases are decoded correctly. Group only failures, as `shrink` gives them.")
+    corrected = _corrected(cases, decoders)
+    named: dict[tuple[str, bool], list[int]] = defaultdict(list)
+    seen: Counter[str] = Counter()
+    for members in _by_shape(cases, diagnoses):
+        if len(members) >= max(2, _RAREST_SHAPE * len(cases)):
+            words = _shape_words(cases[members[0]], diagnoses[members[0]])
+            seen[words] += 1
+            named[words + (f" (shape {seen[words]})" if seen[words] > 1 else ""), True] = members
+        else:
+            for index in members:
+                named[_ending(cases[index], diagnoses[index]), False].append(index)
+    groups = []
+    for (words, same_shape), members in named.items():
+        members.sort()
+        own = tuple(cases[index] for index in members)
+        counts = Counter({decoder: int(fixed[members].sum()) for decoder, fixed in corrected.items()})
+        description = words if same_shape else f"{_assorted_words(own)}; {words}"
+        kind = diagnoses[members[0]].kind
+        groups.append(Group(description, own, len(own) / len(cases), same_shape, kind, dict(counts.most_common())))
+    return tuple(sorted(groups, key=lambda group: -group.share))
+
+
+def _corrected(cases: Sequence[Case], decoders: Sequence[str] | None) -> dict[str, np.ndarray]:
+    batches = defaultdict(list)
+    for index, case in enumerate(cases):
+        batches[case.p, case.noise, case.priors, case.seed].append(index)
+    corrected = {}
+    for decoder in strategy_decoders(cases[0].decoder).values() if decoders is None else decoders:
+        try:
+            leaders = [cases[members[0]].replace(decoder=decoder) for members in batches.values()]
+        except InputError:
+            if decoders is None:
+                continue
+            raise
+        corrected[decoder] = np.zeros(len(cases), bool)
+        for leader, members in zip(leaders, batches.values(), strict=True):
+            errors, shots = np.array([cases[i]._error for i in members]), [cases[i].shot for i in members]
+            corrected[decoder][members] = outcomes_of(leader, errors, shots) <= DEGENERATE
+    return corrected
+
+
+def _by_shape(cases: Sequence[Case], diagnoses: Sequence[Diagnosis]) -> list[list[int]]:
+    """Indices of cases that end alike and whose subgraphs are isomorphic, the commonest first."""
+    import networkx as nx
+
+    buckets: dict[object, list[tuple[nx.Graph, list[int]]]] = defaultdict(list)
+    for index, case in enumerate(cases):
+        shape = _subgraph(case)
+        digest = nx.weisfeiler_lehman_graph_hash(shape, node_attr="label")
+        bucket = buckets[index if _weight(case) > _HEAVIEST_SHAPE else (digest, diagnoses[index].kind == "logical")]
+        for other, members in bucket:
+            if nx.vf2pp_is_isomorphic(shape, other, node_label="label") or not len(shape):
+                members.append(index)
+                break
+        else:
+            bucket.append((shape, [index]))
+    return sorted((members for bucket in buckets.values() for _, members in bucket), key=len, reverse=True)
+
+
+def _subgraph(case: Case) -> "nx.Graph":
+    """The qubits hit and the checks that join them. An edge tells only whether its check sees that error.
+
+    So a shape of X errors and its mirror image in Z are one shape.
+    """
+    import networkx as nx
+
+    assert case._error is not None
+    qubits = np.flatnonzero(case._error)
+    letters = case.code.checks[:, qubits].toarray()
+    sees, shape = paulis.anticommute(letters, case._error[qubits]), nx.Graph()
+    for place in range(len(qubits)):
+        shape.add_node(place, label=f"qubit in {np.count_nonzero(letters[:, place])}, seen by {sees[:, place].sum()}")
+    for check in np.flatnonzero(np.count_nonzero(letters, axis=1) > 1):
+        shape.add_node((check,), label="check")
+        for place in np.flatnonzero(letters[check]).tolist():
+            shape.add_node((check, place), label="sees" if sees[check, place] else "commutes")
+            shape.add_edges_from([((check,), (check, place)), ((check, place), place)])
+    return shape
+
+
+def _weight(case: Case) -> int:
+    assert case._error is not None
+    return int(np.count_nonzero(case._error))
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def _shape_words(case: Case, diagnosis: Diagnosis) -> str:
+    weight = _weight(case)
+    lit = _count(int(case._syndrome.sum()), "check")
+    return f"{_count(weight, 'error')} that light{'s' * (weight == 1)} {lit}; {_ending(case, diagnosis)}"
+
+
+def _assorted_words(cores: Sequence[Case]) -> str:
+    least, most = _weight(cores[0]), _weight(cores[-1])
+    errors = f"{least} to {most} errors" if least < most else _count(least, "error")
+    return errors if len(cores) == 1 else f"Assorted shapes of {errors}"
+
+
+def _ending(case: Case, diagnosis: Diagnosis) -> str:
+    if diagnosis.kind != "tie":
+        return _ENDINGS[diagnosis.kind]
+    if len(diagnosis.stabilizers) > 1:
+        return "BP ties on several split stabilizers"
+    weight = np.count_nonzero(product_of(case.code, diagnosis.stabilizers[0]))
+    return f"BP ties on a split stabilizer of weight {weight}"

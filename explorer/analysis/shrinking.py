@@ -1,0 +1,140 @@
+"""From a failing error to a core: a part of it that fails in the same way, and from which no single error can go."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.sparse
+
+from explorer.analysis.diagnosis import diagnose, unsettled_qubits
+from explorer.case import Case
+from explorer.codes.code import Code
+from explorer.codes.outcomes import FAILURES, OUTCOMES, judge
+from explorer.errors import InputError
+
+MAX_WEIGHT = 2000
+_CENTRES = 32
+_DRAWS = 192
+_BEAM = 3
+_PATIENCE = 2
+_ALL_SUBSETS = 9
+"""Up to this weight every subset is tried, so no lighter part of the core fails."""
+_FAR = 10
+
+
+def outcomes_of(case: Case, errors: np.ndarray, shots: Sequence[int] | None = None) -> np.ndarray:
+    """How the case's decoder ends on each row of errors, as an index into `OUTCOMES`, in one batch."""
+    numbers = np.full(len(errors), case.shot) if shots is None else shots
+    decoded = case._decoder().decode(case.code.syndrome(errors), seed=case.seed, shots=numbers, workers=1)
+    return judge(case.code, errors, decoded.estimates, decoded.matched)
+
+
+def shrink(case: Case) -> Case:
+    """The case with as few of its errors as could be found to keep its outcome. Moves by hand are dropped.
+
+    >>> shrink(Case("toric:5", error="X1 X2 X13 X44", p=0.05, noise="bit-flip", decoder="bp2")).error
+    'X1 X2'
+
+    Failure is not monotone: taking away errors one at a time stalls early. So the search first grows small parts
+    outwards from the trouble, then removes clusters and random subsets from the lightest failures that it knows.
+    """
+    if case._error is None:
+        raise InputError("Shrinking needs the error itself, not just a syndrome or a received word. Give an error.")
+    search = _Search(case.replace(moves=()))
+    if search.weight > _ALL_SUBSETS:
+        search.grow()
+    search.prune()
+    return search.case.replace(error=search.errors(search.lightest()[:1])[0])
+
+
+class _Search:
+    """A part of the error is a row of booleans, one for each qubit that the error hits."""
+
+    def __init__(self, case: Case) -> None:
+        assert case._error is not None
+        self.case, self._qubits = case, np.flatnonzero(case._error)
+        self._letters, self.weight = case._error[self._qubits], len(self._qubits)
+        if self.weight > MAX_WEIGHT:
+            raise InputError(f"Shrinking takes errors of weight up to {MAX_WEIGHT:,}, not {self.weight:,}. Lower p.")
+        self._outcome = outcomes_of(case, case._error[None])[0]
+        if OUTCOMES[self._outcome] not in FAILURES:
+            raise InputError(f"This case ends as {OUTCOMES[self._outcome]}, so there is no failure to shrink.")
+        self._failing = [np.ones(self.weight, bool)]
+        self._tried = {self._failing[0].tobytes()}
+        self._random = np.random.default_rng(0)
+        self._apart = np.zeros((self.weight, self.weight))
+
+    def errors(self, parts: np.ndarray) -> np.ndarray:
+        errors = np.zeros((len(parts), self.case.code.n), np.uint8)
+        errors[:, self._qubits] = parts * self._letters
+        return errors
+
+    def lightest(self) -> np.ndarray:
+        self._failing.sort(key=np.count_nonzero)
+        return np.array(self._failing[:_BEAM])
+
+    def attempt(self, parts: np.ndarray) -> None:
+        """Decode the new parts that are no heavier than the best, light ones first, and stop at a batch that gains."""
+        best, fresh = self.lightest()[0].sum(), {part.tobytes(): part for part in parts}
+        waiting = [part for key, part in fresh.items() if key not in self._tried and part.sum() <= best]
+        waiting.sort(key=np.count_nonzero)
+        for start in range(0, len(waiting), _DRAWS):
+            batch = np.array(waiting[start : start + _DRAWS])
+            self._tried.update(part.tobytes() for part in batch)
+            failing = batch[outcomes_of(self.case, self.errors(batch)) == self._outcome]
+            self._failing.extend(failing)
+            if len(failing) and failing[0].sum() < best:
+                return
+
+    def grow(self) -> None:
+        """Try the errors nearest to each of several centres, the trouble first, with and without a stray one."""
+        distances = _distances(self.case.code, self._qubits)
+        self._apart = distances[:, self._qubits]
+        regions = self._trouble()
+        from_trouble = np.array([distances[:, region].min(axis=1) for region in regions]).reshape(-1, self.weight)
+        centres = np.argsort(from_trouble.min(axis=0, initial=_FAR), kind="stable")[:_CENTRES]
+        ranks = np.vstack([from_trouble, self._apart[centres]]).argsort(axis=1, kind="stable").argsort(axis=1)
+        sizes = np.unique(np.geomspace(1, self.weight, 24).round())
+        self.attempt((ranks[:, None] < sizes[:, None]).reshape(-1, self.weight))
+        seeds = from_trouble == 0
+        for strays in (1, 2, 3):
+            if len(seeds):
+                extra = self._random.random((_DRAWS, self.weight)).argsort(axis=1) < strays
+                self.attempt(seeds[np.arange(_DRAWS) % len(seeds)] | extra)
+
+    def prune(self) -> None:
+        """Until several passes in a row gain nothing. Each pass tries every single removal from the lightest."""
+        idle = 0
+        while idle < _PATIENCE:
+            before = self.lightest()
+            self.attempt(np.vstack([self._lighter(part) for part in before]))
+            idle = 0 if self.lightest()[0].sum() < before[0].sum() else idle + 1
+
+    def _lighter(self, part: np.ndarray) -> np.ndarray:
+        held = np.flatnonzero(part)
+        if len(held) <= _ALL_SUBSETS:
+            kept = (np.arange(2 ** len(held) - 1)[:, None] >> np.arange(len(held)) & 1).astype(bool)
+        else:
+            near = self._apart[np.ix_(held, held)]
+            shares = self._random.uniform(0.3, 0.95, (_DRAWS, 1))
+            drawn = self._random.random((_DRAWS, len(held))) < shares
+            kept = np.vstack([~np.eye(len(held), dtype=bool), near > 2, near > 4, near <= 2, near <= 4, drawn])
+        parts = np.zeros((len(kept), self.weight), bool)
+        parts[:, held] = kept
+        return parts
+
+    def _trouble(self) -> list[np.ndarray]:
+        """Sets of qubits: each stabilizer that BP is torn on, and all that is unsettled."""
+        try:
+            trace = self.case.run()
+        except InputError:  # Too long to trace. The search can do without the hint.
+            return []
+        regions = [self.case.code.checks[list(checks)].indices for checks in diagnose(trace).stabilizers]
+        return [region for region in (*regions, unsettled_qubits(trace)) if len(region)]
+
+
+def _distances(code: Code, qubits: np.ndarray) -> np.ndarray:
+    """[given qubit, any qubit]: edges between them in the Tanner graph, so 2 for two qubits of one check."""
+    from scipy.sparse.csgraph import dijkstra
+
+    tanner = scipy.sparse.block_array([[None, code.checks.T], [code.checks, None]], format="csr")
+    return np.minimum(dijkstra(tanner, indices=qubits, unweighted=True, limit=_FAR)[:, : code.n], _FAR)

@@ -1,0 +1,142 @@
+"""`tanner-explorer cores`: shrink a sweep's failures, group the cores, and say which decoders rescue each group."""
+
+import argparse
+import json
+import textwrap
+from typing import Any
+
+from tqdm import tqdm
+
+from explorer.analysis.grouping import Group, group_cores
+from explorer.analysis.shrinking import shrink
+from explorer.cli.arguments import add_code_arguments, read_code
+from explorer.codes.code import Code
+from explorer.codes.noise import read_rate
+from explorer.decoder import Decoder
+from explorer.errors import InputError, quote
+from explorer.links import TooLargeForLink, query_text, write_query
+from explorer.options import read_number
+from explorer.spec import Spec
+from explorer.sweeps import Point, read_sweep, sweep
+
+_SAMPLING = ("noise", "seed", "shots", "weight", "workers")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_code_arguments(parser)
+    source = parser.add_argument_group("where the failures come from")
+    source.add_argument("--p", action="append", metavar="P", help="an error rate; repeat it for several")
+    source.add_argument("--decoder", action="append", metavar="SPEC", help="a decoder spec; repeat it for several")
+    source.add_argument("--noise", metavar="N", help="depolarizing, bit-flip, phase-flip, or ratios X:Y:Z")
+    source.add_argument("--seed", metavar="N", help="picks the errors and strategies' draws (default 0)")
+    source.add_argument("--shots", metavar="N", help="sample up to this many errors for each point")
+    source.add_argument("--weight", metavar="W", help="try every error of this weight, in place of --shots")
+    source.add_argument("--workers", metavar="N", help="cores for the sweep (default: all)")
+    source.add_argument(
+        "--from",
+        dest="csv",
+        metavar="FILE.csv",
+        help="take the failures from a file that `sweep --out` wrote; --p and --decoder then pick its points",
+    )
+    output = parser.add_argument_group("what to report")
+    output.add_argument("--failures", default=100, metavar="N", help="shrink each point's first N (default 100)")
+    output.add_argument(
+        "--rescue", action="append", metavar="SPEC", help="a decoder to try on the cores (default: every strategy)"
+    )
+    output.add_argument("--json", action="store_true", help="print JSON")
+
+
+def run(args: argparse.Namespace) -> int:
+    most = read_number("--failures", args.failures, int, 1, 10**6)
+    records = []
+    for point in _read_points(args) if args.csv else _sweep_points(args, most):
+        shots = tqdm(point.failures()[:most], desc="Shrinking", unit=" failures", leave=False, disable=None)
+        groups = group_cores([shrink(point.case(shot)) for shot in shots], decoders=args.rescue)
+        records.append(_record(point, groups))
+        if not args.json:
+            print("\n" * (len(records) > 1) + _text(records[-1]), flush=True)
+    if args.json:
+        print(json.dumps(records, indent=1))
+    return 0
+
+
+def _sweep_points(args: argparse.Namespace, most: int) -> list[Point]:
+    code = read_code(args)
+    _check_rescuers(args, code, args.p[0] if args.p else None, args.noise)
+    given = {name: getattr(args, name) for name in _SAMPLING if getattr(args, name) is not None}
+    enough = None if args.shots is None else most
+    return sweep(code, p=args.p, decoder=args.decoder, max_errors=enough, progress=True, **given)
+
+
+def _read_points(args: argparse.Namespace) -> list[Point]:
+    for name in _SAMPLING:
+        if getattr(args, name) is not None:
+            raise InputError(f"--from takes its shots from the file, so --{name} cannot apply. Drop one of them.")
+    code = read_code(args) if args.code or args.hx or args.hz else None
+    rates = [read_rate(rate) for rate in args.p or ()]
+    decoders = [str(Spec.read(text)) for text in args.decoder or ()]
+    held = read_sweep(args.csv, code=code)
+    points = [
+        point
+        for point in held
+        if (code is None or point._task.fingerprint == code.fingerprint)
+        and (not rates or point.p in rates)
+        and (not decoders or point.decoder in decoders)
+    ]
+    if not points:
+        listed = "; ".join(f"{point.decoder} at p = {point.p}" for point in held[:6]) or "no points"
+        raise InputError(f"{quote(args.csv, 200)} has no such point. It holds {listed}.")
+    for point in points:
+        _check_rescuers(args, point.code, point.p, point.noise)
+    return points
+
+
+def _check_rescuers(args: argparse.Namespace, code: Code, p: float | None, noise: str | None) -> None:
+    """Refuse a bad spec before the long work, not after it."""
+    for spec in args.rescue or ():
+        Decoder(code, spec, p=p, noise=noise)
+
+
+def _record(point: Point, groups: tuple[Group, ...]) -> dict[str, Any]:
+    return {
+        "code": point.code_name,
+        **{name: getattr(point, name) for name in ("decoder", "p", "noise", "shots")},
+        "failures": point.errors,
+        "groups": [
+            {
+                **{name: getattr(group, name) for name in ("description", "share", "same_shape", "kind", "rescued")},
+                "cores": [{"shot": core.shot, "error": core.error} for core in group.cores],
+                "link": _link(group),
+            }
+            for group in groups
+        ],
+    }
+
+
+def _link(group: Group) -> str | None:
+    try:
+        return "/?" + query_text(write_query(group.example))
+    except TooLargeForLink:
+        return None
+
+
+def _text(record: dict[str, Any]) -> str:
+    own, shrunk = record["decoder"], sum(len(group["cores"]) for group in record["groups"])
+    rate = "its own priors" if record["p"] is None else f"{record['noise']} p = {record['p']:g}"
+    lines = [
+        f"{record['code']}, {own}, {rate}: {record['failures']:,} of {record['shots']:,} shots fail"
+        + (f"; {shrunk:,} shrunk" if shrunk else "")
+    ]
+    for group in record["groups"]:
+        size, example = len(group["cores"]), group["cores"][0]
+        lines += ["", f"{group['share']:4.0%}  {group['description']}"]
+        details = [("example", f"{example['error']} (from shot {example['shot']})")]
+        for count in dict.fromkeys(group["rescued"].values()):
+            specs = [spec for spec, rescued in group["rescued"].items() if rescued == count]
+            names = (spec.removeprefix(own) if spec.startswith(f"{own}+") else spec for spec in specs)
+            details.append((f"{count}/{size} rescued", "  ".join(names)))
+        for name, value in details:
+            lines += textwrap.wrap(value, 110, initial_indent=f"      {name:<17}", subsequent_indent=" " * 23)
+        if group["link"] and len(group["link"]) < 400:
+            lines.append(f"      {'link':<17}{group['link']}")
+    return "\n".join(lines)
