@@ -1,0 +1,64 @@
+import socket
+
+import psutil
+import pytest
+
+from explorer import InputError, sweep
+from explorer.cli.plugins import load_plugin
+from explorer.strategies.registry import STRATEGIES
+from explorer.sweeps import cluster
+from explorer.sweeps.running import Sweep
+
+distributed = pytest.importorskip("distributed")
+
+PLUGIN = """
+from explorer import Intervention, Strategy, register_strategy
+
+def shaken(stuck):
+    return stuck.priors * (1 + stuck.uniform(stuck.priors[0].size).reshape(stuck.priors.shape))
+
+@register_strategy
+class Shake(Strategy):
+    name = "shake"
+
+    def intervene(self, stuck):
+        return Intervention(priors=shaken(stuck)) if stuck.attempt < 2 else None
+"""
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path, monkeypatch, request):
+    options = {
+        "noise": "bit-flip",
+        "p": [0.02, 0.05],
+        "decoder": ["bp2", "bp2+shake"],
+        "shots": 6000,
+        "max_errors": 700,
+    }
+    local = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as machines:
+        # The workers have started, and the file goes, so they cannot import it.
+        monkeypatch.syspath_prepend(tmp_path)
+        (tmp_path / "shaking.py").write_text(PLUGIN)
+        load_plugin(str(tmp_path / "shaking.py"))
+        request.addfinalizer(lambda: STRATEGIES.pop("shake"))
+        (tmp_path / "shaking.py").unlink()
+
+        run, victim = Sweep("toric:5", **options), None
+        for _ in run.chunks(scheduler=machines.scheduler_address):
+            busy = [worker.name for worker in list(machines.scheduler.workers.values()) if worker.processing]
+            if victim is None and busy:
+                victim = psutil.Process(machines.workers[busy[0]].pid)
+                victim.kill()
+        assert victim is not None and not victim.is_running()
+    alone = sweep("toric:5", **options, workers=1)
+    assert run.points == alone
+    assert [point.failures().tolist() for point in run.points] == [point.failures().tolist() for point in alone]
+
+
+def test_an_absent_scheduler_is_named(monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        for address in (f"tcp://127.0.0.1:{deaf.getsockname()[1]}", ""):
+            with pytest.raises(InputError, match="Cannot reach a Dask scheduler"):
+                sweep("steane", p=0.1, shots=10, scheduler=address)
