@@ -93,7 +93,8 @@ def double_cover(trace: Trace) -> DoubleCover | None:
 
 def _tie(graph: Graph, network: "nx.Graph", chosen: list[Path], edge: int) -> DoubleCover | None:
     """Fig. 1: one copy takes the chosen paths, and the other goes the other way round a cycle through `edge`."""
-    cycle = _route(network, *edge_ends(graph)[edge].tolist(), [_edge_node(edge)], "detour")
+    source, target = edge_ends(graph)[edge].tolist()
+    cycle = _route(network, source, target, [_edge_node(edge)], "detour")
     if not cycle:
         return None
     cycle.append(edge)

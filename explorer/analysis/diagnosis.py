@@ -8,9 +8,10 @@ import numpy as np
 
 from explorer.analysis.ties import product_of, split_checks, split_products
 from explorer.codes import paulis
-from explorer.engine.graphs import qubit_name
+from explorer.engine.graphs import graphs_for, qubit_name
 from explorer.engine.steps import qubit_probabilities
 from explorer.engine.trace import Trace
+from explorer.strategies.elimination import faults_of, solve_in_order
 from explorer.strategies.frustration import listing
 
 KINDS = ("success", "broken-tie", "tie", "oscillation", "fixed-point", "logical", "unexplained")
@@ -21,6 +22,7 @@ _SURE = 0.9
 _STILL = 0.01
 """Beliefs that move less than this have settled."""
 _SHORTEST_HELD_TIE = 6
+_MOST_CHECKS_SOLVED = 2000
 
 
 @dataclass(frozen=True)
@@ -170,9 +172,8 @@ def _rough_period(beliefs: np.ndarray) -> int | None:
 
 def _tie(stall: _Stall, motion: Diagnosis) -> Diagnosis | None:
     """A tie explains the failure if BP is torn all over the stabilizer, and half the frustration or more lies there."""
-    trace, code, error = stall.trace, stall.trace.code, stall.trace.error
-    if error is None:
-        return None
+    trace, code = stall.trace, stall.trace.code
+    error = _likely_error(stall) if trace.error is None else trace.error
     residuals = stall.guesses[stall.calm] ^ error
     for search in (
         lambda: [(int(check),) for check in split_checks(code, error, stall.priors)],
@@ -189,10 +190,20 @@ def _tie(stall: _Stall, motion: Diagnosis) -> Diagnosis | None:
                 covered[support] = 1
         if tied and stall.frustration[code.checks @ covered > 0].sum() >= stall.frustration.sum() / 2:
             more = f" The same holds for {len(tied) - 1} more." if len(tied) > 1 else ""
-            sentence = f"{_split_words(trace, tied[0])}, and BP cannot choose.{more}"
+            sentence = f"{_split_words(trace, error, tied[0])}, and BP cannot choose.{more}"
             found = _about_tie("tie", "Symmetric tie", sentence, trace, tied[0], stall.steps)
             return replace(found, period=motion.period, stabilizers=tuple(tied))
     return None
+
+
+def _likely_error(stall: _Stall) -> np.ndarray:
+    """A stand-in for an unknown error: OSD's solution from the mean beliefs. No error, if that is out of reach."""
+    (graph,) = graphs_for(stall.trace.code, "bp4", stall.priors)
+    if stall.trace.code.classical or graph.checks > _MOST_CHECKS_SOLVED:
+        return np.zeros(graph.variables, np.uint8)
+    order = faults_of(graph)[np.argsort(-stall.beliefs.mean(axis=0)[:, 1:].ravel(), kind="stable")]
+    costs = -np.log(np.maximum(stall.priors, 1e-30))
+    return solve_in_order(graph, stall.trace.syndrome[None], order[None], costs=costs)[0][0]
 
 
 def _broken_tie(trace: Trace) -> Diagnosis | None:
@@ -221,13 +232,14 @@ def _broken_tie(trace: Trace) -> Diagnosis | None:
     return None
 
 
-def _split_words(trace: Trace, checks: tuple[int, ...]) -> str:
-    assert trace.error is not None
+def _split_words(trace: Trace, error: np.ndarray, checks: tuple[int, ...]) -> str:
     operator = product_of(trace.code, checks)
-    sides = [paulis.sparse_text(side * (operator > 0)) for side in (trace.error, trace.error ^ operator)]
+    sides = [paulis.sparse_text(side * (operator > 0)) for side in (error, error ^ operator)]
     name = "·".join(f"S{check + 1}" for check in checks)
     both = f"{sides[0]} and {sides[1]}" if len(sides[0]) + len(sides[1]) < 32 else "its two halves"
-    return f"The error splits the stabilizer {name}: {both} are equally likely"
+    return (
+        f"{'A likely' if trace.error is None else 'The'} error splits the stabilizer {name}: {both} are equally likely"
+    )
 
 
 def _about_tie(kind: str, title: str, sentence: str, trace: Trace, checks: tuple[int, ...], steps: range) -> Diagnosis:

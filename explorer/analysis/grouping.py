@@ -113,7 +113,7 @@ def _by_shape(cases: Sequence[Case], diagnoses: Sequence[Diagnosis]) -> list[lis
     for index, case in enumerate(cases):
         shape = _subgraph(case)
         digest = nx.weisfeiler_lehman_graph_hash(shape, node_attr="label")
-        bucket = buckets[index if _weight(case) > _HEAVIEST_SHAPE else (digest, diagnoses[index].kind == "logical")]
+        bucket = buckets[index if _weight(case) > _HEAVIEST_SHAPE else (digest, _ending(case, diagnoses[index]))]
         for other, members in bucket:
             if nx.vf2pp_is_isomorphic(shape, other, node_label="label") or not len(shape):
                 members.append(index)

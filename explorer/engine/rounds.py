@@ -37,17 +37,20 @@ def apply(runner: Runner, shots: Shots, intervention: Intervention) -> None:
     """Make an intervention's changes to `shots`, ready for the next round."""
     graph, rows = runner.graph, len(shots)
     if intervention.priors is not None:
-        changed = graph.variables if intervention.variables is None else intervention.variables.shape[1]
+        variables = None if intervention.variables is None else _variables(intervention.variables, graph.variables)
+        changed = graph.variables if variables is None else variables.shape[1]
         weights = _shaped(intervention.priors, (rows, changed, graph.values), "priors", float)
         if not (weights.min() >= 0 and np.isfinite(weights.max()) and (weights @ np.ones(graph.values)).all()):
             raise InputError("An intervention's priors must be finite, not negative, and not all zero.")
-        if intervention.variables is None:
+        if variables is None:
             shots.priors = runner.encode(weights).reshape(rows, -1)
         else:
             if len(shots.priors) != rows:
                 shots.priors = np.repeat(shots.priors, rows, axis=0)
             by_variable = shots.priors.reshape(rows, graph.variables, -1)
-            by_variable[np.arange(rows)[:, None], intervention.variables] = runner.encode(weights)
+            by_variable[np.arange(rows)[:, None], _shaped(variables, (rows, changed), "variables", int)] = (
+                runner.encode(weights)
+            )
     if not intervention.restart and shots.messages is None:
         raise InputError("A strategy that keeps the messages (restart=False) must set keeps_messages = True.")
     shots.resume = not intervention.restart
@@ -56,6 +59,8 @@ def apply(runner: Runner, shots: Shots, intervention: Intervention) -> None:
         ("memory_strengths", intervention.memory_strengths, graph.variables, np.float32),
         ("ignored", intervention.ignored_checks, graph.checks, np.uint8),
     ):
+        if given is not None and not np.isfinite(given).all():
+            raise InputError(f"An intervention's {name} must be finite.")
         setattr(shots, name, None if given is None else _shaped(given, (rows, width), name, kind))
 
 
@@ -104,6 +109,8 @@ def solve(
             action = strategy.intervene(view)
             if action is None:
                 break
+            if not isinstance(action, Intervention | Answer):
+                raise InputError(f"The strategy {strategy.name} must return an Intervention, an Answer or None.")
             if watcher:
                 watcher.note(strategy.name, action, stuck, restored)
             if restored is not None:
@@ -138,6 +145,13 @@ def _write_back(stuck: Shots, which: np.ndarray, shots: Shots, rows: np.ndarray,
     shots.estimates[rows[which]] = stuck.estimates[which]
     if beliefs and shots.beliefs is not None and stuck.beliefs is not None:
         shots.beliefs[rows[which]] = stuck.beliefs[which]
+
+
+def _variables(given: np.ndarray, count: int) -> np.ndarray:
+    variables = np.asarray(given)
+    if variables.ndim != 2 or variables.dtype.kind not in "iu" or ((variables < 0) | (variables >= count)).any():
+        raise InputError(f"An intervention's variables must be a [shot, k] array of integers from 0 to {count - 1}.")
+    return variables
 
 
 def _shaped(array: np.ndarray, shape: tuple[int, ...], name: str, kind: type) -> np.ndarray:

@@ -19,7 +19,7 @@ def perturbed_priors(stuck: Stuck, chosen: np.ndarray, delta: float) -> np.ndarr
 
 
 def names_of(stuck: Stuck, chosen: np.ndarray) -> str:
-    return listing([stuck.graph.variable_name(variable) for variable in np.flatnonzero(chosen).tolist()])
+    return listing([stuck.graph.variable_name(variable) for variable in np.flatnonzero(chosen).tolist()], 4)
 
 
 @register_strategy
