@@ -13,7 +13,7 @@ from explorer.formats.contents import naming
 from explorer.formats.disk import file_bytes, write_file
 from explorer.formats.limits import DEFAULT_LIMITS, Limits
 from explorer.formats.record import CASE_FORMAT, code_record, parse_json, read_record
-from explorer.formats.text import decode_text
+from explorer.formats.text import decode_text, plain_text
 from explorer.options import write_value
 
 VERSION = 1
@@ -55,10 +55,10 @@ def read_case(data: bytes, *, limits: Limits = DEFAULT_LIMITS) -> Case:
     limits.check_bytes(len(data))
     if not is_case_file(data):
         raise InputError(f'This is not a case file, which is JSON with "format": "{CASE_FORMAT}".')
-    document = parse_json(decode_text(data))
+    document = parse_json(plain_text(decode_text(data)))
     if not isinstance(document, dict) or document.get("format") != CASE_FORMAT:
         raise InputError("A case file holds one case, as one JSON object.")
-    if document.get("version") != VERSION:
+    if str(document.get("version")) != str(VERSION):
         raise InputError(
             f"The case file is in version {quote(document.get('version'))}, and this Tanner Explorer reads version "
             f"{VERSION}. Upgrade to open it."

@@ -20,7 +20,7 @@ try:
 except ImportError:
     raise ImportError("sinter_decoders needs sinter. Run: pip install 'tanner-explorer[stim]'") from None
 
-_USUAL = ("bp2", "bp2+osd", "bp2+relay", "bp2+decimate")
+_USUAL = ("bp2", "bp2+osd", "bp2+osd:order=7", "bp2+relay", "bp2+decimate")
 
 
 def sinter_decoders(*specs: str) -> dict[str, sinter.Decoder]:

@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 
 from explorer.codes.code import Code
 from explorer.errors import InputError
@@ -32,7 +33,7 @@ def read_code(args: argparse.Namespace) -> Code:
         raise InputError("Name a code: a catalogue name such as steane, a file, or --hx FILE --hz FILE.")
     if args.code is None and not all(pair):
         raise InputError("A CSS pair needs both --hx and --hz. To decode one matrix alone, give it as CODE.")
-    source = pair if args.code is None else args.code
+    source = tuple(map(Path, pair)) if args.code is None else args.code
     code = load_code(source, assisted=args.assisted, transpose=args.transpose, reading=args.reading)
     print_notes(code.notes)
     return code

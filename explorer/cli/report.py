@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from explorer.analysis.diagnosis import diagnose
 from explorer.case import Case, error_text
 from explorer.cli.columns import aligned
 from explorer.codes import paulis
@@ -24,12 +25,8 @@ _MOST_NAMES = 12
 def report(case: Case, trace: Trace, *, steps: bool) -> str:
     parts = [_summary(case, trace), *([_steps(trace)] if steps else []), _beliefs(trace)]
     if trace.outcome in FAILURES:
-        parts.append(_diagnosis(trace))
+        parts.append(diagnose(trace).sentence)
     return "\n\n".join(filter(None, parts))
-
-
-def _diagnosis(trace: Trace) -> str:
-    return ""
 
 
 def _summary(case: Case, trace: Trace) -> str:

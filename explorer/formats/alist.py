@@ -26,7 +26,7 @@ def is_alist(text: str) -> bool:
         return len(lines[0]) > 1 and bool(re.search("[4-9]", "".join(lines[0][:2])))
     if len(lines[0]) not in (2, 3) or len(lines[1]) != 2:
         return False
-    return not all(len(line) == 2 and set(line) <= {"0", "1"} for line in lines[1:])
+    return not all(len(line) == 2 and not "".join(line).strip("01") for line in lines[1:])
 
 
 def read_alist(text: str, limits: Limits) -> Matrix:

@@ -65,7 +65,7 @@ def number_matrix(array: Any, limits: Limits) -> Matrix:
     sparse = scipy.sparse.issparse(array)
     if array.ndim != 2 or array.dtype.kind not in "buifc":
         raise InputError(f"A check matrix is a 2-D array of numbers, not shape {array.shape} of {array.dtype}.")
-    limits.check_shape(array.shape[0], array.shape[1], array.nnz if sparse else np.count_nonzero(array))
+    limits.check_shape(array.shape[0], array.shape[1], array.nnz if sparse else int(np.count_nonzero(array)))
     if sparse:
         array = array.tocoo()
     rows, columns = array.coords if sparse else np.nonzero(array)
@@ -99,7 +99,7 @@ def file_side(name: str) -> str | None:
     >>> [file_side(name) for name in ("QX80.mtx", "hz_400.npz", "toricHx.txt", "code_Z.csv", "matrix.npz")]
     ['x', 'z', 'x', 'z', None]
     """
-    stem = re.sub(r"\.(?:npz|mtx|gz|txt)\b", "", name[-200:].lower())
+    stem = re.sub(r"(?i)\.(?:npz|mtx|gz)\b|matrix|(?<=\d)x(?=\d)", "", name[-200:]).lower()
     for pattern in (r"h[_-]?([xz])", r"(?<![a-z])(?:[gqs]|pcm)?([xz])(?![a-z])", r"([xz])(?![a-z])"):
         if len(sides := set(re.findall(pattern, stem))) == 1:
             return sides.pop()

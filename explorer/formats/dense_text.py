@@ -23,6 +23,7 @@ _WRAPPING = re.compile(
     re.MULTILINE,
 )
 _SCALAR = re.compile(r"\bnp\.\w++\(([01](?:\.0)?)\)|\bnp\.(True|False)_")
+_WORDY_LINE = re.compile(r"(?m)^[-+0-9 \t.,;eE\[\]]*+[^\n].*")
 _GROUP = re.compile(r"[\[({]([^\[\](){}]*+)[\])}]")
 _SEPARATORS = str.maketrans(dict.fromkeys(",;&:\"'", " ") | {"|": " | "})
 _MAX_TITLES = 50
@@ -52,21 +53,20 @@ def looks_like_bits(line: str) -> bool:
 
 
 def read_dense(text: str, limits: Limits) -> Matrix:
-    text = _WRAPPING.sub("", _SCALAR.sub(lambda found: found[1] or found[2], without_comments(text)))
-    text, titles = _split_titles(text)
+    text, titles = _split_titles(_WORDY_LINE.sub(_unwrapped, without_comments(text)))
     rows = list(islice(_rows(text, limits), limits.max_nodes + 2))
     if not rows:
         raise InputError(
             f"Found no code{f' in what starts {quote(titles[0].strip())}' if titles else ''}. "
             "Give rows of 0s and 1s, Pauli strings, an alist, MatrixMarket, JSON or a detector error model."
         )
-    notes = skipped_note(titles)
     most = limits.max_nodes
     size = _size_line(rows, most)
-    if size or _is_numbered_header(rows, most):
+    numbered = 0 if size or not _is_numbered_header(rows, most) else len(rows[0].cells(most))
+    if size or numbered:
         titles.append(rows.pop(0).text)
-        notes = skipped_note(titles)
-    labelled = _has_row_labels(rows, titles, most)
+    notes = skipped_note(titles)
+    labelled = _has_row_labels(rows, titles, most) or 0 < numbered == len(rows[0].cells(most)) - 1
     if labelled:
         notes += ("Skipped the first column, which labels the rows.",)
     words = rows[0].cells(most) if len(rows) == 1 else []
@@ -80,6 +80,11 @@ def read_dense(text: str, limits: Limits) -> Matrix:
     if size and sorted(size) != sorted(entries.shape):
         raise InputError(f"The first line gives the size {size}, but a matrix of shape {entries.shape} follows.")
     return Matrix(entries, "barred" if barred else "numbers", notes)
+
+
+def _unwrapped(line: re.Match[str]) -> str:
+    """A line without the Python, MATLAB or LaTeX around its numbers."""
+    return _WRAPPING.sub("", _SCALAR.sub(lambda found: found[1] or found[2], line[0]))
 
 
 @lru_cache(maxsize=256)
@@ -116,8 +121,8 @@ def _rows(text: str, limits: Limits) -> Iterator[_Row]:
     if not re.search(r"[\[\](){}]", text):
         lines = numbered_lines(text)
         head = list(islice(lines, 2))
-        for number, line in chain(head, lines):
-            yield from _line_rows(number, line, alone=len(head) == 1)
+        for number, content in chain(head, lines):
+            yield from _line_rows(number, content, alone=len(head) == 1)
         return
     if sum(map(text.count, "[({")) != sum(map(text.count, "])}")):
         raise InputError("The brackets do not pair up. Is the matrix cut short?")

@@ -24,6 +24,8 @@ _LABEL = re.compile(
     r"(?: *+[:=.),;\t]|\s)|^\s*+[-*•] (?=[IXYZ_]{2})"
 )
 _HEADING = re.compile(r"(?i)\W*+(?:[xz][ -](?:type )?)?(?:stabili[sz]er|check|generator)s?(?: generators)?\W*+")
+_PLAIN_ROW = re.compile(r"[+-]?[IXYZ_]++")
+_SIGN = re.compile(r"\A(?:[+-](?:1(?![0-9]))?)?")
 _TERM = re.compile(r"([IXYZ])_?([0-9]{1,9})")
 _NUMBERS = bytes.maketrans(b"I_.XYZ", bytes([0, 0, 0, 1, 2, 3]))
 _MAX_TITLES = 50
@@ -55,7 +57,7 @@ def read_paulis(text: str, limits: Limits) -> Matrix:
                 f"Line {line}, {quote(row)}, has an imaginary phase, so it cannot be measured. Drop the i."
             )
         signed |= row.startswith("-")
-        rows.append((line, re.sub(r"^[+-](?:1(?![0-9]))?|[\s*·]", "", row).upper()))
+        rows.append((line, "".join(_SIGN.sub("", row, 1).replace("*", "").replace("·", "").split()).upper()))
     notes = (*skipped_note(found.titles), *found.notes)
     if signed:
         notes += ("Signs were dropped: a syndrome counts flips from each check's own sign.",)
@@ -72,13 +74,19 @@ def write_paulis(code: Code) -> str:
 def _split(text: str, limits: Limits) -> _Strings:
     found = _Strings()
     for number, line in numbered_lines(without_comments(text)):
+        limits.check_shape(len(found.rows), 1)
+        if _PLAIN_ROW.fullmatch(line):  # The usual line needs none of the slow patterns below.
+            found.rows.append((number, line))
+            continue
         bare = _LABEL.sub("", _WRAPPING.sub(" ", line))
         if not bare.strip(" \t,;[](){}-=") or (found.rows and _HEADING.fullmatch(line)):
             continue
-        if not found.rows and len(found.titles) < _MAX_TITLES and not looks_like_paulis(line):
+        may_be_title = (
+            not found.rows and len(found.titles) < _MAX_TITLES and not re.match(r"[Sg]_?[01] ?[,;:=\t]", line)
+        )
+        if may_be_title and not looks_like_paulis(line):
             found.titles.append(line)
             continue
-        limits.check_shape(len(found.rows), 1)
         for chunk in re.finditer(r"[^\[\]{};]+" if "," in bare else r"[^\[\]{}]+", bare):
             items = re.sub("[()]", " ", chunk[0]).strip(" \t,;")
             limits.check_shape(1, items.count(",") + items.count(";"))
@@ -123,8 +131,10 @@ def _read_letters(rows: list[tuple[int, str]], notes: tuple[str, ...], limits: L
     packed = "".join(row for _, row in rows).encode().translate(_NUMBERS)
     limits.check_shape(len(rows), n, len(packed) - packed.count(0))
     letters = np.frombuffer(packed, np.uint8).reshape(len(rows), n)
-    places = np.nonzero(letters)
-    return Matrix(from_entries(*places, letters[places], letters.shape), "paulis", notes, assisted=assisted)
+    checks, qubits = np.nonzero(letters)
+    return Matrix(
+        from_entries(checks, qubits, letters[checks, qubits], letters.shape), "paulis", notes, assisted=assisted
+    )
 
 
 def _read_terms(rows: list[tuple[int, str]], notes: tuple[str, ...], limits: Limits) -> Matrix:

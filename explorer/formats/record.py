@@ -11,13 +11,13 @@ import scipy.sparse
 from explorer.codes import paulis
 from explorer.codes.code import MAX_NODES, Code, check_size
 from explorer.errors import InputError, quote, unknown
+from explorer.formats.text import printable_name
 from explorer.options import read_number
 
 CASE_FORMAT = "tanner-explorer case"
 _KINDS = ("stabilizer", "assisted", "classical")
 _FIELDS = ("name", "kind", "n", "checks", "priors", "observables", "coordinates")
 _ROW = re.compile(r"(?:[XYZ][0-9]{1,9}(?: |\Z))*+")
-_LONGEST_NAME = 200
 
 
 def code_record(code: Code) -> dict[str, Any]:
@@ -26,7 +26,7 @@ def code_record(code: Code) -> dict[str, Any]:
     {'name': 'mine', 'kind': 'stabilizer', 'n': 3, 'checks': ['X1 X2', 'Z1 Z2 Z3']}
     """
     kind = "classical" if code.classical else "assisted" if code.assisted else "stabilizer"
-    record = {"name": code.name[:_LONGEST_NAME], "kind": kind, "n": code.n, "checks": _write_rows(code.checks)}
+    record = {"name": printable_name(code.name), "kind": kind, "n": code.n, "checks": _write_rows(code.checks)}
     if code.priors is not None:
         record["priors"] = code.priors.tolist()
     if code.observables is not None:
@@ -48,7 +48,7 @@ def read_record(record: Any, *, max_nodes: int = MAX_NODES) -> Code:
     observables = record.get("observables")
     return Code(
         checks,
-        name=str(record.get("name", "custom"))[:_LONGEST_NAME],
+        name=printable_name(str(record.get("name") or "")),
         classical=record["kind"] == "classical",
         assisted=record["kind"] == "assisted",
         priors=read_numbers(record, "priors", n, dimensions=1),
@@ -59,13 +59,19 @@ def read_record(record: Any, *, max_nodes: int = MAX_NODES) -> Code:
 
 def parse_json(text: str) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_float=_whole_if_it_is)
     except json.JSONDecodeError as error:
         raise InputError(f"The JSON is broken at line {error.lineno}, column {error.colno}: {error.msg}.") from None
     except InputError:
         raise
     except (ValueError, RecursionError):
         raise InputError("The JSON is nested too deeply, or holds a number that is too long.") from None
+
+
+def _whole_if_it_is(text: str) -> float:
+    """MATLAB and NumPy write indices as 3.0."""
+    number = float(text)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

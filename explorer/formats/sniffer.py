@@ -14,6 +14,8 @@ from explorer.formats.stim_models import is_stim, read_stim
 from explorer.formats.text import decode_text, plain_text
 from explorer.formats.written import read_written
 
+_JSON_OBJECT = re.compile(r"""((?:\s|//.*+|#.*+)*+)(?:\[\s*+)?\{\s*+(?:["'][^"'\n]*+["']\s*+:|\})""")
+
 
 def read_contents(data: bytes, limits: Limits) -> Contents:
     limits.check_bytes(len(data))
@@ -36,8 +38,8 @@ def read_text(text: str, limits: Limits) -> Contents:
         raise InputError("The file is empty.")
     if text.startswith("version https://git-lfs"):
         raise InputError("This is a Git LFS pointer, not the file itself. Fetch the file with git lfs pull.")
-    if re.match(r"""\s*+(?:\[\s*+)?\{\s*+(?:["'][^"'\n]*+["']\s*+:|\})""", text):
-        return read_json(text, limits)
+    if opening := _JSON_OBJECT.match(text):
+        return read_json("\n" * opening[1].count("\n") + text[opening.end(1) :], limits)
     if is_matrix_market(text):
         return read_matrix_market(text, limits)
     if is_stim(text):

@@ -18,8 +18,8 @@ from explorer.formats.json_codes import read_mapping, read_rows
 from explorer.formats.limits import Limits
 from explorer.formats.sniffer import read_contents, read_text
 from explorer.formats.stim_models import read_stim_object
+from explorer.formats.text import printable_name
 
-_LONGEST_NAME = 100
 _CHECKS_TEXT = re.compile(r"[-+IXYZixyz_01\s,]++|(?:[XYZ][0-9]++[\s*]*+)++")
 
 
@@ -46,7 +46,7 @@ def read_files(files: Sequence[tuple[str, bytes]], limits: Limits) -> tuple[Cont
         raise InputError(f"Give one file, or the two files Hx and Hz, not {len(files)}.")
     found = []
     for name, data in files:
-        name = _short_name(name)
+        name = printable_name(name)
         with naming(name):
             found.append((read_contents(bytes(data), limits), name))
     if len(found) == 1:
@@ -132,7 +132,7 @@ def _is_pair(source: Any) -> bool:
 
 def _is_whole_matrix(item: Any) -> bool:
     if isinstance(item, str):
-        return os.path.exists(item) or not re.fullmatch(r"[\w\s,*+-]*", item)
+        return in_catalogue(item) or os.path.exists(item) or not re.fullmatch(r"[\w\s,*+-]*", item)
     if isinstance(item, list | tuple):
         return (
             not item
@@ -154,8 +154,3 @@ def _side(matrix: Matrix, name: str) -> str | None:
     if matrix.form == "paulis" and matrix.entries.nnz:
         return "x" if matrix.entries.data[0] == 1 else "z"
     return file_side(name) or css_side(matrix.label)
-
-
-def _short_name(name: str) -> str:
-    printable = "".join(letter for letter in name[-_LONGEST_NAME:] if letter.isprintable())
-    return printable or "custom"

@@ -27,7 +27,8 @@ Mechanism = tuple[tuple[int, ...], tuple[int, ...], float]
 
 
 def is_stim(text: str) -> bool:
-    return bool(_MODEL_LINE.search(text) or _CIRCUIT_LINE.search(text))
+    brackets = "(" in text or "[" in text or "TICK" in text  # Much quicker than the patterns, on a large matrix.
+    return brackets and bool(_MODEL_LINE.search(text) or _CIRCUIT_LINE.search(text))
 
 
 def import_stim() -> ModuleType:
@@ -46,7 +47,7 @@ def read_stim(text: str, limits: Limits) -> Code:
         depth = max(depth + (1 if brace[0] == "{" else -1), 0)
         if depth > _DEEPEST:
             raise InputError(f"The repeat blocks nest more than {_DEEPEST} deep.")
-    # stim 1.16 reads on without end when the text stops inside a tag.
+    # stim 1.16 crashes when the text stops inside a tag, so every line is ended.
     lines = "".join(f"{line.strip()}\n" for line in text.split("\n"))
     try:
         parsed = stim.Circuit(lines) if _CIRCUIT_LINE.search(text) else stim.DetectorErrorModel(lines)

@@ -22,7 +22,10 @@ _PLAIN = str.maketrans(
     | {chr(0xFEE0 + point): chr(point) for point in range(0x21, 0x7F)}
     | {chr(0x2080 + digit): str(digit) for digit in range(10)}
 )
-_COMMENT = re.compile(r"(?:#|%|//).*")
+# A spreadsheet's error value is a damaged cell. As a comment it would hide its whole row.
+_COMMENT = re.compile(r"(?:#(?!N/A|NAME\?|[A-Z/0]{3,6}!)|%|//).*")
+_LONGEST_NAME = 200
+_FENCE = re.compile(r"(?m)^```\w*+[ \t]*+$")
 
 
 def decode_text(data: bytes) -> str:
@@ -45,13 +48,14 @@ def decode_text(data: bytes) -> str:
 
 
 def plain_text(text: str) -> str:
-    """With one kind of line end, and ASCII for typographic spaces, signs and quotes."""
-    text = re.sub(r"\r+\n|\r", "\n", re.sub(r"\r{3,}", "\r\r", text)) if "\r" in text else text
+    """With one kind of line end, and ASCII for typographic spaces, signs and quotes, and no Markdown fence."""
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = _FENCE.sub("", text) if "```" in text else text
     return text if text.isascii() else text.translate(_PLAIN)
 
 
 def without_comments(text: str) -> str:
-    return _COMMENT.sub("", text)
+    return _COMMENT.sub("", text) if any(mark in text for mark in ("#", "%", "//")) else text
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -61,6 +65,10 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
         number += text.count("\n", position, line.start())
         position = line.start()
         yield number, line[0]
+
+
+def printable_name(name: str) -> str:
+    return "".join(filter(str.isprintable, name[-_LONGEST_NAME:])) or "custom"
 
 
 def skipped_note(titles: list[str]) -> tuple[str, ...]:
