@@ -49,7 +49,9 @@ def looks_like_bits(line: str) -> bool:
     if len(words) == 1 and words[0][0] in "01":
         return 2 * sum(map(words[0].count, "01")) > len(words[0]) or _digits(words[0]) is not None
     bits = sum(_digits(word) is not None for word in words)
-    return bits > 0 and (2 * bits > len(words) or (_digits(words[0]) is not None and 2 * bits == len(words)))
+    return bits > 0 and (
+        2 * bits > len(words) or (_digits(words[0]) not in (None, "2", "3") and 2 * bits == len(words))
+    )
 
 
 def read_dense(text: str, limits: Limits) -> Matrix:

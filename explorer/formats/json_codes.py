@@ -9,7 +9,9 @@ import scipy.sparse
 from explorer.codes.catalogue import catalogue_code
 from explorer.errors import InputError, quote
 from explorer.formats.contents import Contents, Matrix, choose_names, gather, naming, noted, number_matrix
+from explorer.formats.dense_text import looks_like_bits
 from explorer.formats.limits import Limits
+from explorer.formats.pauli_text import looks_like_paulis
 from explorer.formats.record import CASE_FORMAT, parse_json, read_record
 from explorer.formats.supports import read_supports
 from explorer.formats.written import read_strings
@@ -37,6 +39,7 @@ def read_json(text: str, limits: Limits) -> Contents:
 def read_mapping(document: Mapping[Any, Any], limits: Limits) -> Contents:
     fields = dict(_fields(document, ""))
     tables = {name: value for name, value in fields.items() if _is_table(value)}
+    tables = {name: table for name, table in tables.items() if not _is_prose(table)} or tables
     names = choose_names(tables)
     nearby = {**fields, **{key.rpartition(".")[2]: fields[key] for key in fields if _are_siblings(key, names[0])}}
     n = next((nearby[key] for key in _LENGTH_KEYS if isinstance(nearby.get(key), int)), None)
@@ -105,6 +108,12 @@ def _is_table(value: Any) -> bool:
     if isinstance(value, list | tuple):
         return not value or isinstance(value[0], list | tuple | str | np.ndarray)
     return getattr(value, "ndim", 0) == 2
+
+
+def _is_prose(table: Any) -> bool:
+    """Whether a list holds words, such as authors or tags, and not one check."""
+    words = isinstance(table, list | tuple) and all(isinstance(row, str) for row in table)
+    return words and bool(table) and not any(looks_like_bits(row) or looks_like_paulis(row) for row in table[:100])
 
 
 def _are_supports(tables: list[Any], n: int | None) -> bool:

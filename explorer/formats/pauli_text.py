@@ -25,6 +25,7 @@ _LABEL = re.compile(
 )
 _HEADING = re.compile(r"(?i)\W*+(?:[xz][ -](?:type )?)?(?:stabili[sz]er|check|generator)s?(?: generators)?\W*+")
 _PLAIN_ROW = re.compile(r"[+-]?[IXYZ_]++")
+_LOGICALS = re.compile(r"(?im)^[ \t]*+[#%/]++ ?logicals?(?: [xz])?(?: operators?)?:?[ \t]*+$")
 _SIGN = re.compile(r"\A(?:[+-](?:1(?![0-9]))?)?")
 _TERM = re.compile(r"([IXYZ])_?([0-9]{1,9})")
 _NUMBERS = bytes.maketrans(b"I_.XYZ", bytes([0, 0, 0, 1, 2, 3]))
@@ -49,6 +50,10 @@ def read_paulis(text: str, limits: Limits) -> Matrix:
     found = _split(text, limits)
     if not found.rows:
         raise InputError("Found no Pauli strings. Write one check a line, like XZZXI.")
+    for heading in islice(_LOGICALS.finditer(text), 1):
+        line = text.count("\n", 0, heading.start()) + 1
+        if line < found.rows[-1][0]:
+            raise InputError(f"Line {line} heads logical operators, which would be read as checks. Remove them.")
     rows = []
     signed = False
     for line, row in found.rows:
