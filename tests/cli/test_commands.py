@@ -106,6 +106,14 @@ def test_a_case_file_replays_and_options_replace_its_values(cli):
     assert cli("decode case.json --decoder bp4:schedule=serial --json")["outcome"] == "exact"
 
 
+def test_html_is_given_the_case(cli, monkeypatch):
+    saved = {}
+    export = SimpleNamespace(save_html=lambda case, path: saved.update({path: case.error}))
+    monkeypatch.setitem(sys.modules, "explorer.ui.export", export)
+    cli("decode steane --error X1 --p 0.1 --html run.html")
+    assert saved == {"run.html": "XIIIIII"}
+
+
 def test_a_model_needs_no_rate(cli, tmp_path):
     (tmp_path / "model").write_text("error(0.2) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1\n")
     assert cli("decode model --syndrome 10 --json")["estimate"] == "100"
