@@ -38,7 +38,7 @@ PRESETS = (
     Preset("A serial schedule stops the flipping", _PLAIN, f"{_FIVE}&decoder=bp4:schedule=serial&step=3"),
     _rescue("Feedback resets one prior", _ASSISTED, "bp4", 8, "feedback", seed=21),
     _rescue("A nudge breaks the tie", _CORNER, "bp2", 8, "perturb:delta=1"),
-    _rescue("A nudge where two checks collide", _CORNER, "bp2", 8, "collide:delta=1", seed=2),
+    _rescue("A nudge where two checks collide", _OPPOSITE, "bp2", 8, "collide:delta=1", seed=3),
     _rescue("Decimation pins the surest qubits", _FIVE, "bp4", 6, "decimate"),
     _rescue("Freezing a qubit picks a side", _CORNER, "bp2", 8, "freeze"),
     _rescue("Random prior weights break the tie", _OPPOSITE, "bp2", 8, "imr"),

@@ -47,6 +47,8 @@ def test_what_the_titles_add():
     assert wrong.beliefs[wrong.estimate != wrong.error, 1].min() > 0.9
     assert (flipping.estimates[6] != flipping.estimates[7]).all()
     assert np.flatnonzero(word.estimate).tolist() == [0]
+    collision = opened(BY_TITLE["A nudge where two checks collide"])[0].run()._events[0]
+    assert len(collision.pictures[0].checks) == 2
 
 
 @pytest.mark.parametrize("preset", RESCUES, ids=lambda preset: preset.title)

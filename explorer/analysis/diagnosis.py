@@ -76,7 +76,7 @@ def unsettled_qubits(trace: Trace) -> np.ndarray:
 
 
 class _Stall:
-    """The stretch in which BP is stuck: the end of the last round, or of the first if the run was rescued.
+    """The stretch in which BP is stuck: since its last restart, or its first round if the run was rescued.
 
     On a large code a small trouble makes the messages flare up across the whole graph from time to time. The steps
     between the flares, which are called calm here, show where it lies.
@@ -84,7 +84,7 @@ class _Stall:
 
     def __init__(self, trace: Trace) -> None:
         last = trace._events[0].step if trace.matched else trace.iterations
-        began = max((event.step for event in trace._events if event.step < last), default=0)
+        began = max((event.step for event in trace._events if event.restart and event.step < last), default=0)
         first = max(last - 2 * _WINDOW, began + min((last - began) // 3, 8)) + (last > 0)
         self.trace, self.steps = trace, range(first, last + 1)
         self.guesses = trace.estimates[first : last + 1]

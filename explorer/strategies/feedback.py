@@ -7,7 +7,7 @@ import numpy as np
 from explorer.codes import paulis
 from explorer.engine.strategy import Intervention, Picture, Strategy, Stuck
 from explorer.options import option
-from explorer.strategies.frustration import listing, members, next_check_and_variable
+from explorer.strategies.frustration import listing, members, next_check_and_variable, swap_prior
 from explorer.strategies.registry import register_strategy
 
 
@@ -60,8 +60,4 @@ class Feedback(Strategy):
                 checks=checks[:1],
             )
 
-        return Intervention(
-            variables=np.column_stack([previous, variables]),
-            priors=np.stack([np.where((previous == variables)[:, None], reset, restored), reset], axis=1),
-            explain=explain,
-        )
+        return swap_prior(previous, restored, variables, reset, explain)

@@ -7,7 +7,7 @@ import numpy as np
 from explorer.engine.strategy import Intervention, Picture, Strategy, Stuck
 from explorer.options import option
 from explorer.strategies.decimate import pinned_priors
-from explorer.strategies.frustration import next_check_and_variable
+from explorer.strategies.frustration import next_check_and_variable, swap_prior
 from explorer.strategies.registry import register_strategy
 
 
@@ -29,7 +29,6 @@ class Freeze(Strategy):
         previous = stuck.memo.get("variable", variables)
         stuck.memo["variable"] = variables
         frozen = pinned_priors(graph, np.zeros_like(variables))
-        released = np.where((previous == variables)[:, None], frozen, stuck.channel[previous])
 
         def explain() -> Picture:
             undo = f"releases {graph.variable_name(previous[0])} and " if previous[0] != variables[0] else ""
@@ -40,8 +39,4 @@ class Freeze(Strategy):
                 checks=checks[:1],
             )
 
-        return Intervention(
-            variables=np.column_stack([previous, variables]),
-            priors=np.stack([released, frozen], axis=1),
-            explain=explain,
-        )
+        return swap_prior(previous, stuck.channel[previous], variables, frozen, explain)

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.codes import paulis
 from explorer.engine.graphs import Graph
-from explorer.engine.strategy import Stuck
+from explorer.engine.strategy import Explanation, Intervention, Stuck
 
 
 def members(graph: Graph, checks: np.ndarray) -> np.ndarray:
@@ -28,6 +28,15 @@ def next_check_and_variable(stuck: Stuck) -> tuple[np.ndarray, np.ndarray, np.nd
     variables = stuck.choose(memo["untried"])
     memo["untried"][shots, variables] = False
     return memo["check"], variables, satisfied
+
+
+def swap_prior(
+    previous: np.ndarray, restored: np.ndarray, variables: np.ndarray, priors: np.ndarray, explain: Explanation
+) -> Intervention:
+    """Give each shot's last variable its `restored` prior and its next one a new prior, even if they are the same."""
+    restored = np.where((previous == variables)[:, None], priors, restored)
+    both = np.column_stack([previous, variables])
+    return Intervention(variables=both, priors=np.stack([restored, priors], axis=1), explain=explain)
 
 
 def error_words(graph: Graph, values: np.ndarray) -> str:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.engine.strategy import Intervention, Picture, Stuck
+from explorer.engine.strategy import Intervention, Stuck
 from explorer.strategies.registry import register_strategy
-from explorer.strategies.weights import DrawsWeights, near_trouble, weight_table
+from explorer.strategies.weights import DrawsWeights, variable_weights
 
 
 @register_strategy
@@ -22,17 +22,10 @@ class Imr(DrawsWeights):
             return None
         graph, channel = stuck.graph, stuck.channel
         weights = self.draw(stuck, graph.variables)
-
-        def explain() -> Picture:
-            near = near_trouble(stuck)
-            return Picture(
-                f"IMR multiplies each prior’s LLR by a random weight {self.span}: a low one makes an error likelier.",
-                values=weights[0],
-                values_name="weight on the prior",
-                labels={int(variable): f"×{weights[0, variable]:.2f}" for variable in near[:6]},
-                table=weight_table(graph.variable_name, near, weights[0], "weight"),
-            )
-
+        sentence = f"IMR multiplies each prior’s LLR by a random weight {self.span}: a low one makes an error likelier."
         # Raising probabilities to a power multiplies their LLRs by it.
         logs = np.log(channel / channel.max(axis=1, keepdims=True))
-        return Intervention(priors=np.exp(weights[..., None] * logs), explain=explain)
+        return Intervention(
+            priors=np.exp(weights[..., None] * logs),
+            explain=lambda: variable_weights(stuck, sentence, weights[0], "weight on the prior", "×"),
+        )

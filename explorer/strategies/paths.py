@@ -91,10 +91,12 @@ def choose_greedily(paths: list[Path], syndrome: np.ndarray) -> list[int]:
 
 def choose_by_lp(paths: list[Path], syndrome: np.ndarray) -> list[int]:
     """The cheapest set in which each lit check ends exactly one path. HiGHS branches if the LP is fractional."""
+    greedy = choose_greedily(paths, syndrome)
+    if not paths or _surely_cheapest(paths, greedy, syndrome):
+        return greedy
+
     from scipy.optimize import Bounds, LinearConstraint, milp
 
-    if not paths:
-        return []
     ends, columns = np.array([path.ends for path in paths]).ravel(), np.arange(len(paths)).repeat(2)
     incidence = scipy.sparse.csr_array((np.ones(len(ends)), (ends, columns)), shape=(len(syndrome) + 1, len(paths)))
     once = LinearConstraint(incidence[np.flatnonzero(syndrome)], 1, 1)
@@ -103,6 +105,16 @@ def choose_by_lp(paths: list[Path], syndrome: np.ndarray) -> list[int]:
     if result.success and np.abs(result.x - result.x.round()).max() > 1e-6:
         result = milp(costs, constraints=once, bounds=Bounds(0, 1), integrality=1, options={"mip_rel_gap": 0})
     return np.flatnonzero(result.x > 0.5).tolist() if result.success else []
+
+
+def _surely_cheapest(paths: list[Path], chosen: list[int], syndrome: np.ndarray) -> bool:
+    """LP duality: share each chosen path's cost among its lit ends. If no path costs less than its ends, none helps."""
+    shares = {}
+    for index in chosen:
+        lit = [end for end in paths[index].ends if end < len(syndrome)]
+        shares |= dict.fromkeys(lit, paths[index].cost / len(lit))
+    complete = len(shares) == np.count_nonzero(syndrome)
+    return complete and all(sum(shares.get(end, 0) for end in path.ends) <= path.cost + 1e-9 for path in paths)
 
 
 def _end_name(graph: Graph, end: int) -> str:

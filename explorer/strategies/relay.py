@@ -10,7 +10,7 @@ from explorer.engine.graphs import Graph
 from explorer.engine.strategy import Intervention, Picture, Stuck
 from explorer.options import option
 from explorer.strategies.registry import register_strategy
-from explorer.strategies.weights import DrawsWeights, near_trouble, weight_table
+from explorer.strategies.weights import DrawsWeights, variable_weights
 
 
 @register_strategy
@@ -41,15 +41,8 @@ class Relay(DrawsWeights):
         if leg > self.attempts + 1:
             return None
         strengths = self.draw(stuck, graph.variables)
-
-        def explain() -> Picture:
-            near = near_trouble(stuck)
-            return Picture(
-                f"Relay leg {leg} keeps the beliefs, and draws how strongly each prior remembers them: {self.span}.",
-                values=strengths[0],
-                values_name="memory strength γ",
-                labels={int(variable): f"γ {strengths[0, variable]:.2f}" for variable in near[:6]},
-                table=weight_table(graph.variable_name, near, strengths[0], "γ"),
-            )
-
-        return Intervention(memory_strengths=strengths, explain=explain)
+        sentence = f"Relay leg {leg} keeps the beliefs, and draws how strongly each prior remembers them: {self.span}."
+        return Intervention(
+            memory_strengths=strengths,
+            explain=lambda: variable_weights(stuck, sentence, strengths[0], "memory strength γ", "γ "),
+        )

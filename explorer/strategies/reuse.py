@@ -10,7 +10,7 @@ from explorer.strategies.registry import register_strategy
 @register_strategy
 @dataclass(frozen=True)
 class Reuse(Strategy):
-    """Make every belief the new prior, and restart. Nothing is random, so a true tie stays a tie."""
+    """Make every belief the new prior, and restart. Nothing is random, so only rounding can break a true tie."""
 
     name = "reuse"
     title = "turn beliefs into priors"

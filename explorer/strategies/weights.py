@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.engine.strategy import Strategy, Stuck
+from explorer.engine.strategy import Picture, Strategy, Stuck
 from explorer.errors import InputError
 from explorer.options import option
+
+_WRITTEN = 6
 
 
 @dataclass(frozen=True)
@@ -30,13 +32,16 @@ class DrawsWeights(Strategy):
         return f"from {self.low:g} to {self.high:g}".replace("-", "−")
 
 
-def near_trouble(stuck: Stuck) -> np.ndarray:
-    """The variables of the first shot's frustrated checks, least reliable first."""
-    variables = np.unique(stuck.graph.matrix[np.flatnonzero(stuck.frustrated[0])].indices)
-    return variables[np.argsort(stuck.reliabilities[0, variables].round(4), kind="stable")]
+def variable_weights(stuck: Stuck, sentence: str, weights: np.ndarray, meaning: str, symbol: str) -> Picture:
+    """Shades every variable, and writes out the weights of the least reliable ones on frustrated checks."""
+    near = np.unique(stuck.graph.matrix[np.flatnonzero(stuck.frustrated[0])].indices)
+    near = near[np.argsort(stuck.reliabilities[0, near].round(4), kind="stable")][:_WRITTEN]
+    labels = {int(variable): f"{symbol}{weights[variable]:.2f}" for variable in near}
+    table = weight_table(stuck.graph.variable_name, near, weights, meaning)
+    return Picture(sentence, values=weights, values_name=meaning, labels=labels, table=table)
 
 
 def weight_table(
     name: Callable[[int], str], nodes: np.ndarray, weights: np.ndarray, heading: str
 ) -> list[tuple[str, str]]:
-    return [("near the trouble", heading), *((name(node), f"{weights[node]:.2f}") for node in sorted(nodes[:6]))]
+    return [("near the trouble", heading), *((name(node), f"{weights[node]:.2f}") for node in sorted(nodes[:_WRITTEN]))]

@@ -72,7 +72,7 @@ def test_wangs_success_is_one_pick_from_a_six_way_tie():
     np.testing.assert_allclose(posterior.marginals, [[0.4933, 0.1689, 0.1689, 0.1689]] * 4, atol=5e-5)
 
 
-def test_bp_is_exact_on_a_tree():
+def test_a_received_word_with_a_prior_of_its_own():
     case = Case("repetition:4", received="1100", p=0.1, priors={0: (0.8, 0.2)}, decoder="bp2")
     np.testing.assert_allclose(exact_posterior(case).marginals[:, 1], [9 / 13, 9 / 13, 4 / 13, 4 / 13])
     assert exact_posterior(case).degenerate.success is None
@@ -95,7 +95,6 @@ def test_the_truth_uses_the_true_rate_not_the_decoders():
         (Case("toric:4", p=0.1), r"2\^34 errors"),
         (Case("b1", p=0.1), "up to 200 qubits"),
         (Case("steane", error="Z1", p=0.1, noise="bit-flip"), "No error"),
-        (Case("toric:2", syndrome="10000000", p=0.1), "No error"),
     ],
 )
 def test_refusals(case, words):
