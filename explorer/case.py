@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import ArrayLike
 
-from explorer.codes import paulis
+from explorer.codes import gf2, paulis
 from explorer.codes.code import Code, holds_whole_numbers
 from explorer.codes.noise import channel, noise_name, read_prior, read_rate
 from explorer.decoder import Decoder
@@ -24,6 +25,10 @@ Priors = Mapping[int, Sequence[float]] | Sequence[tuple[int, Sequence[float]]]
 MAX_MOVES = 200
 _INPUTS = ("error", "syndrome", "received")
 _LONGEST_DENSE_ERROR = 24
+
+
+class ImpossibleSyndrome(InputError):
+    """A syndrome that no error can make."""
 
 
 @dataclass(frozen=True, init=False)
@@ -90,6 +95,10 @@ class Case:
             priors=tuple((qubit, read_prior(code, by_qubit[qubit])) for qubit in sorted(by_qubit)),
             moves=tuple(map(str, sorted((Move.read(move, code) for move in moves), key=lambda move: move.step))),
         )
+        if self.syndrome is not None and not _is_possible(code, self.syndrome):
+            raise ImpossibleSyndrome(
+                "No error can make this syndrome: some checks are products of others, and their bits disagree."
+            )
         self._decoder()  # Refuses a missing rate, or a strategy that cannot apply, now rather than at run time.
 
     def replace(self, **changes: Any) -> "Case":
@@ -141,6 +150,17 @@ def read_priors(code: Code, texts: Sequence[str]) -> dict[int, tuple[float, floa
             raise InputError(f"Qubit {qubit + 1} is given two priors. Keep one.")
         priors[qubit] = read_prior(code, values.split(","))
     return priors
+
+
+@lru_cache(maxsize=16)
+def _is_possible(code: Code, syndrome: str) -> bool:
+    """Whether the syndrome is a sum of the checks' columns. A code too large to reduce gets the benefit of the doubt."""
+    bits = scipy.sparse.csr_array((np.frombuffer(syndrome.encode(), np.uint8) - ord("0"))[:, None])
+    try:
+        rank = code.n - code.k + code.ebits
+        return rank == code.m or gf2.rank(scipy.sparse.hstack([code.symplectic, bits], format="csr")) == rank
+    except InputError:
+        return True
 
 
 def _read_error(code: Code, error: Any) -> np.ndarray:

@@ -87,11 +87,7 @@ class Steps:
     @cached_property
     def beliefs(self) -> np.ndarray:
         """[step, qubit, Pauli] probabilities."""
-        shares = [
-            _tie_beliefs(part) if part.history.graph.has_ties else part.history.runner.probabilities(part.beliefs)
-            for part in self._parts
-        ]
-        return qubit_probabilities([part.history.graph for part in self._parts], shares)
+        return qubit_beliefs([(part.history, part.beliefs, part.to_variable) for part in self._parts])
 
     def _llrs(self, name: str) -> np.ndarray:
         return np.hstack([as_llr(getattr(part, name), part.history.runner.settings.llr) for part in self._parts])
@@ -115,11 +111,16 @@ def qubit_probabilities(graphs: Sequence[Graph], shares: Sequence[np.ndarray]) -
     return product / product.sum(axis=-1, keepdims=True)
 
 
-def _tie_beliefs(part: GraphSteps) -> np.ndarray:
-    """Each bit's belief less its tie's message. Over a qubit's valid triples, these multiply to the joint belief."""
-    runner = part.history.runner
-    tie = part.to_variable[:, -runner.graph.variables :]
-    return runner.probabilities(part.beliefs - tie if runner.settings.llr else part.beliefs.astype(float) / tie)
+def qubit_beliefs(parts: Sequence[tuple[History, np.ndarray, np.ndarray]]) -> np.ndarray:
+    """[row, qubit, Pauli] from each graph's rows of beliefs and of checks' messages, in the kernel's form."""
+    shares = []
+    for history, beliefs, to_variable in parts:
+        if history.graph.has_ties:
+            # Without their ties' messages, the bits' beliefs multiply to the joint belief over the valid triples.
+            tie = to_variable[:, -history.graph.variables :]
+            beliefs = beliefs - tie if history.runner.settings.llr else beliefs.astype(float) / tie
+        shares.append(history.runner.probabilities(beliefs))
+    return qubit_probabilities([history.graph for history, _, _ in parts], shares)
 
 
 def read_steps(histories: Sequence[History], start: int, estimates: np.ndarray, frustrated: np.ndarray) -> Steps:

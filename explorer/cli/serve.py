@@ -1,0 +1,32 @@
+"""`serve`: the stepper, the lessons and the lab in a browser."""
+
+import argparse
+import os
+import signal
+import sys
+from pathlib import Path
+
+from explorer.errors import InputError
+from explorer.options import read_number
+
+LESSONS_VARIABLE = "TANNER_EXPLORER_LESSONS"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", metavar="N", help="by default 5006, or any free port if that is taken")
+    parser.add_argument("--address", default="127.0.0.1", metavar="A", help="0.0.0.0 lets a class connect")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument("--lessons", type=Path, metavar="DIR", help="add the Markdown lessons in this folder")
+
+
+def run(args: argparse.Namespace) -> int:
+    port = None if args.port is None else read_number("--port", args.port, int, 0, 65535)
+    if args.lessons:
+        if not args.lessons.is_dir():
+            raise InputError(f"There is no folder {args.lessons}. Give the folder that holds your .md lessons.")
+        os.environ[LESSONS_VARIABLE] = str(args.lessons.resolve())
+    from explorer.ui.server import serve
+
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    serve(args.address, port, open_browser=not args.no_browser)
+    return 0

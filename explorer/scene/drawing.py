@@ -1,0 +1,114 @@
+"""A picture as plain marks. The page paints them with Bokeh glyphs, and exports paint the same ones with Matplotlib.
+
+A unit is about one pixel on a 1280×720 screen, y points up, and colours are roles from the palette.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+LAYERS = {
+    "plates": "box",
+    "glows": "line",
+    "halos": "disc",
+    "wires": "line",
+    "dashes": "line",
+    "discs": "disc",
+    "boxes": "box",
+    "rings": "wedge",
+    "labels": "text",
+    "pills": "box",
+    "badges": "disc",
+    "captions": "text",
+}
+"""Each layer's shape, from the bottom up."""
+
+SMALLEST_TEXT = 7.0
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """Marks of one shape and colour. A column holds one value for all, or one for each."""
+
+    layer: str
+    count: int
+    columns: dict[str, Any]
+    zoom: float
+    """They appear only when a unit covers at least this many pixels."""
+
+
+@dataclass
+class Drawing:
+    marks: list[Marks] = field(default_factory=list)
+
+    def lines(self, layer: str, ends: ArrayLike, tone: str, width: Any, *, alpha: Any = 1.0, zoom: float = 0.0) -> None:
+        """`ends` has a row (x0, y0, x1, y1) for each line. A width of 0 hides one."""
+        x0, y0, x1, y1 = np.reshape(ends, (-1, 4)).T
+        self._add(layer, len(x0), zoom, x0=x0, y0=y0, x1=x1, y1=y1, line=tone, line_width=width, line_alpha=alpha)
+
+    def discs(
+        self,
+        layer: str,
+        at: ArrayLike,
+        radius: Any,
+        fill: str,
+        *,
+        line: str = "",
+        stroke: float = 0.0,
+        alpha: Any = 1.0,
+        zoom: float = 0.0,
+    ) -> None:
+        self._place(layer, at, zoom, radius=radius, fill=fill, fill_alpha=alpha, line=line, line_width=stroke)
+
+    def boxes(
+        self,
+        layer: str,
+        at: ArrayLike,
+        size: tuple[Any, Any],
+        fill: str,
+        *,
+        line: str = "",
+        stroke: float = 0.0,
+        alpha: Any = 1.0,
+        zoom: float = 0.0,
+    ) -> None:
+        columns = {"width": size[0], "height": size[1], "fill": fill, "fill_alpha": alpha}
+        self._place(layer, at, zoom, line=line, line_width=stroke, **columns)
+
+    def wedges(
+        self, at: ArrayLike, radii: tuple[float, float], turns: tuple[Any, Any], fill: str, *, alpha: float = 1.0
+    ) -> None:
+        """Parts of rings, between two fractions of a turn clockwise from the top."""
+        end, start = (np.pi / 2 - 2 * np.pi * np.minimum(turn, 0.9999) for turn in turns)
+        columns = {"inner_radius": radii[0], "outer_radius": radii[1], "start_angle": start, "end_angle": end}
+        self._place("rings", at, 0.0, fill=fill, fill_alpha=alpha, **columns)
+
+    def texts(
+        self,
+        layer: str,
+        at: ArrayLike,
+        text: str | list[str],
+        size: float,
+        tone: str,
+        *,
+        bold: bool = False,
+        align: str = "center",
+    ) -> None:
+        style = "bold" if bold else "normal"
+        self._place(layer, at, SMALLEST_TEXT / size, text=text, size=size, ink=tone, weight=style, align=align)
+
+    def tags(self, at: ArrayLike, text: str | list[str], size: float, fill: str, ink: str = "white") -> None:
+        """Short words on coloured pills."""
+        letters = len(text) if isinstance(text, str) else np.array([len(word) for word in text])
+        self.boxes("pills", at, (size * (0.6 * letters + 0.7), size * 1.45), fill, zoom=SMALLEST_TEXT / size)
+        self.texts("captions", at, text, size, ink, bold=True)
+
+    def _place(self, layer: str, at: ArrayLike, zoom: float, **columns: Any) -> None:
+        x, y = np.reshape(at, (-1, 2)).T
+        self._add(layer, len(x), zoom, x=x, y=y, **columns)
+
+    def _add(self, layer: str, count: int, zoom: float, **columns: Any) -> None:
+        if count:
+            self.marks.append(Marks(layer, count, columns, zoom))

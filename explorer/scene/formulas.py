@@ -1,0 +1,148 @@
+"""The update rules as typeset lines and tables, in differences, LLRs or probabilities."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from markupsafe import Markup
+
+from explorer.codes import paulis
+from explorer.engine.settings import Settings
+
+_MOST_FACTORS = 4
+_SYMBOLS = {"difference": ("d", "δ"), "llr": ("Λ", "Δ"), "probability": ("q", "r")}
+"""What a qubit sends, and what a check sends."""
+
+
+@dataclass(frozen=True)
+class Table:
+    heading: list[str]
+    rows: list[list[str]]
+    total: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One term of a qubit's rule."""
+
+    name: str
+    message: float | None
+    """A check's LLR. None for the prior."""
+    llrs: np.ndarray
+    """−log of the weight on I, X, Y and Z, or for a bit, −log of its odds."""
+
+
+def value(llr: float, form: str) -> float:
+    return float({"difference": np.tanh(llr / 2), "llr": llr, "probability": (1 + np.tanh(llr / 2)) / 2}[form])
+
+
+def number(llr: float, form: str) -> str:
+    digits = {"difference": "+.3f", "llr": "+.2f", "probability": ".3f"}[form]
+    return _minus(format(value(llr, form) + 0.0, digits))
+
+
+def in_and_out(form: str) -> list[str]:
+    return [f"hears {_SYMBOLS[form][0]}", f"answers {_SYMBOLS[form][1]}"]
+
+
+def check_rule_heading(form: str, settings: Settings) -> Markup:
+    if settings.rule == "min-sum":
+        return Markup("Δ = (−1)<sup><i>s</i></sup> · ∏ sign Λ · min |Λ|")
+    return Markup(
+        {
+            "difference": "<i>δ</i> = (−1)<sup><i>s</i></sup> · ∏ <i>d</i>",
+            "llr": "Δ = (−1)<sup><i>s</i></sup> · 2 atanh ∏ tanh(Λ/2)",
+            "probability": "<i>r</i> = ½ + ½ (−1)<sup><i>s</i></sup> ∏ (2<i>q</i> − 1)",
+        }[form]
+    )
+
+
+def check_rule(
+    bit: int, llrs: np.ndarray, recorded: float, form: str, settings: Settings
+) -> tuple[list[Markup], float]:
+    """The lines, ending in the recorded message, and the LLR that their numbers give."""
+    sign, signed = (-1) ** bit, f"({'−' if bit else '+'}1)"
+    weakest = np.sort(np.argsort(np.abs(llrs), kind="stable")[:_MOST_FACTORS])
+    more = ["…"] * (len(llrs) > _MOST_FACTORS)
+    working = "llr" if settings.rule == "min-sum" else form
+    shown = [number(llr, working) for llr in llrs[weakest]]
+    if settings.rule == "min-sum":
+        plain = sign * np.prod(np.sign(llrs)) * np.abs(llrs).min(initial=1e4)
+        sizes = ", ".join([text[1:] for text in shown] + more)
+        filled = f"{signed} · ({'−' if np.prod(np.sign(llrs)) < 0 else '+'}1) · min({sizes})"
+    else:
+        with np.errstate(divide="ignore"):
+            plain = float(np.clip(sign * 2 * np.arctanh(np.prod(np.tanh(llrs / 2))), -44, 44))
+        filled = {
+            "difference": " · ".join([signed, *(f"({text})" for text in shown), *more]),
+            "llr": f"{signed} · 2 atanh[{' · '.join([f'tanh({text}/2)' for text in shown] + more) or 1}]",
+            "probability": f"½ {'−' if bit else '+'} ½ {' '.join([f'(2·{text} − 1)' for text in shown] + more)}",
+        }[form]
+    lines = [check_rule_heading(form, settings), Markup("= {}").format(filled)]
+    computed = float(np.sign(plain) * settings.scale * max(abs(plain) - settings.offset, 0))
+    if (settings.scale, settings.offset) != (1, 0):
+        lines.append(Markup("= {}, then tempered:").format(number(plain, working)))
+        size = f"max({abs(plain):.2f} − {settings.offset:g}, 0)" if settings.offset else f"{abs(plain):.2f}"
+        lines.append(Markup("|Δ| = {} · {}").format(f"{settings.scale:g}", size))
+    if len(lines) == 2 and working == form:
+        return [*lines, Markup("= <b>{}</b>").format(number(recorded, form))], computed
+    return [*lines, Markup("so <i>{}</i> = <b>{}</b>").format(_SYMBOLS[form][1], number(recorded, form))], computed
+
+
+def four_vector(llr: float, letter: int) -> Markup:
+    """The same message as conventional BP4 writes it: r where a Pauli commutes, and 1 − r where it does not."""
+    entries = [number(-llr if paulis.anticommute(pauli, letter) else llr, "probability") for pauli in range(4)]
+    return Markup("<span class='four'>over I, X, Y, Z: ({})</span>").format(", ".join(entries))
+
+
+def variable_rule(evidence: list[Evidence], total: np.ndarray, name: str, form: str, most_rows: int) -> Table:
+    """A row for each term and a column for each value. Rows multiply, or in LLRs add, to the total."""
+    if len(evidence) > most_rows:
+        checks = sorted(evidence[1:], key=lambda item: -np.ptp(np.append(item.llrs, 0)))
+        rest = checks[most_rows - 2 :]
+        merged = Evidence(f"{len(rest)} more", None, np.sum([item.llrs for item in rest], axis=0))
+        evidence = [evidence[0], *checks[: most_rows - 2], merged]
+    values = ["I", "X", "Y", "Z"] if len(total) == 4 else ["0", "1"]
+
+    def cells(llrs: np.ndarray, scale: float) -> list[str]:
+        llrs = llrs - llrs[0] if len(llrs) == 4 else np.append(0, llrs)
+        if form == "llr":
+            return [number(llr, form) for llr in llrs[1:]]
+        weights = np.exp(llrs.min() - llrs)
+        return [f"{share:.3f}" for share in scale * weights / weights.sum()]
+
+    rows = []
+    for item in evidence:
+        # A check's row holds r and 1 − r, or in differences 1 + δ and 1 − δ.
+        scale = 1 if item.message is None else len(values) / (1 if form == "difference" else 2)
+        note = f" δ={number(item.message, form)[:5]}" if form == "difference" and item.message is not None else ""
+        rows.append([item.name + note, *cells(item.llrs, scale)])
+    heading = ["rows add", *(f"{values[0]} : {other}" for other in values[1:])] if form == "llr" else ["", *values]
+    if form != "llr" and len(rows) > 1:
+        heading[0] = "rows: 1 ± δ" if form == "difference" else "rows multiply"
+    return Table(heading, rows, [name, *cells(total, 1)] if len(rows) > 1 else [])
+
+
+def commuting_llr(llrs: np.ndarray, letter: int) -> float:
+    """log P(commutes with `letter`) / P(does not), from −log weights. For a bit, its own LLR."""
+    if len(llrs) == 1:
+        return float(llrs[0])
+    against = paulis.anticommute(np.arange(4), letter)
+    return float(np.logaddexp.reduce(-llrs[~against]) - np.logaddexp.reduce(-llrs[against]))
+
+
+def outgoing(llr: float, letter: int | None, form: str, alpha_v: float) -> list[Markup]:
+    """How a qubit's four numbers, or a bit's two, become one message."""
+    agree, differ = "<i>P</i><sub>0</sub>", "<i>P</i><sub>1</sub>"
+    if letter is not None:
+        terms = [f"<i>P</i><sub>{paulis.LETTERS[pauli]}</sub>" for pauli in range(4)]
+        agree = f"({terms[0]} + {terms[letter]})"
+        differ = f"({' + '.join(term for pauli, term in enumerate(terms) if pauli not in (0, letter))})"
+    rule = {"difference": f"{agree} − {differ}", "llr": f"ln[{agree} / {differ}]", "probability": agree.strip("()")}
+    opening = Markup(f"<i>{_SYMBOLS[form][0]}</i> = {rule[form]}")
+    if alpha_v == 1:
+        return [opening + Markup(" = <b>{}</b>").format(number(llr, form))]
+    return [opening, Markup("with its LLR divided by {}: <b>{}</b>").format(f"{alpha_v:g}", number(llr, form))]
+
+
+def _minus(text: str) -> str:
+    return text.replace("-", "−")

@@ -1,0 +1,202 @@
+"""The decoder's state at any position of a trace, inside an iteration too. Everything here is read off the record."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from explorer.engine.graphs import Graph
+from explorer.engine.history import Event, History
+from explorer.engine.messages import as_llr
+from explorer.engine.steps import GraphSteps, Steps, qubit_beliefs, qubit_probabilities
+from explorer.engine.strategy import Picture
+from explorer.engine.trace import Trace
+from explorer.scene.view import Position
+from explorer.strategies.decimate import PINNED
+
+_VALUES_IN_A_BLOCK = 400_000
+_BLOCKS_KEPT = 3
+
+
+@dataclass(frozen=True)
+class State:
+    """One graph of the decoder at one moment, in the kernel's form."""
+
+    steps: GraphSteps
+    row: int
+    """The row of `steps` for the iteration that is under way or has just ended."""
+    beliefs: np.ndarray
+    incoming: np.ndarray
+    """The checks' messages."""
+
+    @property
+    def history(self) -> History:
+        return self.steps.history
+
+    @property
+    def graph(self) -> Graph:
+        return self.history.graph
+
+    def llrs(self, messages: np.ndarray) -> np.ndarray:
+        return as_llr(messages, self.history.runner.settings.llr)
+
+
+@dataclass(frozen=True)
+class Moment:
+    trace: Trace
+    position: Position
+    states: Sequence[State]
+    estimate: np.ndarray
+    frustrated: np.ndarray
+    shown: Sequence[tuple[Event, Picture]] = ()
+    """The intervention pictures since the step, up to the present one."""
+    final: bool = False
+
+    @property
+    def told(self) -> tuple[Event, Picture] | None:
+        return self.shown[-1] if self.shown else None
+
+    @cached_property
+    def beliefs(self) -> np.ndarray:
+        """[qubit, Pauli]."""
+        return qubit_beliefs([(state.history, state.beliefs[None], state.incoming[None]) for state in self.states])[0]
+
+    @cached_property
+    def messages(self) -> np.ndarray:
+        """The LLR on each wire, in the direction that is drawn."""
+        upward = self.position.half
+        return np.concatenate([s.llrs(s.steps.heard[s.row] if upward else s.incoming) for s in self.states])
+
+    @cached_property
+    def bent(self) -> tuple[np.ndarray, np.ndarray]:
+        """The qubits whose priors an intervention has changed, and those that it has pinned."""
+        changed, pinned = [np.empty(0, int)], [np.empty(0, int)]
+        for state in self.states if self.trace._events else ():
+            runner = state.history.runner
+            now, first = self._priors(state), runner.probabilities(runner.priors)[0]
+            moved = (np.abs(now - first) > 1e-4 * first + 1e-25).any(axis=1)
+            sure = now.max(axis=1) > 1 - PINNED
+            changed.append(state.graph.qubits[moved & ~sure])
+            pinned.append(state.graph.qubits[moved & sure])
+        return np.unique(np.concatenate(changed)), np.unique(np.concatenate(pinned))
+
+    @cached_property
+    def prior_change(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The qubits whose priors the shown intervention changes, with their [qubit, Pauli] priors before and after."""
+        assert self.told
+        event, graphs = self.told[0], [state.graph for state in self.states]
+        qubits = np.unique(event.graph.qubits[event.changed])
+        after = [self._priors(state) for state in self.states]
+        before = [priors.copy() for priors in after]
+        before[graphs.index(event.graph)][event.changed] = event.before
+        return qubits, qubit_probabilities(graphs, before)[qubits], qubit_probabilities(graphs, after)[qubits]
+
+    def _priors(self, state: State) -> np.ndarray:
+        """[variable, value], with the interventions that have been shown so far."""
+        priors = state.history.runner.probabilities(state.steps.priors[state.row][None])[0]
+        for event, _ in self.shown:
+            if event.graph is state.graph:
+                priors[event.changed] = event.after
+        return priors
+
+
+class Reel:
+    """A trace, read a block of steps at a time."""
+
+    def __init__(self, trace: Trace) -> None:
+        self.trace = trace
+        self.block_size = int(np.clip(_VALUES_IN_A_BLOCK // len(trace.wires.checks), 8, 200))
+        self._blocks: dict[int, Steps] = {}
+        self.pictures: dict[int, list[tuple[Event, Picture]]] = defaultdict(list)
+        for event in trace._events:
+            self.pictures[event.step] += [(event, picture) for picture in event.pictures]
+
+    @property
+    def turns(self) -> int:
+        """How many nodes take a turn in one iteration."""
+        return {"serial": self.trace.code.n, "layered": self.trace.code.m}.get(self.trace._settings.schedule, 1)
+
+    @cached_property
+    def frustration(self) -> np.ndarray:
+        """How many checks are frustrated at each step, counted in stretches so that a long run needs little memory."""
+        trace = self.trace
+        stretches = (trace.estimates[first : first + 512] for first in range(0, trace.iterations + 1, 512))
+        return np.concatenate([(trace.code.syndrome(rows) != trace.syndrome).sum(axis=1) for rows in stretches])
+
+    def events_after(self, step: int) -> int:
+        """Pictures that follow a step. Those after the last iteration end with one more, of the result."""
+        count = len(self.pictures.get(step, ()))
+        return count + (count > 0 and step == self.trace.iterations)
+
+    def block(self, step: int) -> Steps:
+        """Steps that include `step` and, unless it is the last, the next."""
+        index = min(step, self.trace.iterations - 1) // self.block_size
+        if index not in self._blocks:
+            if len(self._blocks) == _BLOCKS_KEPT:
+                del self._blocks[next(iter(self._blocks))]
+            self._blocks[index] = self.trace.steps(index * self.block_size, (index + 1) * self.block_size + 1)
+        return self._blocks[index]
+
+    def series(self, first: int, last: int, read: Callable[[Steps], np.ndarray]) -> np.ndarray:
+        """What `read` takes from each block, for steps `first` to `last`."""
+        pieces = []
+        while first <= last:
+            steps = self.block(first)
+            pieces.append(read(steps)[first - steps.start : last + 1 - steps.start])
+            first = steps.start + len(steps)
+        return np.concatenate(pieces)
+
+    def moment(self, position: Position) -> Moment:
+        """A position past the end gives the end."""
+        trace, last = self.trace, self.trace.iterations
+        if position.step > last or (position.step == last and position.event >= self.events_after(last)):
+            position = Position(last, self.events_after(last))
+        step, event = position.step, min(position.event, self.events_after(position.step))
+        inside = position.half or position.node
+        steps = self.block(step if inside else max(step - 1, 0))
+        row = step - steps.start
+        if inside:
+            return self._inside(position, steps, row + 1)
+        states = [State(part, row, part.beliefs[row], part.to_variable[row]) for part in steps._parts]
+        moment = Moment(trace, Position(step, event), states, trace.estimates[step], trace.frustrated[step])
+        if step == last and event == self.events_after(last):
+            frustrated = trace.code.syndrome(trace.estimate) != trace.syndrome
+            return replace(moment, estimate=trace.estimate, frustrated=frustrated, final=True)
+        return replace(moment, shown=self.pictures[step][:event]) if event else moment
+
+    def _inside(self, position: Position, steps: Steps, row: int) -> Moment:
+        trace, states = self.trace, []
+        estimate = np.zeros(trace.code.n, np.uint8)
+        for part in steps._parts:
+            state, guesses = starting_state(part, row), part.history.estimates
+            guess = guesses[min(position.step, len(guesses) - 1)].copy()
+            if row in part.began:
+                guess = part.history.runner.probabilities(state.beliefs[None])[0].argmax(axis=1).astype(np.uint8)
+            if position.node and part.running[row]:
+                state = _after_turns(state, position.node, guess, guesses[position.step + 1])
+            states.append(state)
+            estimate ^= state.graph.as_paulis(guess)
+        return Moment(trace, position, states, estimate, trace.code.syndrome(estimate) != trace.syndrome)
+
+
+def starting_state(part: GraphSteps, row: int) -> State:
+    """The state with which an iteration began. After an intervention it is not how the last one ended."""
+    return State(part, row, *part.began.get(row, (part.beliefs[row - 1], part.to_variable[row - 1])))
+
+
+def _after_turns(state: State, turns: int, guess: np.ndarray, next_guess: np.ndarray) -> State:
+    """The state once some nodes have had their turn. `guess` is brought up to date in place."""
+    graph, steps, row = state.graph, state.steps, state.row
+    beliefs = state.beliefs.reshape(graph.variables, -1).copy()
+    if state.history.runner.settings.schedule == "serial":
+        done = graph.qubits < turns
+        beliefs[done], guess[done] = steps.beliefs[row].reshape(beliefs.shape)[done], next_guess[done]
+        fresh = done[graph.matrix.indices]
+    else:
+        fresh = graph.edge_checks < np.searchsorted(graph.rows, turns)
+        variables = graph.matrix.indices[fresh]  # Where a variable repeats, its latest value is assigned last.
+        beliefs[variables] = steps.passing_beliefs[row].reshape(len(fresh), -1)[fresh]
+        guess[variables] = steps.passing_estimates[row][fresh]
+    return replace(state, beliefs=beliefs.ravel(), incoming=np.where(fresh, steps.to_variable[row], state.incoming))

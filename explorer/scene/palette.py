@@ -1,0 +1,46 @@
+"""Colours by role, for each theme. Pages, graphs and printed figures all take theirs from here."""
+
+_PAULIS = {"X": "#d55e00", "Y": "#009e73", "Z": "#0072b2", "white": "#ffffff"}
+
+THEMES = {
+    "light": {
+        **_PAULIS,
+        "I": "#b8bfc9",
+        "page": "#eef2f7",
+        "paper": "#ffffff",
+        "ink": "#0f172a",
+        "muted": "#526176",
+        "faint": "#d9e0e9",
+        "agree": "#64748b",
+        "disagree": "#9333ea",
+        "alarm": "#d11f1f",
+        "alarm-soft": "#fde4e4",
+        "alarm-ink": "#991b1b",
+        "good-soft": "#d9f5e5",
+        "good-ink": "#14592e",
+        "glow": "#fcd34d",
+        "glow-soft": "#fef3c7",
+        "input": "#67d7ee",
+        "shade": "#4f46e5",
+    },
+    "dark": {
+        **_PAULIS,
+        "I": "#5f6b7d",
+        "page": "#090e18",
+        "paper": "#151d2c",
+        "ink": "#eef2f8",
+        "muted": "#a3b0c2",
+        "faint": "#313d52",
+        "agree": "#94a3b8",
+        "disagree": "#c98bff",
+        "alarm": "#f04c4c",
+        "alarm-soft": "#4a1c24",
+        "alarm-ink": "#ffc2c2",
+        "good-soft": "#123c2a",
+        "good-ink": "#a7f0c6",
+        "glow": "#b88a14",
+        "glow-soft": "#3d3313",
+        "input": "#1b8ea6",
+        "shade": "#9aa5ff",
+    },
+}

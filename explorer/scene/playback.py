@@ -1,0 +1,50 @@
+"""The order of a run's frames. Two runs that are compared share one order."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from explorer.scene.scene import Scene
+from explorer.scene.view import Position
+
+
+def strides(scenes: Sequence[Scene]) -> dict[str, str | None]:
+    """Each stride, with the reason why it cannot apply, if it cannot."""
+    schedules = {scene.run.trace._settings.schedule for scene in scenes}
+    halves = None if schedules == {"parallel"} else "Only the parallel schedule has two halves."
+    nodes = None if schedules in ({"serial"}, {"layered"}) else "Nodes take turns in the serial and layered schedules."
+    return {"iteration": None, "half": halves, "node": nodes}
+
+
+class Playback:
+    def __init__(self, scenes: Sequence[Scene]) -> None:
+        self.scenes = scenes
+        wanted = scenes[0].view.by
+        self.by = "iteration" if strides(scenes)[wanted] else wanted
+        reels = [scene.run.reel for scene in scenes]
+        self.last = max(reel.trace.iterations for reel in reels)
+        self.events = np.zeros(self.last + 1, np.int64)
+        for reel in reels:
+            for step in list(reel.pictures):
+                self.events[step] = max(self.events[step], reel.events_after(step))
+        self._inside = {"iteration": 0, "half": 1, "node": reels[0].turns - 1}[self.by]
+        sizes = 1 + self.events + self._inside
+        self.starts = np.cumsum(sizes) - sizes
+        """The frame of each step."""
+        self.count = int(self.starts[-1] + 1 + self.events[-1])
+
+    def position(self, index: int) -> Position:
+        step = int(np.searchsorted(self.starts, index, "right")) - 1
+        offset, events = index - int(self.starts[step]), int(self.events[step])
+        if offset <= events:
+            return Position(step, offset)
+        return Position(step, half=1) if self.by == "half" else Position(step, node=offset - events)
+
+    def index(self, position: Position) -> int:
+        """The nearest frame, for a position that this run does not have."""
+        if position.step > self.last:
+            return self.count - 1
+        inside = min(position.half or position.node, self._inside)
+        events = int(self.events[position.step])
+        offset = events + inside if inside else min(position.event, events)
+        return min(int(self.starts[position.step]) + offset, self.count - 1)

@@ -1,0 +1,43 @@
+"""A case with its trace and its analyses, each worked out when it is first needed."""
+
+from functools import cached_property
+
+import numpy as np
+
+from explorer.analysis.diagnosis import Diagnosis, diagnose
+from explorer.analysis.exact import Posterior, exact_posterior, why_not_exact
+from explorer.case import Case
+from explorer.errors import InputError
+from explorer.scene.focus import trouble_scores
+from explorer.scene.moments import Reel
+
+_QUICKLY_EXACT = 13
+"""Up to this many qubits, the exact answer costs no more than a run, so it is always shown."""
+
+
+class Run:
+    def __init__(self, case: Case, *, max_iterations: int | None = None) -> None:
+        self.case = case
+        self.trace = case.run(max_iterations=max_iterations)
+        self.reel = Reel(self.trace)
+
+    @cached_property
+    def diagnosis(self) -> Diagnosis:
+        return diagnose(self.trace)
+
+    @cached_property
+    def trouble(self) -> tuple[np.ndarray, np.ndarray]:
+        return trouble_scores(self.trace)
+
+    @cached_property
+    def exact(self) -> Posterior | str:
+        """The exact answer, or why there is none."""
+        try:
+            return why_not_exact(self.case) or exact_posterior(self.case)
+        except InputError as error:
+            return str(error)
+
+    def marginals(self, *, insist: bool) -> np.ndarray | None:
+        if not insist and self.case.code.n > _QUICKLY_EXACT:
+            return None
+        return None if isinstance(self.exact, str) else self.exact.marginals

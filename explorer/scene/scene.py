@@ -1,0 +1,190 @@
+"""A run as it is being looked at: turns any position into a frame of marks and words."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from markupsafe import Markup
+
+from explorer.codes import paulis
+from explorer.codes.paulis import LETTERS, X, Y, Z
+from explorer.errors import InputError
+from explorer.scene import intervention_marks
+from explorer.scene.drawing import Drawing, Marks
+from explorer.scene.explaining import Explanation, default_selection, explain
+from explorer.scene.focus import focus_layout, troubled_qubits
+from explorer.scene.graph_marks import HOLE, GraphPainter
+from explorer.scene.layouts import Layout, can_draw_whole, check_letters, grid_layout, whole_layout
+from explorer.scene.legend import Legend, legend
+from explorer.scene.moments import Moment
+from explorer.scene.narration import narrate, status
+from explorer.scene.overview import GRID_HEIGHT, MAP_QUBITS, OverviewPainter
+from explorer.scene.run import Run
+from explorer.scene.view import Position, Selection, View, nodes_of, read_selections
+
+
+@dataclass(frozen=True)
+class Frame:
+    moment: Moment
+    marks: list[Marks]
+    sentence: Markup
+    status: str
+    legend: Legend
+    explanations: list[Explanation]
+
+
+class Scene:
+    def __init__(self, run: Run, view: View, layout: Layout | None = None) -> None:
+        """A second scene of the same code may borrow the first one's `layout`."""
+        self.run, self.view, self.code = run, view, run.case.code
+        self.chosen = Selection.read(view.select, self.code) if view.select else None
+        self._marked = read_selections(view.mark, self.code)
+        self.left_out = 0
+        """Nodes within the focus view's radius that are not drawn."""
+        self.layout = layout or self._lay_out()
+
+    @cached_property
+    def graph(self) -> str:
+        """`whole`, `overview` or `focus`."""
+        whole = can_draw_whole(self.code)
+        if self.view.graph in ("overview", "focus"):
+            return self.view.graph
+        return "whole" if whole else "overview"
+
+    @cached_property
+    def has_two_kinds_of_check(self) -> bool:
+        return self.code.is_css and not self.code.classical and {X, Z} <= set(check_letters(self.code))
+
+    @cached_property
+    def checks_shown(self) -> str:
+        """On a lattice, by default, only the checks that this noise can light."""
+        if not self.has_two_kinds_of_check:
+            return "both"
+        if self.view.checks != "auto" or self.code.lattice is None:
+            return self.view.checks.replace("auto", "both")
+        lit = check_letters(self.code)[self.run.trace.syndrome > 0]
+        only = {"bit-flip": ("z", X), "phase-flip": ("x", Z)}.get(self.run.case.noise)
+        return only[0] if only and only[1] not in lit else "both"
+
+    @cached_property
+    def selection(self) -> Selection:
+        """What is explained: the user's choice, or until there is one, a qubit worth watching."""
+        if self.chosen:
+            return self.chosen
+        trace, qubits = self.run.trace, self.layout.qubits
+        if self.code.n > 12 and (scores := self.run.trouble[0][qubits]).any():
+            return Selection(int(qubits[np.argmax(scores)]))
+        last = self.run.reel.moment(Position(min(trace.iterations, 20)))
+        return Selection.read(default_selection(last, qubits), self.code)
+
+    @cached_property
+    def painter(self) -> GraphPainter:
+        return GraphPainter(self.layout, self.run.trace.wires, self.run.trace.syndrome)
+
+    def frame(self, position: Position, *, explained: bool = True) -> Frame:
+        moment, drawing, view = self.run.reel.moment(position), Drawing(list(self._fixed)), self.view
+        explaining = explained and view.panel == "explain" and not moment.told
+        explanations = explain(moment, self.selection, view.show) if explaining else []
+        if self.layout.style == "grid":
+            self._overview.state(drawing, moment)
+        else:
+            self._draw_state(drawing, moment, explanations)
+        if moment.told:
+            intervention_marks.draw_picture(self.painter, drawing, moment, rescale=view.rescale)
+        elif self.chosen and explained:
+            self._highlight(drawing, [self.chosen])
+        sentence, word = narrate(self.run.case, moment, hide_error=view.hide), status(moment, hide_error=view.hide)
+        key = legend(self.run, self.layout, view, moment, inputs=bool(self.chosen and explanations))
+        return Frame(moment, drawing.marks, sentence, word, key, explanations)
+
+    def _lay_out(self) -> Layout:
+        if self.graph == "whole":
+            return whole_layout(self.code, self.checks_shown)
+        if self.graph == "overview":
+            return grid_layout(self.code, GRID_HEIGHT)
+        around = nodes_of(read_selections(self.view.around, self.code))
+        layout, self.left_out = focus_layout(self.code, self.view.radius, self.run.trouble, around)
+        if not len(layout.qubits):
+            raise InputError(f"{self.view.around} touches no qubit, so there is nothing around it to draw.")
+        return layout
+
+    @cached_property
+    def _overview(self) -> OverviewPainter:
+        return OverviewPainter(self.layout, self.run.reel, troubled_qubits(self.run.trouble[0], MAP_QUBITS))
+
+    @cached_property
+    def _fixed(self) -> list[Marks]:
+        case, view, layout, drawing = self.run.case, self.view, self.layout, Drawing()
+        error = None if view.hide else self.run.trace.error
+        if layout.style == "grid":
+            drawing.marks += self._overview.fixed
+            if error is not None:
+                self._overview.truth(drawing, error)
+        else:
+            drawing.marks += self.painter.fixed
+            if error is not None:
+                self.painter.truth(drawing, error, "hit")
+            if case.received is not None:
+                self.painter.truth(drawing, paulis.read_error(case.received, self.code.n, classical=True), "got 1")
+            if view.panel == "exact" and (exact := self.run.marginals(insist=True)) is not None:
+                radii = (layout.radius * 1.08, layout.radius * 1.3)
+                self.painter.rings(drawing, layout.qubit_at, exact[layout.qubits], radii, whole=True)
+        if view.panel == "why" and not view.hide:
+            found = self.run.diagnosis
+            self.painter.spotlight(drawing, list(found.qubits), list(found.checks), "glow")
+            qubits, checks = (
+                np.isin(np.arange(self.code.n), found.qubits),
+                np.isin(np.arange(self.code.m), found.checks),
+            )
+            if found.stabilizers:
+                self.painter.glow(drawing, self.painter.ends_of(qubits, checks), "glow")
+        self._highlight(drawing, self._marked)
+        return drawing.marks
+
+    def _draw_state(self, drawing: Drawing, moment: Moment, explanations: list[Explanation]) -> None:
+        painter, layout, rings = self.painter, self.layout, moment.beliefs
+        residual = moment.trace.residual if moment.final and not self.view.hide else None
+        closed = residual is not None and moment.trace.matched and bool(residual.any())
+        painter.messages(drawing, moment, arrows=self._speaking(moment), faded=bool(moment.told) or closed)
+        if moment.told:
+            rings = rings.copy()
+            intervention_marks.draw_new_priors(painter, drawing, moment, rings)
+        painter.rings(drawing, layout.qubit_at, rings[layout.qubits], (layout.radius * HOLE, layout.radius))
+        painter.guesses(drawing, moment.estimate)
+        painter.frustration(drawing, moment.frustrated)
+        intervention_marks.draw_lasting(painter, drawing, moment)
+        if residual is not None and closed:
+            self._draw_residual(drawing, residual)
+        if moment.position.node:
+            turn, serial = [moment.position.node - 1], moment.trace._settings.schedule == "serial"
+            painter.spotlight(drawing, turn if serial else [], [] if serial else turn, "input")
+        if self.chosen and explanations and not closed:
+            inputs = np.concatenate([explanation.inputs for explanation in explanations])
+            painter.glow(drawing, painter.wire_ends[np.isin(painter.stroke_wires, inputs)], "input", 0.5)
+
+    def _speaking(self, moment: Moment) -> np.ndarray | None:
+        """The wires on which messages have just travelled, when the stride is fine enough to show it."""
+        position, wires = moment.position, moment.trace.wires
+        if self.view.by == "iteration" or moment.told or position == Position():
+            return None
+        if not position.node:
+            return np.ones(len(wires.checks), bool)
+        return (wires.qubits if moment.trace._settings.schedule == "serial" else wires.checks) == position.node - 1
+
+    def _draw_residual(self, drawing: Drawing, residual: np.ndarray) -> None:
+        """Each letter runs along the edges whose checks it flips. Having no syndrome, these close into loops."""
+        layout, painter = self.layout, self.painter
+        edges, ends = layout.strokes
+        letters = residual[self.code.checks.indices[edges]]
+        for pauli in (X, Y, Z):
+            at, tone = layout.qubits_at(np.flatnonzero(residual == pauli)), LETTERS[pauli]
+            drawing.discs("halos", at, layout.radius + float(np.clip(layout.radius * 0.4, 3, 9)), tone, alpha=0.4)
+            flips = (letters == pauli) & paulis.anticommute(pauli, self.code.checks.data[edges])
+            drawing.lines("glows", ends[flips], tone, min(painter.thickest * 1.7 + 1, 9), alpha=0.55)
+
+    def _highlight(self, drawing: Drawing, selections: list[Selection]) -> None:
+        qubits, checks = nodes_of(one for one in selections if not one.is_edge)
+        self.painter.spotlight(drawing, qubits, checks, "glow")
+        for edge in (one for one in selections if one.is_edge):
+            ends = self.painter.ends_of(np.arange(self.code.n) == edge.qubit, np.arange(self.code.m) == edge.check)
+            self.painter.glow(drawing, ends, "glow", 0.85)

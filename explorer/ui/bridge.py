@@ -1,0 +1,107 @@
+"""Joins one browser tab to its page object: intents come in, and updates go out."""
+
+import json
+import logging
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+import panel as pn
+from bokeh.document import Document
+from panel.custom import JSComponent
+from panel.io.state import set_curdoc
+
+from explorer.errors import InputError, quote
+from explorer.ui import warming
+from explorer.ui.shell import install_shell
+
+Update = dict[str, Any]
+"""For the browser. Its keys are listed in static/app.js."""
+
+_MOST_WAITING = 64
+_log = logging.getLogger(__name__)
+
+
+class Page:
+    """One visitor's page. A method `on_NAME(self, intent)` answers the intent NAME, by yielding updates.
+
+    They run one at a time in the visitor's own thread, so a slow one holds up nobody else.
+    """
+
+    name: str
+    """Of its template and of its script."""
+    title: str
+
+    def push(self, update: Update) -> None:
+        """Send an update from any thread. The bridge supplies this."""
+
+    def handle(self, intent: dict[str, Any]) -> Iterator[Update]:
+        method = getattr(self, f"on_{intent.get('name')}", None)
+        if method is None:
+            raise InputError(f"This page has no control {quote(intent.get('name'))}. Reload it.")
+        yield from method(intent)
+
+    def close(self) -> None:
+        """The visitor has left."""
+
+
+class Bridge(JSComponent):
+    _esm = "export function render({ model }) { window.tannerModel.resolve(model) }"
+
+    def __init__(self, page: Page, document: Document) -> None:
+        super().__init__(width=0, height=0, margin=0)
+        self._page, self._document = page, document
+        self._worker = ThreadPoolExecutor(1, thread_name_prefix="visitor")
+        self._waiting: list[None] = []
+        self._closed = False
+        page.push = self._push  # type: ignore[method-assign]
+
+    def close(self, session_context: object) -> None:
+        self._closed = True
+        self._worker.shutdown(wait=False, cancel_futures=True)
+        self._page.close()
+
+    def _handle_msg(self, data: Any) -> None:
+        intent = json.loads(data)
+        if intent.get("name") == "status":
+            self._send_msg(json.dumps({"waiting": warming.waiting_for()}))
+        elif len(self._waiting) >= _MOST_WAITING:
+            self._send_msg(json.dumps({"notice": "The server is still busy with this page.", "done": intent.get("id")}))
+        elif not self._closed:
+            self._waiting.append(None)
+            self._worker.submit(self._work, intent)
+
+    def _work(self, intent: dict[str, Any]) -> None:
+        closing: Update = {"done": intent.get("id")}
+        try:
+            for update in self._page.handle(intent):
+                self._push({**update, "answers": intent.get("id")})
+                if self._closed:
+                    break
+        except InputError as error:
+            closing["notice"] = str(error)
+        except Exception as error:
+            _log.exception("The page could not answer %s", quote(intent.get("name")))
+            closing["notice"] = f"Something went wrong ({type(error).__name__}). The server’s terminal has the details."
+        self._waiting.pop()
+        self._push(closing)
+
+    def _push(self, update: Update) -> None:
+        if not self._closed:
+            self._document.add_next_tick_callback(partial(self._deliver, json.dumps(update, separators=(",", ":"))))
+
+    def _deliver(self, text: str) -> None:
+        with set_curdoc(self._document):
+            self._send_msg(text)
+
+
+def serve_page(page: Page) -> None:
+    """Fill the current Panel session with a page."""
+    document = pn.state.curdoc
+    assert document is not None
+    bridge = Bridge(page, document)
+    bridge.server_doc(document, title=page.title, location=False)
+    install_shell(document, page.name)
+    document.on_session_destroyed(bridge.close)
+    warming.start()

@@ -1,0 +1,221 @@
+"""Frames, charts and whole runs as pictures, painted by Matplotlib from the same marks as the screen."""
+
+import io
+import textwrap
+import threading
+from collections.abc import Iterable, Sequence
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import EllipseCollection, LineCollection, PatchCollection, PolyCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Wedge
+from PIL import Image
+
+from explorer.scene.charts import Chart
+from explorer.scene.drawing import LAYERS, Marks
+from explorer.scene.legend import Legend
+from explorer.scene.palette import THEMES
+from explorer.scene.playback import Playback
+from explorer.scene.view import Position
+
+PICTURE_FORMATS = ("svg", "pdf", "png")
+LOCK = threading.RLock()
+"""Matplotlib's settings and fonts are shared between threads."""
+
+_DPI = 96
+_PANE, _HEADING, _FOOTING, _MARGIN = (680, 430), 58, 52, 12
+_GLYPH_WIDTH = 0.92
+"""Matplotlib's font runs wider than the page's."""
+_LINE_KEYS = {
+    "solid": ("agree", 2, "-"),
+    "dashed": ("disagree", 2, (0, (2, 1.3))),
+    "weight": ("shade", 4, "-"),
+    "path": ("glow", 6, "-"),
+    "input": ("input", 6, "-"),
+    "residual": ("X", 5, "-"),
+}
+_MARKER_KEYS = {
+    "lit": ("s", "ink", "ink"),
+    "grey": ("s", "muted", "muted"),
+    "frustrated": ("s", "alarm-soft", "alarm"),
+    "glow": ("o", "glow", "glow"),
+    "shade": ("o", "shade", "shade"),
+    "tag": (".", "X", "X"),
+    "circled": ("o", "paper", "X"),
+    "pinned": ("o", "paper", "ink"),
+    "thin": ("o", "paper", "I"),
+    "star": ("*", "shade", "shade"),
+    "cross": ("x", "ink", "ink"),
+    **{letter: ("o", letter, letter) for letter in "IXYZ"},
+}
+
+
+def paint(axes: Axes, marks: Iterable[Marks], bounds: Sequence[float], theme: str = "light") -> None:
+    """Fill `axes` with marks. Its place in the figure must be final, because widths and fonts are scaled to it."""
+    left, bottom, right, top = bounds
+    axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    axes.set_axis_off()
+    box, figure = axes.get_position(original=True), axes.get_figure(root=True)
+    assert figure is not None
+    inches = min(
+        box.width * figure.get_figwidth() / (right - left), box.height * figure.get_figheight() / (top - bottom)
+    )
+    for some in marks:
+        if some.zoom <= inches * _DPI:
+            _paint_marks(axes, some, 72 * inches, THEMES[theme])
+
+
+def frame_figure(playback: Playback, position: Position, theme: str = "light", *, explained: bool = True) -> Figure:
+    colours, count = THEMES[theme], len(playback.scenes)
+    heading = _HEADING + 20 * (count > 1)
+    width, height = count * _PANE[0] + 2 * _MARGIN, heading + _PANE[1] + _FOOTING
+    figure = Figure(figsize=(width / _DPI, height / _DPI), dpi=_DPI, facecolor=colours["paper"])
+    for index, scene in enumerate(playback.scenes):
+        frame, left = scene.frame(position, explained=explained and not index), _MARGIN + index * _PANE[0]
+        axes = figure.add_axes((left / width, _FOOTING / height, _PANE[0] / width, _PANE[1] / height))
+        paint(axes, frame.marks, scene.layout.bounds, theme)
+        lines = [scene.run.case.decoder] * (count > 1) + textwrap.wrap(frame.sentence.striptags(), 80, max_lines=2)
+        at = ((left + 4) / width, 1 - _MARGIN / height)
+        figure.text(*at, "\n".join(lines), va="top", size=11, color=colours["ink"], parse_math=False, linespacing=1.4)
+        if not index:
+            add_legend(figure, frame.legend, theme)
+    return figure
+
+
+def add_legend(figure: Figure, legend: Legend, theme: str = "light") -> None:
+    colours, entries = THEMES[theme], []
+    for symbol, words in legend:
+        if symbol in ("paulis", "bits"):
+            entries += [("IXYZ"[at], f"{words} {name}" if not at else name) for at, name in enumerate(_values(symbol))]
+        elif words:
+            entries.append((symbol, words))
+    handles = []
+    for symbol, words in entries:
+        if symbol in _LINE_KEYS:
+            tone, width, dashes = _LINE_KEYS[symbol]
+            handles.append(Line2D([], [], color=colours[tone], lw=width, ls=dashes, label=words))
+        else:
+            marker, fill, edge = _MARKER_KEYS.get(symbol, ("", "paper", "paper"))
+            handles.append(
+                Line2D([], [], ls="", marker=marker, mfc=colours[fill], mec=colours[edge], ms=8, label=words)
+            )
+    columns = -(-len(handles) // 2)
+    style = {"frameon": False, "fontsize": 8.5, "columnspacing": 1.1, "handlelength": 1.3, "handletextpad": 0.4}
+    figure.legend(handles=handles, loc="lower center", ncols=columns, labelcolor=colours["muted"], **style)
+
+
+def chart_figure(chart: Chart) -> Figure:
+    import holoviews as hv
+
+    from explorer.ui.charts import chart_element
+
+    with LOCK:
+        figure = Figure(figsize=(6.4, 3.4), layout="constrained")
+        axes = figure.add_subplot()
+        element = chart_element(chart, "matplotlib").opts(aspect="auto", show_legend=False, backend="matplotlib")
+        hv.renderer("matplotlib").get_plot(element, fig=figure, axis=axes)
+    keys = {line.label: line for line in chart.lines}
+    tones = {label: THEMES["light"]["muted" if line.dashed else line.tone] for label, line in keys.items()}
+    handles = [
+        Line2D([], [], color=tones[label], ls="--" if keys[label].dashed else "-", label=label) for label in keys
+    ]
+    figure.legend(handles=handles, loc="outside right center", frameon=False)
+    axes.set_title(chart.title, loc="left")
+    axes.locator_params(axis="x", integer=True)
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure
+
+
+def picture_bytes(figure: Figure, kind: str) -> bytes:
+    """`kind` is one of `PICTURE_FORMATS`."""
+    buffer = io.BytesIO()
+    with LOCK, mpl.rc_context({"pdf.fonttype": 42}):
+        figure.savefig(buffer, format=kind, dpi=2 * _DPI)
+    return buffer.getvalue()
+
+
+def gif_bytes(playback: Playback, theme: str = "light") -> bytes:
+    """Every frame of a run. Interventions and the ending stay up longer."""
+    pictures, durations = [], []
+    for position in map(playback.position, range(playback.count)):
+        with LOCK:
+            canvas = FigureCanvasAgg(frame_figure(playback, position, theme, explained=False))
+            canvas.draw()
+        picture = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
+        pictures.append(picture.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE))
+        durations.append(3000 if position.event else 800)
+    buffer = io.BytesIO()
+    pictures[0].save(buffer, "GIF", save_all=True, append_images=pictures[1:], duration=[*durations[:-1], 3500], loop=0)
+    return buffer.getvalue()
+
+
+def _values(symbol: str) -> str:
+    return "IXYZ" if symbol == "paulis" else "01"
+
+
+def _paint_marks(axes: Axes, marks: Marks, points: float, colours: dict[str, str]) -> None:
+    """`points` is the size of one unit on paper."""
+    columns, shape = marks.columns, LAYERS[marks.layer]
+    order = list(LAYERS).index(marks.layer)
+
+    def each(*names: str) -> np.ndarray:
+        return np.column_stack([np.broadcast_to(columns[name], marks.count) for name in names])
+
+    def tinted(role: str, alpha: str | None = None) -> np.ndarray:
+        rgba = np.repeat(to_rgba_array(colours.get(columns[role], "none")), marks.count, axis=0)
+        rgba[:, 3] *= columns[alpha] if alpha else 1
+        return rgba
+
+    if shape == "text":
+        style = {"size": columns["size"] * points * _GLYPH_WIDTH, "weight": columns["weight"], "ha": columns["align"]}
+        for (x, y), (text,) in zip(each("x", "y"), each("text"), strict=True):
+            axes.text(
+                x, y, text, color=colours[columns["ink"]], va="center_baseline", zorder=order, parse_math=False, **style
+            )
+        return
+    collection: LineCollection | PatchCollection | EllipseCollection | PolyCollection
+    if shape == "line":
+        widths = each("line_width")[:, 0] * points
+        seen = widths > 0
+        dashes = [(0, (6 * points / width, 4 * points / width)) for width in widths[seen]]
+        collection = LineCollection(
+            list(each("x0", "y0", "x1", "y1")[seen].reshape(-1, 2, 2)),
+            colors=tinted("line", "line_alpha")[seen],
+            linewidths=widths[seen],
+            linestyles=dashes if marks.layer == "dashes" and dashes else "-",
+            capstyle="round" if marks.layer == "glows" else "butt",
+        )
+    elif shape == "wedge":
+        rows = each("x", "y", "inner_radius", "outer_radius", "start_angle", "end_angle")
+        wedges = [Wedge((x, y), far, *np.degrees([a, b]), width=far - near) for x, y, near, far, a, b in rows]
+        collection = PatchCollection(wedges, facecolors=tinted("fill", "fill_alpha"), edgecolors="none")
+    else:
+        if shape == "disc":
+            sizes = 2 * each("radius")[:, 0]
+            collection = EllipseCollection(
+                sizes, sizes, 0, units="xy", offsets=each("x", "y"), offset_transform=axes.transData
+            )
+        else:
+            rounding = {"pills": 8.0, "boxes": 0.12 * np.min(columns["height"])}.get(marks.layer, 1.0)
+            collection = PolyCollection(list(_rounded_boxes(each("x", "y"), each("width", "height") / 2, rounding)))
+        collection.set(facecolor=tinted("fill", "fill_alpha"), edgecolor=tinted("line"))
+        collection.set_linewidth(columns["line_width"] * points)
+    collection.set(zorder=order, clip_on=False)
+    axes.add_collection(collection, autolim=False)
+
+
+def _rounded_boxes(centres: np.ndarray, halves: np.ndarray, rounding: float) -> np.ndarray:
+    """[box, vertex, axis]."""
+    angles = (np.arange(4)[:, None] + np.linspace(0, 1, 5)).ravel() * np.pi / 2
+    corners = np.repeat([[1, 1], [-1, 1], [-1, -1], [1, -1]], 5, axis=0)
+    radii = np.minimum(halves.min(axis=1), rounding)[:, None, None]
+    return (
+        centres[:, None]
+        + corners * (halves[:, None] - radii)
+        + radii * np.column_stack([np.cos(angles), np.sin(angles)])
+    )

@@ -1,0 +1,126 @@
+"""Serves the pages."""
+
+import errno
+import os
+import socket
+import sys
+import threading
+import webbrowser
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+
+from explorer.errors import InputError
+from explorer.ui import warming
+from explorer.ui.limits import CLASS_VARIABLE, current_limits
+
+Pages = Mapping[str, Callable[[], Any]]
+USUAL_PORT = 5006
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+_EVERYWHERE = ("0.0.0.0", "::")
+PAGES = {"/": "stepper.StepperPage", "/lessons": "lessons.LessonsPage", "/lab": "lab.LabPage"}
+
+
+def serve(address: str, port: int | None, *, open_browser: bool, pages: Pages | None = None) -> None:
+    """Serve until Ctrl-C. `pages` replace the usual ones."""
+    warming.start()
+    server = _make_server(address, port, pages or {})
+    server.start()
+    link = _page_address(address, server.port)
+    print(f"Tanner Explorer is at {link}  (Ctrl-C stops it)", flush=True)
+    if address not in _LOOPBACK:
+        _invite(link)
+    if open_browser:
+        threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+    with suppress(KeyboardInterrupt):
+        server.io_loop.start()
+
+
+def _invite(link: str) -> None:
+    import segno
+
+    print("Students on this network can open that link, or scan this:")
+    segno.make(link, micro=False).terminal(compact="utf" in (sys.stdout.encoding or "").lower(), border=2)
+    sys.stdout.flush()
+
+
+def _make_server(address: str, port: int | None, pages: Pages) -> Any:
+    """A Bokeh server, bound but not started. Without a `port`, the usual one, or any free one if that is taken."""
+    from panel.io.server import get_server
+
+    from explorer.ui.bridge import serve_page
+
+    if address not in _LOOPBACK:
+        os.environ.setdefault(CLASS_VARIABLE, "1")
+    # Visitors' work runs in threads, and a short turn keeps one's long run from delaying another's click.
+    sys.setswitchinterval(0.001)
+    makers = {route: _imported(name) for route, name in PAGES.items()} | dict(pages)
+    apps = {route: _app(make, serve_page) for route, make in makers.items()}
+    port = _free_port(address, port)
+    return get_server(
+        apps,
+        port=port,
+        address=address,
+        websocket_origin=[f"{host}:{port}" for host in _host_names(address)],
+        show=False,
+        start=False,
+        verbose=False,
+        location=False,
+        websocket_max_message_size=2 * current_limits().upload_bytes,
+        check_unused_sessions_milliseconds=1000,
+        unused_session_lifetime_milliseconds=20_000,
+        session_token_expiration=3600,
+    )
+
+
+def _page_address(address: str, port: int) -> str:
+    """The link to give to a browser: on this computer, or for `address`es beyond it, to students."""
+    host = _own_address() if address in _EVERYWHERE else address
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}/"
+
+
+def _imported(name: str) -> Callable[[], Any]:
+    module, _, kind = name.partition(".")
+    return lambda: getattr(import_module(f"explorer.ui.{module}"), kind)()
+
+
+def _app(make: Callable[[], Any], serve_page: Callable[[Any], None]) -> Callable[[], None]:
+    def app() -> None:
+        serve_page(make())
+
+    return app
+
+
+def _free_port(address: str, port: int | None) -> int:
+    for candidate in (USUAL_PORT, 0) if port is None else (port,):
+        try:
+            family = socket.AF_INET6 if ":" in address else socket.AF_INET
+            with socket.create_server((address, candidate), family=family) as trial:
+                return int(trial.getsockname()[1])
+        except OSError as error:
+            failure = error
+    if failure.errno == errno.EADDRINUSE:
+        raise InputError(f"Port {port} is taken. Choose another, or leave --port out to get a free one.")
+    raise InputError(f"Cannot listen on {address}: {failure.strerror}. Give one of this computer's own addresses.")
+
+
+def _host_names(address: str) -> list[str]:
+    """The names under which a browser may reach the server. Pages from anywhere else cannot connect."""
+    names = {"localhost", "127.0.0.1", address} - {"::", "::1"}
+    if address in _EVERYWHERE:
+        names |= {*_own_addresses(), socket.gethostname().lower(), f"{socket.gethostname().lower()}.local"}
+    return sorted(names)
+
+
+def _own_addresses() -> list[str]:
+    import psutil
+
+    up = {name for name, state in psutil.net_if_stats().items() if state.isup}
+    entries = (entry for name, found in psutil.net_if_addrs().items() if name in up for entry in found)
+    return [entry.address for entry in entries if entry.family == socket.AF_INET]
+
+
+def _own_address() -> str:
+    """Container bridges and self-assigned addresses come last."""
+    return min(_own_addresses(), key=lambda one: (one[:4] == "127.", one[:4] in ("169.", "172.")), default="127.0.0.1")

@@ -1,0 +1,202 @@
+// What every page shares. Controls with a data-intent send it, and the server answers with updates that may hold:
+//   regions: {id: html}    link, history: push | replace | none    notice    toast    dialog: id
+//   download: {name, data}    keep: {key, name, data}    and whatever the page's own script listens for.
+
+import { onUpdate, send } from "tanner/connection";
+import { morph } from "tanner/morph";
+
+export const settings = JSON.parse(document.getElementById("settings").textContent);
+export const element = (id) => document.getElementById(id);
+export const palette = () => settings.themes[document.documentElement.dataset.theme];
+export const standalone = element("app").classList.contains("standalone");
+export const actions = { theme: switchTheme, copy: copyLink, dismiss: () => notify("") };
+// A page may add to every intent, and to the end of its link.
+export const hooks = { intent: () => ({}), linkEnd: () => "" };
+
+const MOST_UPLOAD_BYTES = Number(element("files")?.dataset.most ?? Infinity);
+let link = null;
+let linkTimer = null;
+let linkWritten = 0;
+let toastTimer = null;
+
+export function intend(name, detail = {}) {
+  return send(name, { ...hooks.intent(), theme: document.documentElement.dataset.theme, ...detail });
+}
+
+export function open() {
+  const key = new URLSearchParams(location.search).get("kept");
+  clearTimeout(linkTimer);
+  link = null;
+  send("open", { value: location.search, kept: key && JSON.parse(stored(`tanner-code-${key}`)) });
+}
+
+export function notify(text) {
+  element("notice").hidden = !text;
+  element("notice").firstChild.textContent = text;
+}
+
+export function toast(text) {
+  Object.assign(element("toast"), { hidden: false, textContent: text });
+  clearTimeout(toastTimer);
+  toastTimer = setTimeout(() => (element("toast").hidden = true), 1500 + 40 * text.length);
+}
+
+// Safari refuses more than three changes of address a second, so quick ones are gathered up.
+export function refreshLink() {
+  clearTimeout(linkTimer);
+  linkTimer = setTimeout(writeLink, Math.max(linkWritten + 350 - performance.now(), 0));
+}
+
+function writeLink(how = "replace") {
+  clearTimeout(linkTimer);
+  if (link === null || standalone) return;
+  const query = `?${[link, hooks.linkEnd()].filter(Boolean).join("&")}`;
+  if (query === location.search) return;
+  linkWritten = performance.now();
+  history[`${how}State`](null, "", query);
+}
+
+export function applyLink(update) {
+  if (!("link" in update)) return;
+  const changed = link !== update.link;
+  link = update.history === "none" ? null : update.link;
+  writeLink(changed && update.history === "push" ? "push" : "replace");
+}
+
+export function flushLink() {
+  writeLink();
+}
+
+function stored(key, value) {
+  try {
+    if (value === undefined) return localStorage.getItem(key);
+    localStorage.setItem(key, value);
+    return value;
+  } catch {
+    return null;
+  }
+}
+
+function keep(code) {
+  const save = () => stored(`tanner-code-${code.key}`, JSON.stringify(code));
+  if (save()) return;
+  try {
+    for (const key of Object.keys(localStorage)) if (key.startsWith("tanner-code-")) localStorage.removeItem(key);
+  } catch {}
+  if (!save()) notify("This code is too large for the browser to remember. To come back to this case, export it as JSON.");
+}
+
+function switchTheme() {
+  const { dataset } = document.documentElement;
+  dataset.theme = dataset.theme === "dark" ? "light" : "dark";
+  stored("tanner-theme", dataset.theme);
+  dispatchEvent(new Event("themechange"));
+}
+
+async function copyLink() {
+  writeLink();
+  await copyText(location.href);
+  const kept = new URLSearchParams(location.search).has("kept");
+  toast(kept ? "Link copied. Its code is too large to travel in it: to share this case, export it as JSON." : "Link copied");
+}
+
+// The clipboard API is missing on a plain http link to the lecturer's laptop.
+export async function copyText(text) {
+  try {
+    await navigator.clipboard.writeText(text);
+  } catch {
+    const focused = document.activeElement;
+    const area = document.body.appendChild(Object.assign(document.createElement("textarea"), { value: text }));
+    area.select();
+    document.execCommand("copy");
+    area.remove();
+    focused.focus();
+  }
+}
+
+function download({ name, data }) {
+  const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(data), (letter) => letter.charCodeAt(0))]));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
+export async function sendFiles(name, files) {
+  if (files.reduce((sum, file) => sum + file.size, 0) > MOST_UPLOAD_BYTES) {
+    element("upload")?.close();
+    return notify(`This server takes uploads of up to ${MOST_UPLOAD_BYTES / 2 ** 20} MiB. The command line takes larger files.`);
+  }
+  const read = (file) =>
+    new Promise((resolve, reject) => {
+      const reader = Object.assign(new FileReader(), { onerror: reject });
+      reader.onload = () => resolve({ name: file.name, data: reader.result.split(";base64,")[1] ?? "" });
+      reader.readAsDataURL(file);
+    });
+  try {
+    if (files.length) intend(name, { files: await Promise.all(files.map(read)) });
+  } catch {
+    notify("The browser could not read that. Drop files, not a folder.");
+  }
+}
+
+function sendFrom(control, value) {
+  control.typing = false;
+  intend(control.dataset.intent, { field: control.dataset.field, value });
+}
+
+document.addEventListener("click", ({ target }) => {
+  for (const flyout of document.querySelectorAll("details.flyout[open]")) {
+    if (!flyout.contains(target) || target.closest("[data-closes]")) flyout.open = false;
+  }
+  if (target.nodeName === "DIALOG" && !target.matches(":hover")) target.close();
+  const button = target.closest("button");
+  if (!button) return;
+  if (button.ariaDisabled === "true") toast(button.title);
+  else if (button.dataset.intent) sendFrom(button, button.value);
+  else if (button.dataset.dialog) element(button.dataset.dialog).showModal();
+  else actions[button.dataset.action]?.(button);
+});
+
+document.addEventListener("input", ({ target }) => (target.typing = true));
+
+document.addEventListener("change", ({ target }) => {
+  if (target.type === "file") sendFiles(target.dataset.intent ?? "upload", [...target.files]).then(() => (target.value = ""));
+  else if (target.dataset.intent) sendFrom(target, target.type === "checkbox" ? String(target.checked) : target.value);
+});
+
+document.addEventListener("submit", (event) => {
+  if (!event.target.dataset.intent) return;
+  event.preventDefault();
+  event.target.elements.value.typing = false;
+  sendFrom(event.target, event.target.elements.value.value);
+});
+
+document.addEventListener("keydown", ({ key }) => {
+  if (key !== "Escape") return;
+  for (const flyout of document.querySelectorAll("details.flyout[open]")) {
+    flyout.open = false;
+    flyout.firstElementChild.focus();
+  }
+});
+
+if (!standalone) {
+  document.addEventListener("dragover", (event) => event.preventDefault());
+  document.addEventListener("drop", (event) => {
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    sendFiles("upload", [...event.dataTransfer.files]);
+  });
+  addEventListener("popstate", open);
+}
+
+onUpdate((update) => {
+  for (const [id, html] of Object.entries(update.regions ?? {})) if (element(id)) morph(element(id), html);
+  if ("notice" in update) {
+    if (update.notice) document.querySelector("dialog[open]")?.close();
+    notify(update.notice);
+  }
+  if (update.toast) toast(update.toast);
+  if (update.dialog && !element(update.dialog).open) element(update.dialog).showModal();
+  if (update.download) download(update.download);
+  if (update.keep) keep(update.keep);
+  if (!update.play) applyLink(update);
+});

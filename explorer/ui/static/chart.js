@@ -1,0 +1,71 @@
+// The chart beside the graph. Its plot is made once, by HoloViews; each selection's lines are swapped into it.
+
+import { element, palette } from "tanner/app";
+import { onUpdate, send } from "tanner/connection";
+import { embed } from "tanner/plots";
+
+export class Chart {
+  constructor() {
+    this.host = element("chart");
+    this.cursor = this.host.querySelector(".cursor");
+    onUpdate(async ({ chart }) => {
+      if (!chart) return;
+      this.view = await embed(chart, this.host.querySelector(".plot"));
+      this.view.model.properties.inner_width.change.connect(() => this.point(this.at));
+      this.draw();
+    });
+    addEventListener("themechange", () => this.draw());
+  }
+
+  show(data, at) {
+    this.asked ||= data && send("chart", {}, { quiet: true });
+    if (data && data !== this.data) {
+      const same = JSON.stringify(data) === JSON.stringify(this.data);
+      this.data = data;
+      if (!same) this.draw();
+    }
+    this.point(at);
+  }
+
+  draw() {
+    if (!this.data) return;
+    const { title, axis, first, last, limits, lines } = this.data;
+    const colours = palette();
+    element("chart-title").textContent = title;
+    const keys = [...new Map(lines.map((line) => [line.label, line])).values()].map(({ label, tone, dashed }) => {
+      const swatch = Object.assign(document.createElement("i"), { className: `key ${dashed ? "dotted" : "solid"}` });
+      swatch.style.borderColor = colours[dashed ? "muted" : tone];
+      const item = document.createElement("li");
+      item.append(swatch, label);
+      return item;
+    });
+    element("chart-key").replaceChildren(...keys);
+    this.host.title = `${axis} at each iteration`;
+    if (!this.view) return;
+    const plot = this.view.model;
+    const waiting = { dashed: lines.filter((line) => line.dashed), solid: lines.filter((line) => !line.dashed) };
+    for (const renderer of plot.renderers) {
+      const line = waiting[renderer.name].shift();
+      const values = line?.values ?? [];
+      renderer.data_source.data = { iteration: values.map((_, index) => first + index), value: values };
+      if (line) renderer.glyph.line_color = { value: colours[line.tone] };
+    }
+    const margin = 0.06 * (limits[1] - limits[0]);
+    plot.x_range.setv({ start: first, end: last });
+    plot.y_range.setv({ start: limits[0] - margin, end: limits[1] + margin });
+    for (const guide of [...plot.left, ...plot.below]) {
+      guide.setv({ axis_line_color: colours.faint, major_tick_line_color: colours.faint, major_label_text_color: colours.muted });
+    }
+    this.host.dataset.drawn = "true";
+    requestAnimationFrame(() => this.point(this.at));
+  }
+
+  point(at) {
+    this.at = at;
+    if (!this.view || !this.data) return;
+    const { left, width } = this.view.frame.bbox;
+    const share = (Math.min(at, this.data.last) - this.data.first) / (this.data.last - this.data.first);
+    this.cursor.hidden = share < 0;
+    this.cursor.style.transform = `translateX(${left + share * width - 1}px)`;
+  }
+}

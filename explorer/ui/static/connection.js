@@ -1,0 +1,76 @@
+// The line to this tab's page object on the server. A standalone file has none, and answers for itself.
+
+const listeners = [];
+const pending = new Map();
+let deliver = null;
+let queued = [];
+let lastId = 0;
+let watch = null;
+
+const element = (id) => document.getElementById(id);
+
+export function onUpdate(listener) {
+  listeners.push(listener);
+}
+
+// A quiet intent is one that the visitor is not waiting for.
+export function send(name, detail = {}, { quiet = false } = {}) {
+  const intent = { name, id: ++lastId, ...detail };
+  pending.set(intent.id, quiet ? Infinity : performance.now());
+  showBusy();
+  if (deliver) deliver(intent);
+  else queued.push(intent);
+  return intent.id;
+}
+
+export function receive(update) {
+  if (update.waiting && watch) element("waiting").textContent = update.waiting;
+  for (const listener of listeners) listener(update);
+  if ("done" in update) pending.delete(update.done);
+  showBusy();
+}
+
+export function answerWith(handler) {
+  deliver = handler;
+  for (const intent of queued) deliver(intent);
+  queued = [];
+}
+
+window.tannerModel.promise.then(({ model }) => {
+  model.on("msg:custom", (text) => receive(JSON.parse(text)));
+  model.document.on_event("connection_lost", waitForServer);
+  answerWith((intent) => model.send_msg(JSON.stringify(intent)));
+});
+
+function showBusy() {
+  const since = Math.min(...pending.values());
+  const busy = since < Infinity;
+  document.documentElement.dataset.busy = busy;
+  document.documentElement.dataset.idle = !pending.size;
+  if (busy && !watch) {
+    watch = setInterval(() => {
+      if (performance.now() - Math.min(...pending.values()) < 500 || !element("offline").hidden) return;
+      element("waiting").hidden = false;
+      deliver?.({ name: "status" });
+    }, 600);
+  } else if (!busy) {
+    clearInterval(watch);
+    watch = null;
+    Object.assign(element("waiting"), { hidden: true, textContent: "Working…" });
+  }
+}
+
+// The address bar holds the case, so reloading comes back to it.
+async function waitForServer() {
+  await new Promise((resolve) => setTimeout(resolve, 300)); // Leaving the page closes the socket too.
+  if (!element("offline").hidden) return;
+  element("offline").hidden = false;
+  element("waiting").hidden = true;
+  deliver = (intent) => pending.delete(intent.id);
+  const probe = [...document.scripts].find((script) => script.src.includes("bokeh")).src;
+  for (;;) {
+    await new Promise((resolve) => setTimeout(resolve, 1500));
+    const answer = await fetch(probe, { method: "HEAD", cache: "no-store" }).catch(() => null);
+    if (answer?.ok) return location.reload();
+  }
+}

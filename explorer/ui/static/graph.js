@@ -1,0 +1,116 @@
+// One Tanner graph: swaps a frame's marks into the plot's glyphs, and keeps the picture fitted, zoomed and panned.
+
+import { palette, settings } from "tanner/app";
+import { embed } from "tanner/plots";
+
+const COLOURS = new Set(["fill", "line", "ink"]);
+const MOST_ZOOM = 12;
+
+export class Graph {
+  constructor(host) {
+    this.host = host;
+    this.marks = [];
+    this.shown = new Map();
+    this.bounds = null;
+    this.zoom = 1;
+    this.embedding = null;
+    new ResizeObserver(() => this.fit()).observe(host);
+    addEventListener("themechange", () => this.repaint());
+  }
+
+  async start() {
+    this.view = await embed(settings.canvas.item, this.host.querySelector(".plot"));
+    this.plot = this.view.model;
+    this.sources = new Map(settings.canvas.layers.map((layer) => [layer, this.plot.document.get_model_by_name(layer)]));
+    this.fit();
+  }
+
+  // A new picture of the same size keeps the zoom, so that a click does not throw the reader out.
+  frame({ bounds, qubits, side }) {
+    const identity = `${bounds} ${qubits.length} ${side}`;
+    this.embedding ??= this.start();
+    if (identity === this.identity) return;
+    Object.assign(this, { bounds, side, identity, zoom: 1, centre: [(bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2] });
+    this.marks = [];
+    this.fit();
+  }
+
+  fit() {
+    const { clientWidth: width, clientHeight: height } = this.host;
+    if (!this.plot || !this.bounds || !width || !height) return;
+    const [left, bottom, right, top] = this.bounds;
+    const scale = this.zoom * Math.min(width / (right - left), height / (top - bottom));
+    const reach = [width / scale / 2, height / scale / 2];
+    this.centre = this.centre.map((at, axis) => {
+      const [low, high] = [this.bounds[axis] + reach[axis], this.bounds[axis + 2] - reach[axis]];
+      return low < high ? Math.min(Math.max(at, low), high) : (low + high) / 2;
+    });
+    this.plot.x_range.setv({ start: this.centre[0] - reach[0], end: this.centre[0] + reach[0] });
+    this.plot.y_range.setv({ start: this.centre[1] - reach[1], end: this.centre[1] + reach[1] });
+    this.host.classList.toggle("zoomed", this.zoom > 1);
+    if (scale !== this.scale) this.shown.clear();
+    const boxes = this.plot.renderers.find((renderer) => renderer.data_source.name === "boxes");
+    boxes.glyph.border_radius = Math.floor(0.12 * this.side * scale);
+    this.scale = scale;
+    this.paint(this.marks);
+  }
+
+  zoomBy(factor, [x, y] = this.centre) {
+    const zoom = Math.min(Math.max(this.zoom * factor, 1), MOST_ZOOM);
+    const kept = this.zoom / zoom;
+    this.centre = [x + (this.centre[0] - x) * kept, y + (this.centre[1] - y) * kept];
+    this.zoom = zoom < 1.02 ? 1 : zoom;
+    this.fit();
+  }
+
+  panBy(right, down) {
+    this.centre = [this.centre[0] - right / this.scale, this.centre[1] + down / this.scale];
+    this.fit();
+  }
+
+  toScene({ clientX, clientY }) {
+    const box = this.host.getBoundingClientRect();
+    const [right, down] = [clientX - box.left - box.width / 2, clientY - box.top - box.height / 2];
+    return [this.centre[0] + right / this.scale, this.centre[1] - down / this.scale];
+  }
+
+  toScreen(x, y) {
+    const box = this.host.getBoundingClientRect();
+    const [right, up] = [(x - this.centre[0]) * this.scale, (y - this.centre[1]) * this.scale];
+    return [box.left + box.width / 2 + right, box.top + box.height / 2 - up];
+  }
+
+  repaint() {
+    this.shown.clear();
+    this.paint(this.marks);
+  }
+
+  paint(marks) {
+    this.marks = marks;
+    if (!this.scale) return;
+    for (const [layer, source] of this.sources) {
+      const wanted = marks.filter((some) => some.layer === layer && some.zoom <= this.scale);
+      const before = this.shown.get(layer);
+      if (before?.length === wanted.length && wanted.every((some, index) => some === before[index])) continue;
+      this.shown.set(layer, wanted);
+      source.data = Object.fromEntries(Object.keys(source.data).map((name) => [name, this.column(wanted, name)]));
+    }
+    if (marks.length) this.host.dataset.drawn = "true";
+  }
+
+  column(wanted, name) {
+    const total = wanted.reduce((sum, some) => sum + some.count, 0);
+    const words = COLOURS.has(name) || ["text", "size", "weight", "align"].includes(name);
+    const column = words ? new Array(total) : new Float32Array(total);
+    const colours = palette();
+    let at = 0;
+    for (const { count, same, each } of wanted) {
+      if (name in each) for (let index = 0; index < count; index++) column[at + index] = each[name][index];
+      else if (COLOURS.has(name)) column.fill(colours[same[name]] ?? null, at, at + count);
+      else column.fill(name === "size" ? `${(same.size * this.scale).toFixed(1)}px` : same[name], at, at + count);
+      at += count;
+    }
+    // Lines thicken more slowly than the picture grows, or they would swamp it.
+    return name === "line_width" ? column.map((width) => (width * this.scale) / this.zoom ** 0.25) : column;
+  }
+}

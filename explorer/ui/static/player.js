@@ -1,0 +1,139 @@
+// Holds windows of frames and steps through them. It asks for more before they are needed.
+
+import { send } from "tanner/connection";
+import { unpack, unpackAll } from "tanner/plots";
+
+const MOST_WINDOWS = 14;
+const FETCH_ALL_AFTER_MS = 1200;
+
+export class Player {
+  constructor(onFrame, onPlaying) {
+    Object.assign(this, { onFrame, onPlaying, play: null, index: 0, rate: 2, timer: null });
+  }
+
+  load(play, first) {
+    this.play = { ...unpackAll(play), panes: play.panes.map(unpackAll) };
+    this.windows = new Map();
+    this.asked = null;
+    this.first = first && read(first);
+    this.loaded = performance.now();
+  }
+
+  receive(message) {
+    if (message.generation !== this.play.generation) return;
+    this.asked = null;
+    this.windows.set(message.start, read(message));
+    const distance = (start) => Math.abs(start - this.index);
+    for (const start of [...this.windows.keys()].sort((a, b) => distance(a) - distance(b)).slice(MOST_WINDOWS)) {
+      this.windows.delete(start);
+    }
+    if (this.startOf(this.index) === message.start) this.go(this.index);
+    else this.fetch();
+  }
+
+  startOf(index) {
+    return index - (index % this.play.window);
+  }
+
+  frame(index) {
+    const window = this.windows.get(this.startOf(index)) ?? this.first;
+    return window?.frames[index - window.start];
+  }
+
+  go(index) {
+    if (!this.play) return;
+    this.index = Math.min(Math.max(index, 0), this.play.count - 1);
+    const frame = this.frame(this.index);
+    if (frame) this.onFrame(frame());
+    // After a click, the next one may be on its way: it should not have to queue behind frames nobody will see.
+    clearTimeout(this.fetching);
+    if (frame && !this.windows.size) this.fetching = setTimeout(() => this.fetch(), 120);
+    else this.fetch();
+    document.documentElement.dataset.starved = !frame;
+  }
+
+  // One request at a time, so that scrubbing never builds a queue.
+  fetch() {
+    if (this.asked !== null) return;
+    const { window: size, count, generation } = this.play;
+    const here = this.startOf(this.index);
+    const near = [here, here + size, here - size];
+    const settled = performance.now() - this.loaded > FETCH_ALL_AFTER_MS;
+    const all = count <= size * MOST_WINDOWS ? Array.from({ length: Math.ceil(count / size) }, (_, at) => at * size) : [];
+    const missing = (start) => start >= 0 && start < count && !this.windows.has(start);
+    const wanted = [...near, ...(settled ? [here + 2 * size, ...all] : [])].find(missing);
+    if (wanted !== undefined) {
+      this.asked = wanted;
+      send("frames", { value: wanted, generation }, { quiet: Boolean(this.frame(this.index)) });
+    } else if (!settled) {
+      clearTimeout(this.fetching);
+      this.fetching = setTimeout(() => this.fetch(), FETCH_ALL_AFTER_MS);
+    }
+  }
+
+  // The step that a frame follows, plus how far it is on the way to the next.
+  get at() {
+    const { starts, events, count } = this.play;
+    let [low, high] = [0, starts.length - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (starts[middle] <= this.index) low = middle;
+      else high = middle - 1;
+    }
+    const offset = this.index - starts[low];
+    return low + (offset && offset <= events[low] ? 0.5 : offset / ((starts[low + 1] ?? count) - starts[low]));
+  }
+
+  jump(direction) {
+    const { starts, panes } = this.play;
+    const frames = panes.flatMap((pane) => pane.interventions.map((step) => starts[step] + 1));
+    const ahead = frames.filter((index) => (index - this.index) * direction > 0).sort((a, b) => (a - b) * direction);
+    this.go(ahead[0] ?? (direction > 0 ? Infinity : 0));
+  }
+
+  toggle() {
+    if (this.timer) return this.pause();
+    if (!this.play) return;
+    const tick = () => {
+      if (this.frame(this.index)) this.go(this.index + 1);
+      if (this.index === this.play.count - 1) this.pause();
+      else this.timer = setTimeout(tick, 1000 / this.rate);
+    };
+    this.onPlaying(true);
+    if (this.index < this.play.count - 1) return tick();
+    this.go(0);
+    this.timer = setTimeout(tick, 1000 / this.rate);
+  }
+
+  pause() {
+    clearTimeout(this.timer);
+    this.timer = null;
+    this.onPlaying(false);
+  }
+}
+
+// Frames name what they share by its place in the window's pool. Each is unpacked when it is first shown.
+function read({ start, frames, pool }) {
+  const unpacked = new Map();
+  const take = (place) => {
+    if (!unpacked.has(place)) {
+      const entry = pool[place];
+      const columns = entry?.each && Object.fromEntries(Object.entries(entry.each).map(([name, at]) => [name, take(at)]));
+      unpacked.set(place, columns ? { ...entry, each: columns } : unpack(entry));
+    }
+    return unpacked.get(place);
+  };
+  const state = (pane) => ({
+    ...pane,
+    ...Object.fromEntries(["sentence", "beliefs", "estimate", "frustrated", "messages"].map((key) => [key, take(pane[key])])),
+    marks: pane.marks.map(take),
+  });
+  const whole = (frame) => () => ({
+    ...frame,
+    panes: frame.panes.map(state),
+    legend: take(frame.legend),
+    detail: take(frame.detail),
+    chart: take(frame.chart),
+  });
+  return { start, frames: frames.map(whole) };
+}

@@ -1,0 +1,162 @@
+// The stepper: joins the player to the graphs, the timeline, the chart and the keys.
+
+import { actions, applyLink, element, flushLink, hooks, intend, open, refreshLink, standalone } from "tanner/app";
+import { Chart } from "tanner/chart";
+import { onUpdate } from "tanner/connection";
+import { Graph } from "tanner/graph";
+import { Player } from "tanner/player";
+import { nodeNames, watchPointer } from "tanner/pointer";
+import { Timeline } from "tanner/timeline";
+
+const main = element("stepper");
+const player = new Player(show, (playing) => {
+  element("play").textContent = playing ? "Pause" : "Play";
+  element("sentence").ariaLive = playing ? "off" : "polite";
+});
+const timeline = new Timeline((index) => seek(index));
+const chart = new Chart();
+let frame = null;
+let clicksSet = true;
+
+const panes = [...document.querySelectorAll(".pane")].map((host, index) => {
+  const graph = new Graph(host.querySelector(".graph"));
+  const current = () => frame?.panes[index] && { pane: player.play.panes[index], state: frame.panes[index], upward: frame.upward };
+  const refreshTooltip = watchPointer(graph, current, pick);
+  return { host, graph, refreshTooltip, sentence: host.querySelector(".sentence"), status: host.querySelector(".status") };
+});
+
+function pick({ kind, name }, explain) {
+  if (standalone) return;
+  if (kind !== "wire" && clicksSet && !explain) intend("click", { value: name });
+  else intend("view", { field: "select", value: name });
+}
+
+function seek(index) {
+  player.pause();
+  player.go(index);
+}
+
+function fill(region, html) {
+  if (html !== undefined && region.filled !== html) region.innerHTML = region.filled = html;
+}
+
+function show(next) {
+  frame = next;
+  frame.panes.forEach((state, index) => {
+    const { graph, sentence, status, refreshTooltip } = panes[index];
+    graph.paint(state.marks);
+    fill(sentence, state.sentence);
+    Object.assign(status, { hidden: false, textContent: state.status, className: `status ${state.status}` });
+    status.title = standalone ? "" : "See how the run ends, and why";
+    refreshTooltip();
+  });
+  fill(element("legend"), frame.legend);
+  fill(element("detail"), frame.detail);
+  timeline.follow(player.at, element("sentence").textContent);
+  chart.show(frame.chart, player.at);
+  refreshLink();
+}
+
+function load(update) {
+  flushLink();
+  player.load(update.play, update.window);
+  const { play } = player;
+  main.dataset.panel = play.panel;
+  main.classList.toggle("comparing", play.panes.length > 1);
+  main.classList.toggle("square", play.panes.length === 1 && play.panes[0].bounds[2] === play.panes[0].bounds[3]);
+  panes.forEach(({ host, graph }, index) => {
+    const pane = play.panes[index];
+    host.hidden = !pane;
+    if (!pane) return;
+    host.querySelector(".decoder").textContent = pane.decoder;
+    graph.frame(pane);
+  });
+  timeline.load(play);
+  player.go(play.index);
+  applyLink(update);
+}
+
+function present(on = !document.body.classList.contains("presenting")) {
+  document.body.classList.toggle("presenting", on);
+  document.querySelector("[data-action=present]").ariaPressed = on;
+}
+
+function chooseNode(direction) {
+  const names = nodeNames(player.play.panes[0]);
+  const at = names.indexOf(player.play.selection);
+  player.play.selection = names.at((at < 0 && direction < 0 ? -1 : at + direction) % names.length);
+  pick({ name: player.play.selection }, true);
+}
+
+Object.assign(actions, {
+  first: () => seek(0),
+  back: () => seek(player.index - 1),
+  next: () => seek(player.index + 1),
+  last: () => seek(Infinity),
+  play: () => player.toggle(),
+  earlier: () => player.jump(-1),
+  later: () => player.jump(1),
+  closer: () => timeline.zoomBy(3),
+  wider: () => timeline.zoomBy(1 / 3),
+  present: () => present(),
+  why: () => standalone || intend("view", { field: "panel", value: "why" }),
+  mode: (button) => {
+    clicksSet = button.value === "set";
+    for (const other of button.parentElement.querySelectorAll("button")) other.ariaPressed = other === button;
+  },
+});
+
+const KEYS = {
+  ArrowRight: actions.next,
+  PageDown: actions.next,
+  ArrowLeft: actions.back,
+  PageUp: actions.back,
+  Home: actions.first,
+  End: actions.last,
+  " ": actions.play,
+  "[": actions.earlier,
+  "]": actions.later,
+  "+": () => panes[0].graph.zoomBy(1.5),
+  "=": () => panes[0].graph.zoomBy(1.5),
+  "-": () => panes[0].graph.zoomBy(1 / 1.5),
+  p: actions.present,
+  t: actions.theme,
+  h: () => element("hide")?.click(),
+  "?": () => element("keys").showModal(),
+};
+const GRAPH_KEYS = {
+  ArrowDown: () => chooseNode(1),
+  ArrowUp: () => chooseNode(-1),
+  Enter: () => /^\w+$/.test(player.play.selection) && !standalone && intend("click", { value: player.play.selection }),
+};
+
+// After a click, keys go back to stepping. Someone who tabbed to a control keeps its own keys.
+let tabbing = false;
+document.addEventListener("pointerdown", () => (tabbing = false), true);
+document.addEventListener("keydown", (event) => {
+  const { key, target } = event;
+  if (key === "Tab") tabbing = true;
+  if (key === "Escape" && !document.querySelector("dialog[open]")) present(false);
+  if (event.ctrlKey || event.metaKey || event.altKey || !player.play || document.querySelector("dialog[open]")) return;
+  const clicker = key.startsWith("Page");
+  if (!clicker && (target.matches("input, textarea") || (tabbing && target.matches("select")))) return;
+  if (key === " " && tabbing && target.matches("button, summary")) return;
+  const action = (target.matches(".graph") && GRAPH_KEYS[key]) || KEYS[key.length === 1 ? key.toLowerCase() : key];
+  if (!action) return;
+  event.preventDefault();
+  if (key === " " && target.matches("button, summary")) target.blur();
+  action();
+});
+
+element("speed").addEventListener("change", ({ target }) => (player.rate = Number(target.value)));
+hooks.linkEnd = () => frame?.link;
+hooks.intent = () => ({ at: frame?.link });
+
+onUpdate((update) => {
+  if (update.play) load(update);
+  else if (update.window) player.receive(update.window);
+});
+
+// For tests and benchmarks, which must find a node on the screen and know when it has been painted.
+window.tanner = { player, graphs: panes.map((pane) => pane.graph), frame: () => frame };
+open();
