@@ -20,4 +20,8 @@ def compiled(function: Callable[..., Any]) -> Any:
 def inlined(function: Callable[..., Any]) -> Any:
     """A piece of a kernel: merged into its caller, so constant flags fold away. It cannot allocate."""
     options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(forceinline=True, error_model="numpy", **options)(function)
+    piece: Any = numba.njit(forceinline=True, error_model="numpy", **options)(function)
+    # Numba would compile the piece, and all that it calls, again for each constant that it is passed.
+    template = piece.get_call_template
+    piece.get_call_template = lambda args, names: template(tuple(map(numba.types.unliteral, args)), names)
+    return piece

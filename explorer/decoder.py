@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -16,7 +16,7 @@ from explorer.draws import MAX_SEED
 from explorer.engine.graphs import graphs_for
 from explorer.engine.history import History, Manual
 from explorer.engine.rounds import open_with, solve
-from explorer.engine.shots import Runner
+from explorer.engine.shots import Runner, as_slice
 from explorer.engine.trace import Trace
 from explorer.errors import InputError
 from explorer.formats import CodeLike, load_code
@@ -94,19 +94,20 @@ class Decoder:
         workers = usable_cores() if workers is None else read_number("workers", workers, int, 1)
         result = Decoded(
             np.zeros((count, self.code.n), np.uint8),
-            ~rows[:, self._unheard].any(axis=1),
+            rows[:, self._unheard].max(axis=1, initial=0) == 0,
             np.zeros(count, np.int64),
             np.zeros(count, np.int64),
         )
         threads = max(min(workers, count // 64), 1)
         pieces = threads * -(-count // (threads * self._piece_size))
         spans = [slice(*ends) for ends in pairwise(count * index // max(pieces, 1) for index in range(pieces + 1))]
+        decode_piece = partial(self._decode_piece, rows, numbers, seed, result, given.ndim == 2)
         if threads == 1:
             for span in spans:
-                self._decode_piece(rows, numbers, seed, span, result)
+                decode_piece(span)
         else:
             with ThreadPoolExecutor(threads) as pool:
-                list(pool.map(lambda span: self._decode_piece(rows, numbers, seed, span, result), spans))
+                list(pool.map(decode_piece, spans))
         return result if given.ndim == 2 else Decoded(*(array[0] for array in vars(result).values()))
 
     def _trace(
@@ -124,11 +125,15 @@ class Decoder:
         ]
         return Trace(self.code, syndrome, error, self._spec.bp, self._spec.settings, histories)
 
-    def _decode_piece(self, rows: np.ndarray, numbers: np.ndarray, seed: int, span: slice, result: Decoded) -> None:
+    def _decode_piece(
+        self, rows: np.ndarray, numbers: np.ndarray, seed: int, result: Decoded, batched: bool, span: slice
+    ) -> None:
         strategies = self._spec.strategies
         messages = any(strategy.keeps_messages for strategy in strategies)
         for part, runner in enumerate(self._runners):
-            shots = runner.start(rows[span], numbers[span], beliefs=bool(strategies), messages=messages)
+            shots = runner.start(
+                rows[span], numbers[span], beliefs=bool(strategies), messages=messages, batched=batched
+            )
             open_with(runner, shots, strategies)
             solution = solve(runner, shots, strategies, seed, (part, 0))
             result.estimates[span] ^= runner.graph.as_paulis(solution.estimates)
@@ -137,9 +142,10 @@ class Decoder:
             result.interventions[span] += solution.interventions
 
     @cached_property
-    def _unheard(self) -> np.ndarray:
+    def _unheard(self) -> slice | np.ndarray:
         """The checks of a skipped half. No estimate can light them."""
-        return np.setdiff1d(np.arange(self.code.m), np.concatenate([runner.graph.rows for runner in self._runners]))
+        heard = np.concatenate([runner.graph.rows for runner in self._runners])
+        return as_slice(np.setdiff1d(np.arange(self.code.m), heard))
 
     @cached_property
     def _piece_size(self) -> int:

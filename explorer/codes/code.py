@@ -171,11 +171,11 @@ class Code:
         """Whether each row, which must have no syndrome, leaves the encoded information alone."""
         rows = self._errors(residuals).reshape(-1, self.n)
         if self.classical and self.observables is None:
-            return ~rows.any(axis=1)
+            return rows.max(axis=1, initial=0) == 0
         witnesses, flipped = self._witnesses
         parities = np.zeros((len(rows), witnesses), np.uint8)
         gf2.add_selected(rows, *flipped, parities)
-        return ~parities.any(axis=1)
+        return parities.max(axis=1, initial=0) == 0
 
     @property
     def kind(self) -> Literal["classical", "entanglement-assisted", "CSS", "stabilizer"]:
@@ -240,9 +240,8 @@ class Code:
 
     @cached_property
     def _commutators(self) -> scipy.sparse.csr_array:
-        pairs = np.bincount(self.x_block.indices, minlength=self.n) @ np.bincount(
-            self.z_block.indices, minlength=self.n
-        )
+        x_degrees, z_degrees = (np.bincount(block.indices, minlength=self.n) for block in (self.x_block, self.z_block))
+        pairs = int(x_degrees @ z_degrees)
         if min(pairs, self.m**2) > 10 * MAX_EDGES or pairs > 500 * MAX_EDGES:
             raise InputError(f"The checks overlap in {pairs:,} places, too many to test that they commute.")
         return gf2.product(self.symplectic, scipy.sparse.hstack([self.z_block, self.x_block]).T)
@@ -308,7 +307,7 @@ def integer_matrix(matrix: Any, name: str, largest: int) -> scipy.sparse.csr_arr
         raise InputError(f"The rows of the {name} differ in length.") from None
     if matrix.ndim != 2 or matrix.dtype.kind not in "buif":
         raise InputError(f"The {name} must be a 2-D array of numbers, not shape {matrix.shape} of {matrix.dtype}.")
-    check_size(matrix.shape[0], matrix.shape[1], matrix.nnz if sparse else np.count_nonzero(matrix))
+    check_size(matrix.shape[0], matrix.shape[1], matrix.nnz if sparse else int(np.count_nonzero(matrix)))
     result = scipy.sparse.csr_array(matrix.astype(np.float32) if matrix.dtype == np.float16 else matrix, copy=True)
     result.sum_duplicates()
     result.eliminate_zeros()

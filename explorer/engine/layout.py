@@ -43,19 +43,23 @@ class Rule(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """Sixteen shots in flight: [row, lane] floats, or one mask for each row."""
+    """The shots in flight: a float for each row and lane, or one mask for each row."""
 
     to_variable: np.ndarray
     port_belief: np.ndarray
     belief: np.ndarray
     """Four rows for a qubit. For bits, the same array as `port_belief`."""
+    starting: np.ndarray
+    """One number for each port: its belief before any message, when all shots share their priors."""
     prior: np.ndarray
     bias: np.ndarray
     """The prior mixed with the last belief, when the rule remembers."""
     memory_strength: np.ndarray
     check_weight: np.ndarray
     heard: np.ndarray
-    """Scratch: the messages into the check being updated."""
+    """Scratch: the messages into the check being updated, two rows each."""
+    so_far: np.ndarray
+    """Scratch: for each of those, the parity of the syndrome bit and the messages before it."""
     before: np.ndarray
     """Serial schedule: each check's parity over the variables already visited."""
     decided: np.ndarray
@@ -84,7 +88,7 @@ class Batch(NamedTuple):
 
 
 class Tape(NamedTuple):
-    """What a recorder keeps of lane 0. Row 0 is the round's start, and row t its iteration t."""
+    """What a recorder keeps of a lone shot. Row 0 is the round's start, and row t its iteration t."""
 
     estimates: np.ndarray
     first: int

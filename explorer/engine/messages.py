@@ -16,17 +16,20 @@ from explorer.engine.lanes import (
     exceeds,
     exp,
     exponent,
+    inverse_power,
+    load,
     log,
     mantissa,
     maximum,
     minimum,
     negate,
     splat,
+    store,
     two_to_the,
 )
 
 MAX_ODDS = 2.0**40
-"""Sum-product messages stop at an LLR of 27.7, so that a product of two never overflows."""
+"""Sum-product messages stop at an LLR of 27.7, so that a product of three never overflows."""
 MAX_BELIEF_EXPONENT = 80
 """A belief may be twice as sure, so that taking one message out of it still leaves a saturated message."""
 MAX_LLR = 1e4
@@ -37,6 +40,8 @@ TIE = 1e-5
 
 Product = tuple[Lanes, Lanes]
 """A value and a separate power of two, so that hundreds of odds can be multiplied. LLRs leave the power at 0."""
+Bit = tuple[Lanes, Lanes]
+"""A message inside a check: the weights of 0 and of 1, which spare a division at each edge. An LLR sits second."""
 
 
 def encode(weights: np.ndarray, llr: bool) -> np.ndarray:
@@ -64,11 +69,58 @@ def certain(bit: int, llr: bool) -> float:
 
 
 @inlined
-def parity(a: Lanes, b: Lanes, llr: bool) -> Lanes:
+def add_bits(a: Bit, b: Bit, llr: bool) -> Bit:
     """The check rule: the message about the sum of two independent bits."""
+    (a0, a1), (b0, b1) = a, b
     if llr:  # Min-sum: sign(a) · sign(b) · min(|a|, |b|).
-        return maximum(minimum(a, b), negate(maximum(a, b)))
-    return (a + b) / (1.0 + a * b)
+        return a0, maximum(minimum(a1, b1), negate(maximum(a1, b1)))
+    return a0 * b0 + a1 * b1, a0 * b1 + a1 * b0
+
+
+@inlined
+def as_bit(message: Lanes) -> Bit:
+    return splat(1.0, message), message
+
+
+@inlined
+def as_message(bit: Bit, llr: bool) -> Lanes:
+    return bit[1] if llr else bit[1] / bit[0]
+
+
+@inlined
+def rescaled(bit: Bit, llr: bool) -> Bit:
+    """The same message, exactly, with weights that add up to between 1 and 2."""
+    if llr:
+        return bit
+    factor = inverse_power(bit[0] + bit[1])
+    return bit[0] * factor, bit[1] * factor
+
+
+@inlined
+def in_range(bit: Bit, terms: int, llr: bool) -> Bit:
+    """A running parity may double with each term, so on a heavy check it is rescaled now and then."""
+    return rescaled(bit, llr) if terms & 15 == 15 else bit
+
+
+@inlined
+def bit_without(belief: Lanes, message: Lanes, llr: bool) -> Bit:
+    """A belief with one message taken out, saturated."""
+    if llr:
+        return as_bit(saturate(belief - message, llr))
+    zero, one = rescaled((message, belief), llr)
+    return maximum(zero, one * (1 / MAX_ODDS)), maximum(one, zero * (1 / MAX_ODDS))
+
+
+@inlined
+def store_bit(array: np.ndarray, index: int, bit: Bit, llr: bool) -> None:
+    if not llr:
+        store(array, 2 * index, bit[0])
+    store(array, 2 * index + 1, bit[1])
+
+
+@inlined
+def load_bit(array: np.ndarray, index: int) -> Bit:
+    return load(array, 2 * index), load(array, 2 * index + 1)
 
 
 @inlined
@@ -112,18 +164,27 @@ def likelier(a: Lanes, b: Lanes, llr: bool) -> Mask:
 
 
 @inlined
-def empty_product(llr: bool) -> Product:
-    return splat(neutral(llr)), splat(0.0)
+def empty_product(like: Lanes, llr: bool) -> Product:
+    return splat(neutral(llr), like), splat(0.0, like)
 
 
 @inlined
 def times(product: Product, factor: Lanes, llr: bool) -> Product:
     """The qubit rule: independent evidence multiplies."""
     value, twos = product
-    if llr:
-        return value + factor, twos
-    value = value * factor
-    return mantissa(value), twos + exponent(value)
+    return (value + factor if llr else value * factor), twos
+
+
+@inlined
+def carried(product: Product, llr: bool) -> Product:
+    """The same product, exactly, with its value between 1 and 2: room for three more messages, or one prior."""
+    value, twos = product
+    return product if llr else (mantissa(value), twos + exponent(value))
+
+
+@inlined
+def with_prior(product: Product, prior: Lanes, llr: bool) -> Product:
+    return carried(times(product, prior, llr), llr)
 
 
 @inlined

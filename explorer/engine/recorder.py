@@ -1,10 +1,11 @@
-"""Copies lane 0 onto a tape while the kernel runs."""
+"""Copies a lone shot onto a tape while the kernel runs."""
 
 import numpy as np
 
 from explorer.compiling import inlined
-from explorer.engine.lanes import Mask, store
+from explorer.engine.lanes import Mask, first_lane, load_lane
 from explorer.engine.layout import Rule, Tape, Wiring, Workspace
+from explorer.engine.messages import as_message, load_bit
 from explorer.engine.rules import to_check
 
 
@@ -31,13 +32,12 @@ def record(graph: Wiring, work: Workspace, rule: Rule, tape: Tape, row: int, fir
         return
     row -= tape.first
     for index in range(len(work.belief)):
-        tape.beliefs[row, index] = work.belief[index, 0]
+        tape.beliefs[row, index] = load_lane(work.belief, index, 0)
     for edge in range(len(graph.edge_port)):
         if not first & 1:
-            tape.to_variable[row, edge] = work.to_variable[edge, 0]
+            tape.to_variable[row, edge] = load_lane(work.to_variable, edge, 0)
         if outgoing:
-            store(work.heard, 0, to_check(graph, work, rule, edge, first))
-            tape.to_check[row, edge] = work.heard[0, 0]
+            tape.to_check[row, edge] = first_lane(as_message(to_check(graph, work, rule, edge, first), rule.llr))
 
 
 @inlined
@@ -48,7 +48,7 @@ def record_layer(graph: Wiring, work: Workspace, rule: Rule, tape: Tape, row: in
     start = int(graph.check_start[check])
     for edge in range(start, int(graph.check_start[check + 1])):
         variable = int(graph.edge_port[edge]) // (3 if rule.quaternary else 1)
-        tape.to_check[row, edge] = work.heard[edge - start, 0]
+        tape.to_check[row, edge] = first_lane(as_message(load_bit(work.heard, edge - start), rule.llr))
         tape.passing_estimates[row, edge] = decision(work, rule, variable, 0)
         for index in range(size):
-            tape.passing_beliefs[row, size * edge + index] = work.belief[size * variable + index, 0]
+            tape.passing_beliefs[row, size * edge + index] = load_lane(work.belief, size * variable + index, 0)

@@ -1,45 +1,59 @@
 """The update rules of belief propagation, each written once for every schedule."""
 
+import numpy as np
+
 from explorer.compiling import inlined
 from explorer.engine.lanes import ALL_LANES, Lanes, Mask, clamp, load, select, splat, store
 from explorer.engine.layout import Rule, Wiring, Workspace
 from explorer.engine.messages import (
+    MAX_LLR,
+    Bit,
     Product,
+    add_bits,
+    as_bit,
+    as_message,
+    bit_without,
+    carried,
     certain,
     either,
     empty_product,
     from_llr,
+    in_range,
     likelier,
+    load_bit,
     merge,
     neutral,
-    parity,
     saturate,
     settle,
     settle_four,
+    store_bit,
     times,
     to_llr,
     weigh,
+    with_prior,
     without,
 )
 
 
 @inlined
-def to_check(graph: Wiring, work: Workspace, rule: Rule, edge: int, first: Mask) -> Lanes:
+def to_check(graph: Wiring, work: Workspace, rule: Rule, edge: int, first: Mask) -> Bit:
     """What a variable tells a check: its belief, less what that check told it.
 
     In the lanes `first` the variable has heard nothing yet, so it sends its prior as it is.
     """
+    belief = load(work.port_belief, graph.edge_port[np.uint64(edge)])
     told = select(first, neutral(rule.llr), load(work.to_variable, edge))
-    message = without(load(work.port_belief, graph.edge_port[edge]), told, rule.llr)
     if rule.tuned and rule.softening != 1:
-        message = select(first, message, weigh(message, splat(rule.softening), rule.llr))
-    return saturate(message, rule.llr)
+        message = without(belief, told, rule.llr)
+        belief = select(first, message, weigh(message, splat(rule.softening, told), rule.llr))
+        told = splat(neutral(rule.llr), told)
+    return bit_without(belief, told, rule.llr)
 
 
 @inlined
 def syndrome_message(work: Workspace, rule: Rule, check: int) -> Lanes:
     """A check's measured bit, as one more term of its parity."""
-    return select(work.lit[check], certain(1, rule.llr), certain(0, rule.llr))
+    return select(work.lit[check], certain(1, rule.llr), splat(certain(0, rule.llr), work.heard))
 
 
 @inlined
@@ -59,35 +73,39 @@ def update_check(graph: Wiring, work: Workspace, rule: Rule, check: int, first: 
     One pass collects the parity of the edges before each edge, and a pass back adds those after it.
     `opening` marks lanes that count as `first` only on a variable's first check.
     """
-    start, stop = int(graph.check_start[check]), int(graph.check_start[check + 1])
-    if start == stop:
+    llr, start, last = rule.llr, np.int64(graph.check_start[check]), np.int64(graph.check_start[check + 1]) - 1
+    if last < start:
         return
-    before = syndrome_message(work, rule, check)
-    for edge in range(start, stop - 1):
-        heard = to_check(graph, work, rule, edge, first | opening * graph.opens[edge])
-        store(work.heard, edge - start, heard)
-        store(work.to_variable, edge, before)
-        before = parity(before, heard, rule.llr)
-    after = to_check(graph, work, rule, stop - 1, first | opening * graph.opens[stop - 1])
-    store(work.heard, stop - 1 - start, after)
-    store(work.to_variable, stop - 1, temper(before, rule))
-    for edge in range(stop - 2, start - 1, -1):
-        store(work.to_variable, edge, temper(parity(load(work.to_variable, edge), after, rule.llr), rule))
-        after = parity(after, load(work.heard, edge - start), rule.llr)
+    before = as_bit(syndrome_message(work, rule, check))
+    for place in range(last - start):
+        heard = to_check(graph, work, rule, start + place, first | opening * graph.opens[start + place])
+        store_bit(work.heard, place, heard, llr)
+        store_bit(work.so_far, place, before, llr)
+        before = in_range(add_bits(before, heard, llr), place, llr)
+    after = to_check(graph, work, rule, last, first | opening * graph.opens[last])
+    store_bit(work.heard, last - start, after, llr)
+    store(work.to_variable, last, temper(saturate(as_message(before, llr), llr), rule))
+    for place in range(last - start - 1, -1, -1):
+        others = add_bits(load_bit(work.so_far, place), after, llr)
+        store(work.to_variable, start + place, temper(as_message(others, llr), rule))
+        after = in_range(add_bits(after, load_bit(work.heard, place), llr), place, llr)
 
 
 @inlined
 def evidence(graph: Wiring, work: Workspace, rule: Rule, port: int, listening: bool) -> Product:
     """The product of the checks' messages into one port."""
-    product = empty_product(rule.llr)
-    if listening:
-        for slot in range(graph.port_start[port], graph.port_start[port + 1]):
-            edge = graph.port_edges[slot]
-            message = load(work.to_variable, edge)
-            if rule.tuned and rule.weighted:
-                message = weigh(message, load(work.check_weight, graph.edge_check[edge]), rule.llr)
-            product = times(product, message, rule.llr)
-    return product
+    product, room = empty_product(splat(0, work.heard), rule.llr), 3
+    if not listening:
+        return product
+    for slot in range(graph.port_start[port], graph.port_start[port + 1]):
+        edge = graph.port_edges[slot]
+        message = load(work.to_variable, edge)
+        if rule.tuned and rule.weighted:
+            message, room = weigh(message, load(work.check_weight, graph.edge_check[edge]), rule.llr), 0
+        if not room:
+            product, room = carried(product, rule.llr), 3
+        product, room = times(product, message, rule.llr), room - 1
+    return carried(product, rule.llr)
 
 
 @inlined
@@ -100,9 +118,9 @@ def update_bit(
     graph: Wiring, work: Workspace, rule: Rule, bit: int, prior: Lanes, lanes: Mask, listening: bool
 ) -> None:
     """BP2: belief = prior × messages. An LLR of 0 or less decides 1."""
-    belief = settle(times(evidence(graph, work, rule, bit, listening), load(prior, bit), rule.llr), rule.llr)
+    belief = settle(with_prior(evidence(graph, work, rule, bit, listening), load(prior, bit), rule.llr), rule.llr)
     _set(work.port_belief, bit, lanes, belief)
-    work.decided[bit] = ALL_LANES ^ likelier(splat(neutral(rule.llr)), belief, rule.llr)
+    work.decided[bit] = ALL_LANES ^ likelier(splat(neutral(rule.llr), belief), belief, rule.llr)
 
 
 @inlined
@@ -115,10 +133,10 @@ def update_qubit(
     against_y = evidence(graph, work, rule, port + 1, listening)
     against_z = evidence(graph, work, rule, port + 2, listening)
     i, x, y, z = settle_four(
-        times(empty_product(llr), load(prior, row), llr),
-        times(merge(against_y, against_z, llr), load(prior, row + 1), llr),
-        times(merge(against_x, against_z, llr), load(prior, row + 2), llr),
-        times(merge(against_x, against_y, llr), load(prior, row + 3), llr),
+        with_prior(empty_product(against_x[0], llr), load(prior, row), llr),
+        with_prior(merge(against_y, against_z, llr), load(prior, row + 1), llr),
+        with_prior(merge(against_x, against_z, llr), load(prior, row + 2), llr),
+        with_prior(merge(against_x, against_y, llr), load(prior, row + 3), llr),
         llr,
     )
     _set(work.belief, row, lanes, i)
@@ -157,7 +175,8 @@ def remember(graph: Wiring, work: Workspace, rule: Rule, beliefs: Lanes, lanes: 
     for row in range(graph.variables * rows):
         strength = load(work.memory_strength, row // rows)
         prior, belief = to_llr(load(work.prior, row), rule.llr), to_llr(load(beliefs, row), rule.llr)
-        _set(work.bias, row, lanes, from_llr((1.0 - strength) * prior + strength * belief, rule.llr))
+        mixed = clamp((1.0 - strength) * prior + strength * belief, -100 * MAX_LLR, 100 * MAX_LLR)
+        _set(work.bias, row, lanes, from_llr(mixed, rule.llr))
 
 
 @inlined

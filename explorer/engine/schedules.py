@@ -1,9 +1,11 @@
 """The orders in which one iteration applies the rules. `first` marks the lanes that have heard no message yet."""
 
+import numpy as np
+
 from explorer.compiling import inlined
 from explorer.engine.lanes import ALL_LANES, Lanes, Mask, load, select, splat, store
 from explorer.engine.layout import Rule, Tape, Wiring, Workspace
-from explorer.engine.messages import certain, neutral, parity
+from explorer.engine.messages import add_bits, as_bit, as_message, certain, in_range, neutral, saturate
 from explorer.engine.recorder import in_window, record_layer
 from explorer.engine.rules import syndrome_message, temper, to_check, update_check, update_variable
 
@@ -24,25 +26,28 @@ def serial(graph: Wiring, work: Workspace, rule: Rule, prior: Lanes, first: Mask
     A check's message needs the new messages of the variables before this one and the old ones of those after.
     The latter parities are worked out up front, and wait in the slots of the messages that will replace them.
     """
+    llr = rule.llr
     for check in range(len(work.lit)):
         store(work.before, check, syndrome_message(work, rule, check))
-        after = splat(certain(0, rule.llr))
-        for edge in range(int(graph.check_start[check + 1]) - 1, int(graph.check_start[check]) - 1, -1):
-            heard = to_check(graph, work, rule, edge, first)
-            store(work.to_variable, edge, after)
-            after = parity(after, heard, rule.llr)
+        after = as_bit(splat(certain(0, llr), work.before))
+        start = np.int64(graph.check_start[check])
+        for place in range(np.int64(graph.check_start[check + 1]) - start - 1, -1, -1):
+            heard = to_check(graph, work, rule, start + place, first)
+            store(work.to_variable, start + place, as_message(after, llr))
+            after = in_range(add_bits(after, heard, llr), place, llr)
     ports = 3 if rule.quaternary else 1
     for variable in range(graph.variables):
-        start, stop = graph.port_start[ports * variable], graph.port_start[ports * variable + ports]
-        for slot in range(start, stop):
+        slots = range(graph.port_start[ports * variable], graph.port_start[ports * variable + ports])
+        for slot in slots:
             edge = graph.port_edges[slot]
-            others = parity(load(work.before, graph.edge_check[edge]), load(work.to_variable, edge), rule.llr)
-            store(work.to_variable, edge, temper(others, rule))
+            before, after = as_bit(load(work.before, graph.edge_check[edge])), as_bit(load(work.to_variable, edge))
+            store(work.to_variable, edge, temper(saturate(as_message(add_bits(before, after, llr), llr), llr), rule))
         update_variable(graph, work, rule, variable, prior, ALL_LANES, True)
-        for slot in range(start, stop):
+        for slot in slots:
             edge = graph.port_edges[slot]
             check = graph.edge_check[edge]
-            store(work.before, check, parity(load(work.before, check), to_check(graph, work, rule, edge, 0), rule.llr))
+            before = add_bits(as_bit(load(work.before, check)), to_check(graph, work, rule, edge, 0), llr)
+            store(work.before, check, as_message(before, llr))
 
 
 @inlined

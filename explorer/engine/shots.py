@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import dataclass, fields, replace
+from functools import partial
 
 import numpy as np
 
@@ -31,13 +32,15 @@ class Shots:
     memory_strengths: np.ndarray | None = None
     ignored: np.ndarray | None = None
     resume: bool = False
+    alone: bool = False
+    """Use the kernel with one lane: the same results, faster for one shot and far slower for many."""
 
     def __len__(self) -> int:
         return len(self.numbers)
 
     def take(self, rows: np.ndarray) -> "Shots":
         """A copy with only these rows."""
-        arrays = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "resume"}
+        arrays = {field.name: getattr(self, field.name) for field in fields(self) if field.type is not bool}
         taken = {name: array[rows] for name, array in arrays.items() if array is not None and len(array) == len(self)}
         return replace(self, **taken)
 
@@ -75,11 +78,16 @@ class Runner:
             return weights / (weights[..., :1] + weights[..., 1:2] + weights[..., 2:3] + weights[..., 3:])
         return np.concatenate([1 / (1 + weights), weights / (1 + weights)], axis=-1)
 
-    def start(self, syndromes: np.ndarray, numbers: np.ndarray, *, beliefs: bool, messages: bool) -> Shots:
-        """Fresh shots for rows of the code's syndromes. The flags say what rounds must hand back."""
+    def start(
+        self, syndromes: np.ndarray, numbers: np.ndarray, *, beliefs: bool, messages: bool, batched: bool = False
+    ) -> Shots:
+        """Fresh shots for rows of the code's syndromes. `beliefs` and `messages` say what rounds must hand back.
+
+        `batched` keeps even a single row on the batch kernel, so that a stray one does not compile another.
+        """
         graph, count = self.graph, len(syndromes)
         own = np.zeros((count, graph.checks), np.uint8)
-        own[:, : len(graph.rows)] = syndromes[:, _as_slice(graph.rows)]
+        own[:, : len(graph.rows)] = syndromes[:, as_slice(graph.rows)]
         return Shots(
             numbers=numbers,
             syndromes=own,
@@ -87,6 +95,7 @@ class Runner:
             estimates=np.zeros((count, graph.variables), np.uint8),
             beliefs=np.empty((count, self.priors.size), np.float32) if beliefs else None,
             messages=np.empty((count, graph.matrix.nnz), np.float32) if messages else None,
+            alone=count == 1 and not batched,
         )
 
     def run(
@@ -114,10 +123,14 @@ class Runner:
             shots.resume,
             keep_matched or shots.ignored is not None,
         )
-        work = self._workspace()
+        alone = shots.alone or tape is not _NO_TAPE
+        work = self._workspace(alone)
         work.ignored.fill(0)
-        round_kernel(SCHEDULES.index(settings.schedule), *rule[:3])(self.graph.wiring, work, rule, batch, tape, limit)
-        return batch.iterations, batch.matched if shots.ignored is None else ~self.frustrated(shots).any(axis=1)
+        kernel = round_kernel(SCHEDULES.index(settings.schedule), *rule[:3], alone)
+        kernel(self.graph.wiring, work, rule, batch, tape, limit)
+        if shots.ignored is None:
+            return batch.iterations, batch.matched
+        return batch.iterations, np.logical_not(self.frustrated(shots).any(axis=1))
 
     def frustrated(self, shots: Shots) -> np.ndarray:
         """[shot, check]: where the estimate misses the syndrome."""
@@ -137,28 +150,32 @@ class Runner:
             np.zeros((passing, edges), np.uint8),
         )
 
-    def _workspace(self) -> Workspace:
-        if not hasattr(self._threads, "workspace"):
+    def _workspace(self, alone: bool) -> Workspace:
+        if getattr(self._threads, "alone", None) != alone:
             graph, wiring = self.graph, self.graph.wiring
-            ports = len(wiring.port_start) - 1
-            port_belief = lane_array(ports, 1)  # Idle lanes compute too, so they start with harmless numbers.
+            ports, heaviest = len(wiring.port_start) - 1, int(np.diff(wiring.check_start).max(initial=1))
+            lanes = partial(lane_array, alone=alone)
+            port_belief = lanes(ports, 1)  # Idle lanes compute too, so they start with harmless numbers.
             self._threads.workspace = Workspace(
-                to_variable=lane_array(graph.matrix.nnz, 1),
+                to_variable=lanes(graph.matrix.nnz, 1),
                 port_belief=port_belief,
-                belief=lane_array(self.priors.size, 1) if graph.quaternary else port_belief,
-                prior=lane_array(self.priors.size, 1),
-                bias=lane_array(self.priors.size, 1),
-                memory_strength=lane_array(graph.variables, 0),
-                check_weight=lane_array(graph.checks, 1),
-                heard=lane_array(int(np.diff(wiring.check_start).max(initial=1)), 1),
-                before=lane_array(graph.checks, 1),
+                belief=lanes(self.priors.size, 1) if graph.quaternary else port_belief,
+                starting=np.empty(ports, np.float32),
+                prior=lanes(self.priors.size, 1),
+                bias=lanes(self.priors.size, 1),
+                memory_strength=lanes(graph.variables, 0),
+                check_weight=lanes(graph.checks, 1),
+                heard=lanes(2 * heaviest, 1),
+                so_far=lanes(2 * heaviest, 1),
+                before=lanes(graph.checks, 1),
                 decided=np.zeros(ports, np.uint16),
                 lit=np.zeros(graph.checks, np.uint16),
                 ignored=np.zeros(graph.checks, np.uint16),
             )
+            self._threads.alone = alone
         return self._threads.workspace
 
 
-def _as_slice(rows: np.ndarray) -> slice | np.ndarray:
+def as_slice(rows: np.ndarray) -> slice | np.ndarray:
     """Consecutive rows as a slice, which NumPy copies far faster than an index array."""
     return slice(rows[0], rows[-1] + 1) if len(rows) and rows[-1] - rows[0] == len(rows) - 1 else rows

@@ -85,7 +85,7 @@ class Job:
 
     def _prepare(self, task: Task) -> tuple[Decoder, Callable[[np.ndarray], np.ndarray]]:
         decoder = Decoder(self.code, task.decoder, p=task.p, noise=task.noise)
-        decoder.decode(np.zeros(self.code.m, np.uint8))  # Loads the kernel, which is no part of a chunk's time.
+        decoder.decode(np.zeros((1, self.code.m), np.uint8))  # Loads the kernel, which is no part of a chunk's time.
         noise = channel(self.code, task.p, task.noise)
         if task.weight is None:
             return decoder, partial(sample_errors, noise, task.seed)

@@ -141,7 +141,8 @@ class Sweep:
         if workers is not None and scheduler is not None:
             raise InputError("A scheduler brings its own workers. Give --workers or --scheduler, not both.")
         count = usable_cores() if workers is None else read_number("workers", workers, int, 1, MAX_WORKERS)
-        self._reports = reports = SimpleQueue()  # Here, so that a stop that comes before the first chunk is heard.
+        self._reports = SimpleQueue()  # Here, so that a stop that comes before the first chunk is heard.
+        reports = self._reports
 
         def start() -> Workers:
             if scheduler is None:
