@@ -209,13 +209,14 @@ def _channel(case: Case) -> np.ndarray:
 
 
 def _space(code: Code, priors: np.ndarray, syndrome: np.ndarray) -> _Space | None:
-    possible = priors[:, 1:] > 0
+    usual = priors.argmax(axis=1).astype(np.uint8)
+    possible = np.take_along_axis(priors, usual[:, None] ^ np.arange(1, 4), axis=1) > 0
     possible[possible.all(axis=1), 1] = False  # Y is X times Z.
     qubits, letters = np.nonzero(possible)
     singles = np.zeros((len(qubits), code.n), np.uint8)
     singles[np.arange(len(qubits)), qubits] = letters + 1
     effects = code.syndrome(singles).T
-    solution = gf2.solve(effects, syndrome)
+    solution = gf2.solve(effects, syndrome ^ code.syndrome(usual))
     if solution is None:
         return None
     silent = gf2.unpack(gf2.nullspace(scipy.sparse.csr_array(effects)), len(singles))
@@ -223,7 +224,8 @@ def _space(code: Code, priors: np.ndarray, syndrome: np.ndarray) -> _Space | Non
     rows = gf2.pack(np.hstack([harms, silent]))
     harmless = gf2.eliminate(rows, False) >= harms.shape[1]
     silent = gf2.unpack(rows, harms.shape[1] + len(singles))[np.argsort(~harmless, kind="stable"), harms.shape[1] :]
-    return _Space(_products(solution[None], singles)[0], _products(silent, singles), int(harmless.sum()))
+    start = usual ^ _products(solution[None], singles)[0]
+    return _Space(start, _products(silent, singles), int(harmless.sum()))
 
 
 def _products(choices: np.ndarray, operators: np.ndarray) -> np.ndarray:

@@ -19,6 +19,8 @@ _PATIENCE = 2
 _ALL_SUBSETS = 9
 """Up to this weight every subset is tried, so no lighter part of the core fails."""
 _FAR = 10
+_BUDGET = 5 * 10**7
+"""Trials × edges. Past it, the search only removes single errors, until none can go."""
 
 
 def outcomes_of(case: Case, errors: np.ndarray, shots: Sequence[int] | None = None) -> np.ndarray:
@@ -60,6 +62,7 @@ class _Search:
             raise InputError(f"This case ends as {OUTCOMES[self._outcome]}, so there is no failure to shrink.")
         self._failing = [np.ones(self.weight, bool)]
         self._tried = {self._failing[0].tobytes()}
+        self._batch = int(np.clip(2**21 // case.code.edges, 16, _DRAWS)) // 16 * 16
         self._random = np.random.default_rng(0)
         self._apart = np.zeros((self.weight, self.weight))
 
@@ -77,8 +80,8 @@ class _Search:
         best, fresh = self.lightest()[0].sum(), {part.tobytes(): part for part in parts}
         waiting = [part for key, part in fresh.items() if key not in self._tried and part.sum() <= best]
         waiting.sort(key=np.count_nonzero)
-        for start in range(0, len(waiting), _DRAWS):
-            batch = np.array(waiting[start : start + _DRAWS])
+        for start in range(0, len(waiting), self._batch):
+            batch = np.array(waiting[start : start + self._batch])
             self._tried.update(part.tobytes() for part in batch)
             failing = batch[outcomes_of(self.case, self.errors(batch)) == self._outcome]
             self._failing.extend(failing)
@@ -106,13 +109,16 @@ class _Search:
         idle = 0
         while idle < _PATIENCE:
             before = self.lightest()
-            self.attempt(np.vstack([self._lighter(part) for part in before]))
+            thrifty = len(self._tried) * self.case.code.edges > _BUDGET
+            self.attempt(np.vstack([self._lighter(part, thrifty) for part in before[: 1 if thrifty else _BEAM]]))
             idle = 0 if self.lightest()[0].sum() < before[0].sum() else idle + 1
 
-    def _lighter(self, part: np.ndarray) -> np.ndarray:
+    def _lighter(self, part: np.ndarray, thrifty: bool) -> np.ndarray:
         held = np.flatnonzero(part)
         if len(held) <= _ALL_SUBSETS:
             kept = (np.arange(2 ** len(held) - 1)[:, None] >> np.arange(len(held)) & 1).astype(bool)
+        elif thrifty:
+            kept = ~np.eye(len(held), dtype=bool)
         else:
             near = self._apart[np.ix_(held, held)]
             shares = self._random.uniform(0.3, 0.95, (_DRAWS, 1))

@@ -109,7 +109,7 @@ def choose_by_lp(paths: list[Path], syndrome: np.ndarray) -> list[int]:
 
 def _surely_cheapest(paths: list[Path], chosen: list[int], syndrome: np.ndarray) -> bool:
     """LP duality: share each chosen path's cost among its lit ends. If no path costs less than its ends, none helps."""
-    shares = {}
+    shares: dict[int, float] = {}
     for index in chosen:
         lit = [end for end in paths[index].ends if end < len(syndrome)]
         shares |= dict.fromkeys(lit, paths[index].cost / len(lit))

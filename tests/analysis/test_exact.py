@@ -33,7 +33,7 @@ def every_error(case):
     st.sampled_from(["depolarizing", "bit-flip", "0:1:0", "1:0:2", "1:2:10"]),
     st.sampled_from([0.02, 0.3, 0.5, 0.75]),
     st.integers(0, 1000),
-    st.sampled_from([{}, {1: (0.4, 0.6, 0, 0)}]),
+    st.sampled_from([{}, {1: (0.4, 0.6, 0, 0)}, {0: (0, 1, 0, 0)}]),
     st.sampled_from([(11, 17), (1, 2), (0, 0)]),
 )
 def test_agrees_with_trying_every_error(code, noise, p, shot, priors, sizes):
@@ -93,6 +93,7 @@ def test_the_truth_uses_the_true_rate_not_the_decoders():
     ("case", "words"),
     [
         (Case("toric:4", p=0.1), r"2\^34 errors"),
+        (Case("repetition:2", error="00", p=0.1, priors={0: (1, 0), 1: (0, 1)}), "No error"),
         (Case("b1", p=0.1), "up to 200 qubits"),
         (Case("steane", error="Z1", p=0.1, noise="bit-flip"), "No error"),
     ],
