@@ -154,7 +154,7 @@ def read_priors(code: Code, texts: Sequence[str]) -> dict[int, tuple[float, floa
 
 @lru_cache(maxsize=16)
 def _is_possible(code: Code, syndrome: str) -> bool:
-    """Whether the syndrome is a sum of the checks' columns. A code too large to reduce gets the benefit of the doubt."""
+    """Whether the syndrome is a sum of the checks' columns. A code too large to reduce is taken on trust."""
     bits = scipy.sparse.csr_array((np.frombuffer(syndrome.encode(), np.uint8) - ord("0"))[:, None])
     try:
         rank = code.n - code.k + code.ebits

@@ -147,7 +147,7 @@ def _to_check(moment: Moment, state: State, edge: int, form: str) -> Explanation
     total = np.sum([item.llrs for item in evidence], axis=0)
     letter, fresh = int(graph.matrix.data[edge]), not state.llrs(incoming[edges]).any()
     computed = formulas.commuting_llr(total, letter) / (1 if fresh else settings.alpha_v)
-    # Under the layered schedule, messages to a check exist only during its turn; at other times this is what it would hear.
+    # Under the layered schedule, a check hears only during its turn; until then, this is what it would hear.
     pending = settings.schedule == "layered" and (0 < position.node <= graph.rows[check] or not steps.running[row])
     recorded = computed if pending else float(state.llrs(sent[edge]))
     source, target = graph.variable_name(variable), graph.check_name(check)

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from explorer.analysis.covers import DoubleCover, double_cover
 from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.exact import Posterior, exact_posterior, why_not_exact
 from explorer.case import Case
@@ -24,6 +25,10 @@ class Run:
     @cached_property
     def diagnosis(self) -> Diagnosis:
         return diagnose(self.trace)
+
+    @cached_property
+    def cover(self) -> DoubleCover | None:
+        return double_cover(self.trace)
 
     @cached_property
     def trouble(self) -> tuple[np.ndarray, np.ndarray]:

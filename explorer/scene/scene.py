@@ -9,7 +9,7 @@ from markupsafe import Markup
 from explorer.codes import paulis
 from explorer.codes.paulis import LETTERS, X, Y, Z
 from explorer.errors import InputError
-from explorer.scene import intervention_marks
+from explorer.scene import covers, intervention_marks
 from explorer.scene.drawing import Drawing, Marks
 from explorer.scene.explaining import Explanation, default_selection, explain
 from explorer.scene.focus import focus_layout, troubled_qubits
@@ -45,11 +45,11 @@ class Scene:
 
     @cached_property
     def graph(self) -> str:
-        """`whole`, `overview` or `focus`."""
-        whole = can_draw_whole(self.code)
-        if self.view.graph in ("overview", "focus"):
-            return self.view.graph
-        return "whole" if whole else "overview"
+        """`whole`, `overview`, `focus` or `cover`."""
+        wanted = self.view.graph
+        if wanted in ("overview", "focus") or (wanted == "cover" and not self.view.compare and self.run.cover):
+            return wanted
+        return "whole" if can_draw_whole(self.code) else "overview"
 
     @cached_property
     def has_two_kinds_of_check(self) -> bool:
@@ -71,7 +71,7 @@ class Scene:
         """What is explained: the user's choice, or until there is one, a qubit worth watching."""
         if self.chosen:
             return self.chosen
-        trace, qubits = self.run.trace, self.layout.qubits
+        trace, qubits = self.run.trace, self.layout.qubits if len(self.layout.qubits) else np.arange(self.code.n)
         if self.code.n > 12 and (scores := self.run.trouble[0][qubits]).any():
             return Selection(int(qubits[np.argmax(scores)]))
         last = self.run.reel.moment(Position(min(trace.iterations, 20)))
@@ -85,6 +85,9 @@ class Scene:
         moment, drawing, view = self.run.reel.moment(position), Drawing(list(self._fixed)), self.view
         explaining = explained and view.panel == "explain" and not moment.told
         explanations = explain(moment, self.selection, view.show) if explaining else []
+        if self.layout.style == "cover":
+            word = status(moment, hide_error=view.hide)
+            return Frame(moment, self._fixed, covers.SENTENCE, word, covers.LEGEND, explanations)
         if self.layout.style == "grid":
             self._overview.state(drawing, moment)
         else:
@@ -100,6 +103,8 @@ class Scene:
     def _lay_out(self) -> Layout:
         if self.graph == "whole":
             return whole_layout(self.code, self.checks_shown)
+        if self.graph == "cover":
+            return covers.blank_layout(self.code)
         if self.graph == "overview":
             return grid_layout(self.code, GRID_HEIGHT)
         around = nodes_of(read_selections(self.view.around, self.code))
@@ -115,6 +120,8 @@ class Scene:
     @cached_property
     def _fixed(self) -> list[Marks]:
         case, view, layout, drawing = self.run.case, self.view, self.layout, Drawing()
+        if layout.style == "cover" and self.run.cover:
+            return covers.cover_marks(self.code, self.run.cover)
         error = None if view.hide else self.run.trace.error
         if layout.style == "grid":
             drawing.marks += self._overview.fixed

@@ -60,8 +60,11 @@ def read_position(given: Mapping[str, str]) -> Position:
 
 def read_view(given: Mapping[str, str]) -> View:
     """A position inside an iteration implies the stride that reaches it."""
-    implied = {"by": key for key in ("half", "node") if given.get(key, "0") != "0"}
-    return build(View, "link", {key: given[key] for key in VIEW_KEYS if key in given} | implied)
+    options = {key: given[key] for key in VIEW_KEYS if key in given}
+    for stride in ("half", "node"):
+        if given.get(stride, "0") != "0":
+            options["by"] = stride
+    return build(View, "link", options)
 
 
 @dataclass(frozen=True)

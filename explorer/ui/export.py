@@ -9,7 +9,7 @@ from functools import cache
 from os import PathLike
 from typing import Any
 
-from bokeh.resources import Resources
+from bokeh.util.paths import static_path
 from markupsafe import Markup
 
 from explorer.case import Case
@@ -35,7 +35,7 @@ class Part:
 
     playback: Playback
     position: Position
-    html: Markup = Markup()
+    html: str = ""
 
 
 def save_html(case: Case, path: str | PathLike[str]) -> None:
@@ -88,4 +88,6 @@ def _part(part: Part, most_frames: int) -> dict[str, Any]:
 
 @cache
 def _bokeh() -> Markup:
-    return Markup(Resources(mode="inline", components=["bokeh"], log_level="warn").render_js())
+    return Markup("<script>{}</script>").format(
+        Markup((static_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8"))
+    )

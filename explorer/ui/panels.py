@@ -76,6 +76,7 @@ def toolbar(store: Store) -> Markup:
         whole=can_draw_whole(code),
         two_kinds=scene.has_two_kinds_of_check,
         weighted=any(picture.pseudocodeword for picture in pictures),
+        covered=not store.view.compare and can_draw_whole(code) and store.run.cover is not None,
         knows_error=store.case.error is not None,
     )
 

@@ -16,7 +16,7 @@ export const hooks = { intent: () => ({}), linkEnd: () => "" };
 const MOST_UPLOAD_BYTES = Number(element("files")?.dataset.most ?? Infinity);
 let link = null;
 let linkTimer = null;
-let linkWritten = 0;
+const linkWrites = [];
 let toastTimer = null;
 
 export function intend(name, detail = {}) {
@@ -41,10 +41,13 @@ export function toast(text) {
   toastTimer = setTimeout(() => (element("toast").hidden = true), 1500 + 40 * text.length);
 }
 
-// Safari refuses more than three changes of address a second, so quick ones are gathered up.
+// Safari refuses more than 100 changes of address in 30 seconds, so a long burst is thinned out.
 export function refreshLink() {
+  const now = performance.now();
+  while (linkWrites[0] < now - 30000) linkWrites.shift();
   clearTimeout(linkTimer);
-  linkTimer = setTimeout(writeLink, Math.max(linkWritten + 350 - performance.now(), 0));
+  if (linkWrites.length < 30) writeLink();
+  else linkTimer = setTimeout(writeLink, linkWrites.at(-1) + 500 - now);
 }
 
 function writeLink(how = "replace") {
@@ -52,7 +55,7 @@ function writeLink(how = "replace") {
   if (link === null || standalone) return;
   const query = `?${[link, hooks.linkEnd()].filter(Boolean).join("&")}`;
   if (query === location.search) return;
-  linkWritten = performance.now();
+  linkWrites.push(performance.now());
   history[`${how}State`](null, "", query);
 }
 

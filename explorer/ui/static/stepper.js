@@ -72,8 +72,9 @@ function load(update) {
     graph.frame(pane);
   });
   timeline.load(play);
-  player.go(play.index);
+  frame = player.frame(play.index)();
   applyLink(update);
+  player.go(play.index);
 }
 
 function present(on = !document.body.classList.contains("presenting")) {

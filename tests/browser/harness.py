@@ -1,0 +1,169 @@
+"""A real server and a real Chromium, for the browser tests and the benchmarks."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
+
+from playwright.sync_api import Error, expect
+
+PROJECTOR = {"width": 1280, "height": 720}
+PATIENCE_MS = 90_000  # A first run compiles kernels.
+_FLAGS = [
+    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update"),
+]
+_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+expect.set_options(timeout=PATIENCE_MS / 3)
+
+
+def launch(playwright):
+    """An installed Chromium or Chrome, or failing that Playwright's own, fetched if need be. None if all fail."""
+    found = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
+    for options in [{"executable_path": found}] * bool(found) + [{}, {"channel": "chrome"}, {"channel": "msedge"}]:
+        with suppress(Error):
+            return playwright.chromium.launch(args=_FLAGS, **options)
+    with suppress(Error, subprocess.SubprocessError):
+        subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True, timeout=300)
+        return playwright.chromium.launch(args=_FLAGS)
+    return None
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen
+    url: str
+    log: Path
+
+    def errors(self):
+        return self.log.read_text(encoding="utf-8")
+
+
+@contextmanager
+def serving(*options, command=(sys.executable, "-m", "explorer", "serve", "--no-browser"), port=0, **popen):
+    """Runs `command`, which must print its address on its first line."""
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "errors.txt")
+        words = [*command, *(() if port is None else ("--port", str(port))), *map(str, options)]
+        with log.open("w") as errors:
+            process = subprocess.Popen(words, stdout=subprocess.PIPE, stderr=errors, encoding="utf-8", **popen)
+        try:
+            address = re.search(r"http://\S+/", process.stdout.readline())
+            assert address, log.read_text()
+            yield Server(process, address[0], log)
+        finally:
+            process.terminate()
+            process.wait(30)
+            process.stdout.close()
+
+
+class Visitor:
+    """One browser tab. It notes every console error and every request that leaves its server."""
+
+    def __init__(self, browser, url, **options):
+        self.url, self.faults = url, []
+        self.context = browser.new_context(**{"viewport": PROJECTOR, **options})
+        self.context.set_default_timeout(PATIENCE_MS)
+        self.context.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
+        self.context.on("weberror", lambda error: self.faults.append(str(error.error)))
+        self.context.on("request", self._note)
+        self.page = self.context.new_page()
+
+    def open(self, link=""):
+        self.page.goto(self.url + link)
+        return self.settle()
+
+    def settle(self):
+        """Wait until the server has answered everything that the visitor is waiting for, and the page is painted."""
+        self.page.wait_for_function(
+            """() => document.documentElement.dataset.busy === "false"
+                && document.documentElement.dataset.starved !== "true"
+                && (!document.querySelector(".graph") || document.querySelector(".graph[data-drawn]"))"""
+        )
+        self.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        return self
+
+    def press(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+            self.settle()
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=name, exact=True).click()
+        self.settle()
+
+    def type(self, label, text):
+        field = self.page.get_by_label(label, exact=True)
+        field.fill(text)
+        field.press("Enter")
+        field.blur()
+        self.settle()
+
+    def choose(self, label, value):
+        self.page.get_by_label(label, exact=True).select_option(value)
+        self.settle()
+
+    def place_of(self, name, pane=0):
+        """Where `q4`, `S2` or the edge `S2-q4` is on the screen."""
+        return self.page.evaluate(_PLACE_OF, [name, pane])
+
+    def click_on(self, name, **options):
+        self.page.mouse.click(*self.place_of(name), **options)
+        self.settle()
+
+    def painted(self, pane=0):
+        """The text that the graph's glyphs hold, as (x, y, text) in screen pixels."""
+        return self.page.evaluate(_PAINTED, pane)
+
+    def text(self, selector):
+        return self.page.locator(selector).first.inner_text()
+
+    @property
+    def sentence(self):
+        return self.text("#sentence")
+
+    @property
+    def link(self):
+        """The address bar's keys, once a quick run of steps has reached it."""
+        self.page.wait_for_function("!window.tanner?.frame() || location.search.endsWith(tanner.frame().link)")
+        return {key: values[-1] for key, values in parse_qs(urlsplit(self.page.url).query).items()}
+
+    def overflowing(self):
+        """Whatever scrolls, or is cut off, where nothing should be."""
+        return self.page.evaluate(_OVERFLOWING)
+
+    def close(self):
+        self.context.close()
+
+    def _note(self, request):
+        if not request.url.startswith((self.url, "data:", "blob:", "about:")):
+            self.faults.append(f"outside request: {request.url}")
+
+
+_PLACE_OF = """([name, index]) => {
+  const pane = tanner.player.play.panes[index], graph = tanner.graphs[index];
+  const [first, second] = name.split("-").map((node) => Number(node.slice(1)) - 1);
+  if (second === undefined) {
+    const [nodes, at] = name[0] === "S" ? [pane.checks, pane.checkAt] : [pane.qubits, pane.qubitAt];
+    return graph.toScreen(...at.subarray(2 * nodes.indexOf(first)));
+  }
+  const wire = pane.wireChecks.findIndex((check, at) => check === first && pane.wireQubits[at] === second);
+  const [x0, y0, x1, y1] = pane.wireEnds.subarray(4 * wire);
+  const share = pane.bounds[2] === pane.bounds[3] ? 0.47 : 0.79;
+  return graph.toScreen(x0 + share * (x1 - x0), y0 + share * (y1 - y0));
+}"""
+
+_PAINTED = """(index) => ["labels", "captions"].flatMap((layer) => {
+  const graph = tanner.graphs[index], { x, y, text } = graph.sources.get(layer).data;
+  return [...text].map((words, at) => [...graph.toScreen(x[at], y[at]), words]);
+})"""
+
+_OVERFLOWING = """() => [document.documentElement, ...document.querySelectorAll("main aside, main .card, #detail")]
+  .filter((box) => box.checkVisibility() && Math.max(box.scrollHeight - box.clientHeight, box.scrollWidth - box.clientWidth) > 1)
+  .map((box) => box.id || box.className || box.nodeName)"""
