@@ -82,7 +82,10 @@ class Decoder:
 
         Random strategies draw from `seed` and each row's shot number: `shots`, or by default its index.
         """
-        given = np.asarray(syndromes)
+        try:
+            given = np.asarray(syndromes)
+        except ValueError:
+            raise InputError(f"Syndromes must be rows of {self.code.m} bits, but these differ in length.") from None
         if given.ndim not in (1, 2) or given.shape[-1] != self.code.m or not holds_whole_numbers(given, 1):
             raise InputError(f"Syndromes must be rows of {self.code.m} bits; got shape {given.shape} of {given.dtype}.")
         rows = given.reshape(-1, self.code.m).astype(np.uint8, copy=False)

@@ -107,7 +107,7 @@ def mackay_bicycle(
 def peg_code(degrees: Sequence[int], checks: int, *, seed: int = 0, name: str = "PEG") -> Code:
     """A classical code by progressive edge growth, in which bit i has `degrees[i]` of the `checks`.
 
-    Each new edge closes the longest cycle that it can, and the checks' degrees are kept level.
+    Each new edge closes the longest cycle that it can. The checks' degrees stay level unless that forces a 4-cycle.
 
     >>> code = peg_code([3] * 96, 48)
     >>> code.n, code.m, code.edges

@@ -111,9 +111,10 @@ def _grow(starts: np.ndarray, order: np.ndarray, checks: int, chances: np.ndarra
                             queue[tail], tail = other, tail + 1
                     link = next_edge[link]
 
-            best, ties = (True, True, 0, 0), 0
+            best, ties = (1, True, 0, 0), 0
             for check in range(checks):
-                cost = (distance[check] == 0, load[check] >= full, -distance[check], load[check])
+                # No double edge; then no 4-cycle; then no overfull check; then the farthest; then the lightest.
+                cost = (-min(distance[check], 2), load[check] >= full, -distance[check], load[check])
                 if cost < best:
                     best, ties = cost, 0
                 if cost == best:

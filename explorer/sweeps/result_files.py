@@ -106,9 +106,10 @@ class ResultFile:
 
 def _open(path: str | os.PathLike[str], mode: str) -> IO[bytes]:
     try:
-        if Path(path).exists() and not Path(path).is_file():
+        place = Path(os.path.expanduser(path))
+        if place.exists() and not place.is_file():
             raise InputError(f"{quote(path, 200)} is not an ordinary file. Name a .csv file.")
-        return open(path, mode)
+        return place.open(mode)
     except OSError as error:
         raise InputError(f"Cannot open {quote(path, 200)}: {error.strerror}.") from None
 

@@ -4,7 +4,6 @@ Beside the counts, a row's `custom_counts` has a key that says which shots it co
 them, which failed: "shots 512+256; logical 7; unmatched 3 200".
 """
 
-import codecs
 import csv
 import io
 import json
@@ -18,6 +17,7 @@ from explorer.codes.noise import noise_ratios, read_rate
 from explorer.codes.outcomes import FAILURES
 from explorer.draws import MAX_SEED
 from explorer.errors import InputError, quote
+from explorer.formats.text import decode_text
 from explorer.options import read_number
 from explorer.sweeps.points import COUNTS, Span, Tally, Task
 
@@ -53,7 +53,11 @@ class RowWriter:
 
 def read_rows(content: str | bytes, name: str) -> dict[Task, list[Tally]]:
     """The tallies of each point. Other programs' rows are skipped, and so is a last line that was cut short."""
-    rows = scan(content if isinstance(content, str) else _decode(content), name)[0]
+    try:
+        text = content if isinstance(content, str) else decode_text(content)
+    except InputError:
+        raise InputError(f"{name} is not text, so it is not a sweep's CSV.") from None
+    rows = scan(text, name)[0]
     if not rows:
         raise InputError(f"{name} has no rows from tanner-explorer sweep.")
     return rows
@@ -90,15 +94,6 @@ def scan(text: str, name: str) -> tuple[dict[Task, list[Tally]], int, str]:
 
 class _NewerVersionError(Exception):
     pass
-
-
-def _decode(content: bytes) -> str:
-    """Rows are ASCII, but PowerShell and spreadsheets may have saved them as UTF-16."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
-    if b"\0" in content[:2]:
-        return content.decode("utf-16-le" if content[0] else "utf-16-be", "replace")
-    return content.decode("utf-8", "replace")
 
 
 def _read_header(line: str) -> tuple[str, list[str]] | None:

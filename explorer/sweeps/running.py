@@ -30,7 +30,6 @@ from explorer.sweeps.workers import LocalWorkers, Workers
 MAX_SHOTS = 10**15
 MAX_POINTS = 1000
 MAX_WORKERS = 1024
-_SHORTEST_CHUNK_SECONDS = 0.25
 
 
 def sweep(
@@ -198,7 +197,7 @@ class Sweep:
         """The command that gives the same counts. A code from outside the catalogue is named as `code_file`."""
         name = catalogue_name(self.code) or code_file or "CODE_FILE"
         words = ["tanner-explorer", "sweep", f"./{name}" if name.startswith("-") else name]
-        options = {
+        options: dict[str, list[Any]] = {
             "noise": [self.noise] if self.noise != noise_name(self.code, None) else [],
             "p": self.rates,
             "decoder": self.decoders,
@@ -224,9 +223,11 @@ class Sweep:
 
     def _collect(self, pool: Workers, reports: SimpleQueue, longest: float) -> Iterable[tuple[Ledger, list[Tally]]]:
         began, under_way = time.monotonic(), 0
+        # Short chunks at first give a quick picture, and longer ones later keep the result file small.
+        # A strategy works on the few shots that are stuck, so it needs long chunks to fill the lanes.
+        shortest = 4 if self._job.strategies else 0.25
         while True:
-            # Short chunks at first give a quick picture, and longer ones later keep the result file small.
-            seconds = min(max((time.monotonic() - began) / 8, _SHORTEST_CHUNK_SECONDS), longest)
+            seconds = min(max((time.monotonic() - began) / 8, shortest), longest)
             capacity = pool.capacity
             while under_way < capacity and (chunk := self._next_chunk(seconds, capacity)):
                 pool.submit(chunk)

@@ -1,0 +1,67 @@
+"""No NaN or infinity, and still the right answer, at the edges of what float32 can hold."""
+
+import numpy as np
+import pytest
+
+from explorer import Case, Code, Decoder
+from explorer.engine.settings import BP_KINDS, RULES, SCHEDULES
+
+EVERY_KERNEL = [f"{bp}:schedule={schedule},rule={rule}" for bp in BP_KINDS for schedule in SCHEDULES for rule in RULES]
+HARSH = ["", ",scale=100,alpha_v=0.01,memory=0.01", ",scale=0.01,offset=100,alpha_v=100,memory=100"]
+
+
+def unchecked_trace(code, syndrome, spec, **noise):
+    """A syndrome that no error makes keeps BP running, with its checks at odds."""
+    return Decoder(code, spec, **noise)._trace(np.array(syndrome, np.uint8), None, 0, 0, (), None)
+
+
+def assert_finite(trace):
+    steps = trace.steps()
+    assert np.isfinite(steps.to_check).all() and np.isfinite(steps.to_qubit).all()
+    assert (steps.beliefs >= 0).all()
+    np.testing.assert_allclose(steps.beliefs.sum(axis=-1), 1, rtol=1e-6)
+
+
+@pytest.mark.parametrize("spec", EVERY_KERNEL)
+def test_a_thousand_iterations_at_any_rate(spec):
+    code = Code.from_paulis(["XZXII", "XXIXI", "YZZXI", "ZXXYI", "ZXXYI", "YIIII", "IIIII"], assisted=True)
+    for tuning in HARSH:
+        for p, noise in ((1e-9, "depolarizing"), (1e-9, "bit-flip"), (0.1, "1:0:1e9"), (0.74, "depolarizing")):
+            trace = unchecked_trace(code, [1, 0, 0, 1, 0, 1, 0], f"{spec},iterations=1000{tuning}", p=p, noise=noise)
+            assert trace.iterations == 1000
+            assert_finite(trace)
+
+
+@pytest.mark.parametrize("spec", EVERY_KERNEL)
+def test_three_hundred_checks_on_one_qubit(spec):
+    star = np.column_stack([np.full(300, 3), 3 * np.eye(300, dtype=int)])
+    for p in (1e-9, 0.1):
+        for lit, centre in ((300, 1), (151, 1), (149, 0), (0, 0)):
+            trace = Case(Code(star), syndrome=np.arange(300) < lit, p=p, noise="bit-flip", decoder=spec).run()
+            assert_finite(trace)
+            if "parallel" in spec and not spec.startswith("bp2y"):  # The first iteration is exact for the centre.
+                assert trace.estimates[1, 0] == centre
+
+
+@pytest.mark.parametrize("schedule", SCHEDULES)
+@pytest.mark.parametrize("p", [1e-9, 1e-3, 0.5])
+def test_a_check_on_a_thousand_bits(schedule, p):
+    code = Code.from_parity_checks(np.ones((1, 1000)))
+    trace = Case(code, syndrome="1", p=p, decoder=f"bp2:iterations=1,schedule={schedule}").run()
+    assert_finite(trace)
+    assert trace.steps(1).to_qubit[0] == pytest.approx(-2 * np.arctanh((1 - 2 * p) ** 999), abs=1e-3)
+
+
+@pytest.mark.parametrize("bp", BP_KINDS)
+def test_certain_priors_are_obeyed(bp):
+    priors = {0: (1, 0, 0, 0), 1: (0, 0, 1, 0)}
+    trace = Case("steane", error="IYIIIII", p=0.1, decoder=bp, priors=priors).run()
+    assert_finite(trace)
+    assert trace.outcome == "exact"
+    np.testing.assert_allclose(trace.beliefs[:2], list(priors.values()), atol=1e-6)
+
+
+def test_ties_go_to_one_for_a_bit_and_to_the_first_letter_for_a_qubit():
+    assert Case("repetition:2", syndrome="1", p=0.1).run().estimate.tolist() == [1, 1]
+    assert Case(Code.from_paulis(["Z"]), syndrome="1", p=0.1).run().estimate.tolist() == [1]
+    assert Case(Code.from_paulis(["X"]), syndrome="1", p=0.1).run().estimate.tolist() == [2]

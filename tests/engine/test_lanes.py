@@ -1,0 +1,95 @@
+"""A shot's result depends on nothing but the shot: not on its lane, its neighbours, the number of lanes or the CPU."""
+
+import os
+import subprocess
+import sys
+
+import numba
+import numpy as np
+import pytest
+
+from explorer import Code, load_code
+from explorer.codes.noise import channel
+from explorer.draws import sample_errors
+from explorer.engine import lanes
+from explorer.engine.graphs import graphs_for
+from explorer.engine.shots import Runner
+from explorer.spec import Spec
+
+SHOTS = 50
+
+
+def run_rounds(runner, syndromes, rows, extras):
+    """A plain round, then one that resumes with each shot's own priors and `extras`. Returns every bit of state."""
+    shots = runner.start(syndromes[rows], rows, beliefs=True, messages=True)
+    state = []
+    for resume in (False, True, False):
+        shots.resume = resume
+        iterations, matched = runner.run(shots, 7, keep_matched=True)
+        state += [array.copy() for array in (iterations, matched, shots.estimates, shots.beliefs, shots.messages)]
+        vars(shots).update({name: array[rows] for name, array in extras.items()})
+    return state
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "bp2",
+        "bp4",
+        "bp4:schedule=layered",
+        "bp4:alpha_v=1.2,scale=0.9,memory=1.1",
+        "bp2y:schedule=serial",
+        "bp2:schedule=serial,rule=min-sum,scale=0.9",
+    ],
+)
+def test_a_shot_has_the_same_bits_in_any_lane_and_alone(text):
+    letters = np.pad(load_code("toric:3").checks.toarray(), [(0, 0), (0, 1)])  # The last qubit has no check.
+    code, spec, random = Code(letters), Spec.read(text), np.random.default_rng(1)
+    noise = channel(code, 0.15)
+    graph = graphs_for(code, spec.bp, noise)[0]
+    runner = Runner(graph, spec.settings, noise)
+    syndromes = code.syndrome(sample_errors(noise, 0, np.arange(SHOTS)))
+    priors = random.dirichlet([6, 1, 1, 1][: graph.values], (SHOTS, graph.variables))
+    extras = {"priors": runner.encode(priors).reshape(SHOTS, -1)}
+    if "scale" in text:
+        extras["check_weights"] = random.uniform(0.5, 1.2, (SHOTS, graph.checks)).astype(np.float32)
+        extras["memory_strengths"] = random.uniform(-0.2, 0.6, (SHOTS, graph.variables)).astype(np.float32)
+
+    together = run_rounds(runner, syndromes, np.arange(SHOTS), extras)
+    assert len(set(together[0])) > 2  # Lanes do come free at different times.
+    for rows in [random.permutation(SHOTS), np.arange(3), *np.arange(SHOTS)[:, None]]:
+        for whole, part in zip(together, run_rounds(runner, syndromes, rows, extras), strict=True):
+            assert whole[rows].tobytes() == part.tobytes()
+
+
+def test_log_and_exp_are_accurate():
+    @numba.njit
+    def apply(x, logs, exps):
+        for row in range(len(x)):
+            lanes.store(logs, row, lanes.log(lanes.load(x, row)))
+            lanes.store(exps, row, lanes.exp(lanes.load(logs, row)))
+
+    x = np.geomspace(1e-30, 1e30, 1600, dtype=np.float32).reshape(-1, lanes.WIDTH)
+    logs, exps = np.empty_like(x), np.empty_like(x)
+    apply(x, logs, exps)
+    np.testing.assert_allclose(logs, np.log(x.astype(float)), rtol=3e-7, atol=3e-7)
+    np.testing.assert_allclose(exps, np.exp(logs.astype(float)), rtol=1e-5)
+
+
+DIGEST = """
+import hashlib, numpy as np
+from explorer import Decoder
+decoder = Decoder("gross", "bp4:alpha_v=1.2,scale=0.9,memory=1.1", p=0.1)
+(runner,) = decoder._runners
+errors = (np.arange(40 * 144).reshape(40, 144) ** 2 % 101 < 9) * 2
+shots = runner.start(decoder.code.syndrome(errors), np.arange(40), beliefs=True, messages=True)
+runner.run(shots, 60, keep_matched=True)
+print(hashlib.sha256(shots.messages.tobytes() + shots.beliefs.tobytes()).hexdigest())
+"""
+
+
+def test_a_cpu_without_wide_vectors_gives_the_same_bits(capsys):
+    plain = os.environ | {"NUMBA_CPU_NAME": "generic"}
+    elsewhere = subprocess.run([sys.executable, "-c", DIGEST], env=plain, capture_output=True, text=True, check=True)
+    exec(DIGEST, {})
+    assert capsys.readouterr().out == elsewhere.stdout
