@@ -1,5 +1,6 @@
 """Workers on a Dask cluster. Dask runs a lost worker's chunks again, and the ledger counts each once."""
 
+import logging
 import time
 from concurrent.futures import CancelledError
 from typing import Any
@@ -65,7 +66,12 @@ class ClusterWorkers:
 
     def close(self) -> None:
         if self._own_client:
-            self._client.close()
+            log = logging.getLogger("distributed.client")
+            was_disabled, log.disabled = log.disabled, True  # It prints a traceback if the scheduler has gone.
+            try:
+                self._client.close()
+            finally:
+                log.disabled = was_disabled
         elif self._client.status == "running":
             self._client.cancel([*self._futures.copy(), self._packed])
 

@@ -17,7 +17,7 @@ from explorer.codes.noise import noise_ratios, read_rate
 from explorer.codes.outcomes import FAILURES
 from explorer.draws import MAX_SEED
 from explorer.errors import InputError, quote
-from explorer.formats.text import decode_text
+from explorer.formats.text import decode_text, plain_text
 from explorer.options import read_number
 from explorer.sweeps.points import COUNTS, Span, Tally, Task
 
@@ -57,7 +57,7 @@ def read_rows(content: str | bytes, name: str) -> dict[Task, list[Tally]]:
         text = content if isinstance(content, str) else decode_text(content)
     except InputError:
         raise InputError(f"{name} is not text, so it is not a sweep's CSV.") from None
-    rows = scan(text, name)[0]
+    rows = scan(plain_text(text), name)[0]
     if not rows:
         raise InputError(f"{name} has no rows from tanner-explorer sweep.")
     return rows
@@ -98,9 +98,9 @@ class _NewerVersionError(Exception):
 
 def _read_header(line: str) -> tuple[str, list[str]] | None:
     """The separator and the columns."""
-    if "strong_id" in line:
+    if "strong" in line.lower():
         for separator in ",;\t":
-            names = [name.strip(' "\ufeff').lower() for name in line.split(separator)]
+            names = [name.strip(' "\ufeff').lower().replace(" ", "_") for name in line.split(separator)]
             if set(names) >= set(COLUMNS[:-1]):
                 return separator, names
     return None
@@ -131,7 +131,7 @@ def _read_row(line: str, separator: str, names: list[str]) -> tuple[Task, Tally]
     if not isinstance(custom, dict):
         raise ValueError("its custom_counts is not a JSON object")
     counts = {name: read_number(name, custom.get(name, 0), int, 0, MAX_SEED) for name in COUNTS}
-    spans = [_read_span(key, count) for key, count in custom.items() if key.startswith("shots ")]
+    spans = [_read_span(key, count) for key, count in custom.items() if key not in COUNTS]
     seconds = read_number("seconds", row["seconds"].replace(",", "."), float, 0)
     tally = Tally(counts, seconds, tuple(spans))
     stated = tuple(read_number(name, row[name], float, 0) for name in ("shots", "errors"))
@@ -162,7 +162,7 @@ def _span_key(span: Span) -> str:
 def _read_span(key: str, count: object) -> Span:
     match = _SPAN.fullmatch(key)
     if not match:
-        raise ValueError(f"the key {quote(key)} does not list shots")
+        raise ValueError(f"the key {quote(key)} is neither a count nor a list of shots")
     if count not in (0, 1):
         raise ValueError("it counts the same shots twice, as when a file is combined with itself")
     start, length = int(match[1]), int(match[2])

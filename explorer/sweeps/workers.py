@@ -16,6 +16,7 @@ from explorer.sweeps.chunks import Chunk, Job
 from explorer.sweeps.points import Tally
 
 Report = Callable[[Chunk, Tally | BaseException], None]
+_THREAD_SECONDS = 2
 
 
 class Workers(Protocol):
@@ -42,7 +43,7 @@ class LocalWorkers:
         self._lock, self._closed = threading.Lock(), False
         self._packed = job.pack() if background else None
         # Kernels release the GIL but strategies do not, so those move to processes once a start-up is worth it.
-        self._move_at = time.monotonic() + (0 if background else 2)
+        self._move_at = time.monotonic() + (0 if background else _THREAD_SECONDS)
         if job.strategies and count > 1 and not background:
             with contextlib.suppress(InputError):
                 self._packed = job.pack()

@@ -22,6 +22,7 @@ from explorer.draws import sample_errors
 
 ITERATIONS = 100
 BIT_FLIP = 0.05
+MIN_SUM_SCALE = 0.8
 REPEATS = 3
 
 
@@ -48,7 +49,7 @@ class Work:
 
     def ours(self, spec, *, alone=False, workers=1, clock=time.process_time):
         decoder = Decoder(self.code, spec, p=self.p, noise=self.noise)
-        decoder.decode(self.syndromes[0])
+        decoder.decode(self.syndromes[0] if alone else self.syndromes[:1])
 
         def run():
             if alone:
@@ -59,14 +60,16 @@ class Work:
         return self._measure(run, self.code.edges if spec.startswith("bp4") else self.hz.nnz, REPEATS, clock)
 
     def ldpc(self, method, schedule="parallel"):
-        options = {"bp_method": method, "schedule": schedule, "ms_scaling_factor": 1.0}
+        options = {"bp_method": method, "schedule": schedule, "ms_scaling_factor": MIN_SUM_SCALE}
         peer = ldpc.BpDecoder(self.hz, error_rate=self.p, max_iter=ITERATIONS, **options)
         return self._measure(
             lambda: zip(*((peer.decode(row), peer.iter) for row in self.z_syndromes), strict=True), self.hz.nnz, 1
         )
 
     def relay_bp(self):
-        peer = relay_bp.MinSumBPDecoderF32(self.hz, np.full(self.code.n, self.p), max_iter=ITERATIONS, alpha=1.0)
+        peer = relay_bp.MinSumBPDecoderF32(
+            self.hz, np.full(self.code.n, self.p), max_iter=ITERATIONS, alpha=MIN_SUM_SCALE
+        )
 
         def run():
             return zip(*((r.decoding, r.iterations) for r in peer.decode_detailed_batch(self.z_syndromes)), strict=True)
@@ -129,7 +132,7 @@ def against_peers(scale):
     for name, work in works.items():
         peers = {"ldpc": work.ldpc("minimum_sum"), "relay-bp": work.relay_bp()}
         best = min(peers, key=lambda peer: peers[peer].nanoseconds)
-        faster(f"Min-sum, `{name}`", work.ours("bp2:rule=min-sum"), best, peers[best], 8)
+        faster(f"Min-sum, `{name}`", work.ours(f"bp2:rule=min-sum,scale={MIN_SUM_SCALE}"), best, peers[best], 8)
     for name, work in works.items():
         faster(f"Serial, `{name}`", work.ours("bp2:schedule=serial"), "ldpc", work.ldpc("product_sum", "serial"), 20)
     for name, work in works.items():

@@ -65,6 +65,14 @@ def test_the_toric_code_is_numbered_as_documented(size):
     assert [{qubit: letter for qubit, letter in enumerate(row) if letter} for row in rows] == stars + faces
 
 
+def test_the_surface_code_is_numbered_as_documented():
+    h = {(r, c): 4 * r + c for r in range(4) for c in range(4)}.get
+    v = {(r, c): 16 + 3 * r + c for r in range(3) for c in range(3)}.get
+    stars = [{h((r, c)), h((r, c + 1)), v((r - 1, c)), v((r, c))} - {None} for r in range(4) for c in range(3)]
+    faces = [{h((r, c)), h((r + 1, c)), v((r, c - 1)), v((r, c))} - {None} for r in range(3) for c in range(4)]
+    assert [set(row.nonzero()[0]) for row in catalogue_code("surface:4").checks.toarray()] == stars + faces
+
+
 @pytest.mark.parametrize(
     ("name", "words"),
     [

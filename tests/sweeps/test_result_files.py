@@ -109,8 +109,9 @@ def resaved(delimiter):
         TEXT + FOREIGN,
         resaved(";"),
         resaved("\t"),
+        TEXT.replace(HEADER, HEADER.upper()).replace(" ", "\xa0"),
     ],
-    ids=["bom", "powershell", "no last newline", "joined to itself", "mixed", "semicolons", "tabs"],
+    ids=["bom", "powershell", "no last newline", "joined to itself", "mixed", "semicolons", "tabs", "pasted"],
 )
 def test_a_file_saved_another_way_reads_the_same(content):
     file = io.BytesIO(content) if isinstance(content, bytes) else io.StringIO(content)
@@ -145,6 +146,7 @@ def test_a_file_that_is_not_ours_is_left_alone(tmp_path, content):
         ('explorer"":1', 'explorer"":2', "Upgrade"),
         ('""seed"":3', '""seed"":4', "line 2: its strong_id"),
         ("       256,", "       257,", "line 2: its shots and errors disagree"),
+        ("shots 0+", "shot 0+", "neither a count nor"),
         ("shots 256+", "shots 200+", "twice"),
     ],
 )

@@ -19,6 +19,7 @@ from explorer.codes.noise import channel
 from explorer.codes.outcomes import OUTCOMES
 from explorer.draws import sample_errors
 from explorer.strategies.registry import STRATEGIES
+from explorer.sweeps import workers
 from explorer.sweeps.exhaustive import ErrorsOfWeight
 from explorer.sweeps.points import wilson
 from explorer.sweeps.result_files import read_points
@@ -154,6 +155,14 @@ def test_background_work_runs_a_users_strategy_at_low_priority_and_stops_at_once
     threading.Timer(0.2, run.stop).start()
     assert list(chunks) == []
     assert not worker.is_running()
+
+
+def test_strategies_move_from_threads_to_processes_with_the_same_counts(monkeypatch):
+    monkeypatch.setattr(workers, "_THREAD_SECONDS", 0)
+    others, run = set(psutil.Process().children()), Sweep("toric:4", **TORIC, shots=600)
+    children = [set(psutil.Process().children()) - others for _ in run.chunks(workers=2)]
+    assert len(children[-1]) == 2 and set(psutil.Process().children()) <= others
+    assert summary(run.points) == summary(sweep("toric:4", **TORIC, shots=600, workers=1))
 
 
 @pytest.mark.parametrize(
