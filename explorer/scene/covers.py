@@ -16,7 +16,7 @@ SENTENCE = Markup(
     "nor the left picture from the right."
 )
 LEGEND = (("lit", "syndrome 1"), ("weight", "in the configuration"), ("solid", "not in it"), ("", "an edge is a qubit"))
-_PANEL = (WIDTH / 2 - 50, 128.0)
+_PANEL = (WIDTH / 2 - 66, 128.0)
 _COVER_LEVEL, _PROJECTION_LEVEL = 300.0, 118.0
 
 
@@ -44,8 +44,8 @@ def cover_marks(code: Code, cover: DoubleCover) -> list[Marks]:
         drawing.texts("labels", [middle, HEIGHT - 33], "in the two copies", 12.5, "muted")
         drawing.texts("labels", [middle, 208], "↓  the mean of the copies", 12.5, "muted")
         _draw(drawing, cover, configuration, (checks, ends), places + [middle, 0], pitch)
-        lines = textwrap.wrap(configuration.sentence.replace("Below, ", "In the mean, "), 52)
-        drawing.texts("labels", [[middle, 36 - 14 * row] for row in range(len(lines))], lines, 12, "ink")
+        lines = textwrap.wrap(configuration.sentence.replace("Below, ", "In the mean, "), 56)
+        drawing.texts("labels", [[middle, 40 - 14 * row] for row in range(len(lines))], lines, 12, "ink")
     return drawing.marks
 
 
@@ -79,7 +79,7 @@ def _draw(
     words = ["1" if weight == 1 else "½" for weight in weights[weights > 0]]
     drawing.tags(below[ends].mean(axis=1)[weights > 0], words, min(pitch * 0.28, 14.0), "paper", "ink")
     names = [f"S{check + 1}" for check in checks[lit]]
-    drawing.texts("labels", below[lit] + [side * 0.7, side * 0.5 + 6], names, 11, "muted", align="left")
+    drawing.texts("labels", below[lit] + [side * 0.35, side * 0.5 + 8], names, 11, "muted", align="left")
 
 
 def _places(code: Code, checks: np.ndarray, ends: np.ndarray) -> np.ndarray:

@@ -37,6 +37,8 @@ class Marks:
     columns: dict[str, Any]
     zoom: float
     """They appear only when a unit covers at least this many pixels."""
+    until: float = 1e9
+    """And only while it covers fewer than this."""
 
 
 @dataclass
@@ -95,9 +97,10 @@ class Drawing:
         *,
         bold: bool = False,
         align: str = "center",
+        zoom: float = 0.0,
     ) -> None:
         style = "bold" if bold else "normal"
-        self._place(layer, at, SMALLEST_TEXT / size, text=text, size=size, ink=tone, weight=style, align=align)
+        self._place(layer, at, zoom or SMALLEST_TEXT / size, text=text, size=size, ink=tone, weight=style, align=align)
 
     def tags(self, at: ArrayLike, text: str | list[str], size: float, fill: str, ink: str = "white") -> None:
         """Short words on coloured pills."""

@@ -4,11 +4,13 @@ import numpy as np
 
 from explorer.codes.code import Code
 from explorer.engine.trace import Trace
-from explorer.scene.layouts import MOST_IN_A_ROW, Layout, free_layout, rows_layout
+from explorer.scene.layouts import MOST_IN_A_ROW, Layout, free_layout, lattice_layout, rows_layout
 
 _BUDGETS = {1: (12, 30, 48), 2: (30, 42, 96), 3: (56, 64, 170)}
 """For each radius, the most qubits, checks and edges that stay legible."""
 _WATCHED_STEPS = 20
+_LATTICE_REACH = 7
+"""Trouble more half cells than this from the worst qubit is another story."""
 
 
 def trouble_scores(trace: Trace) -> tuple[np.ndarray, np.ndarray]:
@@ -56,6 +58,23 @@ def focus_layout(
     tangled = touching[checks][:, qubits].nnz > 1.5 * (len(qubits) + len(checks))
     in_rows = tangled and len(qubits) <= MOST_IN_A_ROW and len(checks) <= 2 * MOST_IN_A_ROW
     return (rows_layout if in_rows or not len(checks) else free_layout)(code, qubits, checks), left_out
+
+
+def lattice_window(
+    code: Code, checks: np.ndarray, radius: int, scores: np.ndarray, around: tuple[list[int], list[int]]
+) -> Layout:
+    """On a lattice, the focus view is a closer look at the same lattice."""
+    lattice = code.lattice
+    assert lattice is not None
+    chosen = np.vstack([lattice.qubits[around[0]], lattice.checks[around[1]]])
+    places = chosen if len(chosen) else lattice.qubits[troubled_qubits(scores, 24)]
+    offsets = places - places[0]
+    if lattice.period:
+        offsets = (offsets + lattice.period // 2) % lattice.period - lattice.period // 2
+    offsets = offsets[np.abs(offsets).max(axis=1) <= _LATTICE_REACH]
+    cells = int(np.ptp(offsets, axis=0).max()) + 3 + 4 * radius
+    middle = places[0] + (offsets.min(axis=0) + offsets.max(axis=0)) / 2
+    return lattice_layout(code, checks, np.round(middle - (cells - 1) / 2).astype(int), cells)
 
 
 def _grow_trouble(chosen: np.ndarray, touching: np.ndarray, scores: np.ndarray) -> None:

@@ -1,5 +1,6 @@
 """Draws a Tanner graph: what stays the same through a run, and the messages, beliefs and guesses of one moment."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,12 +11,13 @@ from explorer.codes.paulis import LETTERS, X, Y, Z
 from explorer.engine.graphs import qubit_name
 from explorer.engine.steps import Wires
 from explorer.scene.drawing import Drawing, Marks
-from explorer.scene.layouts import HEIGHT, Layout, check_letters
+from explorer.scene.layouts import HEIGHT, Layout, check_letters, name_places
 from explorer.scene.moments import Moment
 
 HOLE = 0.6
 """The share of a qubit's radius that its ring leaves for the guess."""
 _LONGEST_SPELLED_CHECK = 9
+_LATTICE_NAME = 9.5
 _ROOMY = 15.0
 """From this radius up, a qubit has room for worded tags."""
 
@@ -24,7 +26,7 @@ class GraphPainter:
     def __init__(self, layout: Layout, wires: Wires, syndrome: np.ndarray) -> None:
         self.layout, self.code, self.syndrome = layout, layout.code, syndrome
         self.thickest = min(layout.radius * (0.2 if layout.radius > 20 else 0.42), 6.5)
-        self.roomy = layout.radius >= _ROOMY and layout.style != "lattice"
+        self.roomy = layout.radius >= _ROOMY and layout.style == "rows"
         self.stroke_wires, self.wire_ends, self._silent_ends = _place_wires(layout, wires, self.thickest)
 
     def ends_of(self, qubits: np.ndarray, checks: np.ndarray) -> np.ndarray:
@@ -35,8 +37,7 @@ class GraphPainter:
     @cached_property
     def fixed(self) -> list[Marks]:
         layout, drawing = self.layout, Drawing()
-        if layout.style == "lattice":
-            drawing.lines("glows", _lattice_lines(layout), "faint", max(layout.radius * 0.08, 0.8))
+        drawing.lines("glows", layout.guides, "faint", max(layout.radius * 0.08, 0.8))
         drawing.lines("wires", self._silent_ends, "faint", min(self.thickest * 0.35, 1.5))
         self._edge_letters(drawing)
         self._receivers(drawing)
@@ -73,7 +74,7 @@ class GraphPainter:
         widths, against = self.thickest * (0.16 + 0.84 * sureness), llrs < -1e-6
         if self.layout.style != "rows":
             widths *= np.where(against, 1.0, 0.55)  # On a big graph nearly every check is sure that all is well.
-        alpha: float | np.ndarray = 0.2 if faded else 0.8
+        alpha: float | np.ndarray = 0.26 if faded else 0.8
         if arrows is not None and not arrows.all():
             alpha = np.where(arrows[self.stroke_wires], 0.9, 0.22)
         drawing.lines("wires", self.wire_ends, "agree", widths * ~against, alpha=alpha)
@@ -127,6 +128,24 @@ class GraphPainter:
     def glow(self, drawing: Drawing, ends: np.ndarray, tone: str, alpha: float = 0.7) -> None:
         drawing.lines("glows", ends, tone, min(self.thickest * 2.2 + 3, 17), alpha=alpha)
 
+    def name_the_notable(self, drawing: Drawing, qubits: np.ndarray, checks: np.ndarray) -> None:
+        """A lattice names all its nodes only once zoomed in. Until then it names these, if they are few."""
+        layout, named = self.layout, Drawing()
+        if layout.style == "lattice" and layout.radius > 9 and len(qubits) + len(checks) <= 24:
+            self._corner_names(named, qubits, checks, min(layout.radius * 0.8, 11.0), 0.0)
+            until = _LATTICE_NAME / min(layout.radius * 0.45, 12.0)
+            drawing.marks += [replace(marks, until=until) for marks in named.marks]
+
+    def _corner_names(self, drawing: Drawing, qubits: np.ndarray, checks: np.ndarray, size: float, zoom: float) -> None:
+        layout = self.layout
+        qubits, checks = qubits[layout.qubit_slot[qubits] >= 0], checks[layout.check_slot[checks] >= 0]
+        for at, names, reach in (
+            (layout.qubits_at(qubits), [qubit_name(self.code, qubit) for qubit in qubits], layout.radius * 0.62),
+            (layout.checks_at(checks), [f"S{check + 1}" for check in checks], layout.side * 0.45),
+        ):
+            lift = [-reach, max(reach * 1.5, layout.radius * 0.85) + size * 0.55]
+            drawing.texts("captions", at + lift, names, size, "muted", align="right", zoom=zoom)
+
     def _arrowheads(self, drawing: Drawing, chosen: np.ndarray, tone: str, upward: bool) -> None:
         ends, layout = self.wire_ends[chosen], self.layout
         step, size = ends[:, 2:] - ends[:, :2], min(layout.radius * 0.55, 12.0)
@@ -164,13 +183,13 @@ class GraphPainter:
         layout, code = self.layout, self.code
         qubits, checks = [qubit_name(code, qubit) for qubit in layout.qubits], [f"S{c + 1}" for c in layout.checks]
         radius, side = layout.radius, layout.side
-        if layout.style != "rows":
-            size = min(radius * (0.5 if layout.style == "lattice" else 0.72), 13.0)
-            for at, reach, names in ((layout.qubit_at, radius * 0.8, qubits), (layout.check_at, side * 0.6, checks)):
-                if layout.style == "lattice":
-                    drawing.texts("labels", at + [-reach, reach + size * 0.4], names, size, "muted", align="right")
-                else:
-                    drawing.texts("labels", at + [0, reach * 1.25 + size * 0.65], names, size, "muted")
+        if layout.style == "lattice":
+            size = min(radius * 0.45, 12.0)
+            self._corner_names(drawing, layout.qubits, layout.checks, size, _LATTICE_NAME / size)
+            return
+        if layout.style == "free":
+            size = min(radius * 0.78, 12.0)
+            drawing.texts("captions", name_places(layout, qubits + checks, size), qubits + checks, size, "muted")
             return
         lower = layout.check_at[:, 1] < HEIGHT / 2
         size = min(radius * 0.75, 15.0)
@@ -221,12 +240,3 @@ def _place_wires(layout: Layout, wires: Wires, thickest: float) -> tuple[np.ndar
     shift = np.tile(step[:, ::-1] * [1, -1] / np.linalg.norm(step, axis=1, keepdims=True), 2) * thickest * 0.55
     carried = order[np.concatenate([first[single], first[double], first[double] + 1])]
     return carried, np.vstack([ends[single], ends[double] + shift, ends[double] - shift]), ends[after == first]
-
-
-def _lattice_lines(layout: Layout) -> np.ndarray:
-    """The lattice itself, whose edges hold the qubits, as one long line for each row and column."""
-    half = int(np.flatnonzero(np.diff(layout.qubit_at[:, 1]) > 0)[0]) + 1  # Horizontal edges come first.
-    ys, xs = np.unique(layout.qubit_at[:half, 1]), np.unique(layout.qubit_at[half:, 0])
-    left, bottom, right, top = layout.bounds
-    low, high = (bottom, top) if layout.period else (ys[0], ys[-1])
-    return np.array([*([left, y, right, y] for y in ys), *([x, low, x, high] for x in xs)])

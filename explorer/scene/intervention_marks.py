@@ -8,9 +8,11 @@ from explorer.engine.graphs import Graph
 from explorer.engine.strategy import Picture
 from explorer.scene.drawing import Drawing
 from explorer.scene.graph_marks import GraphPainter
+from explorer.scene.layouts import Layout
 from explorer.scene.moments import Moment
 
 _MOST_NUMBERS = 60
+_MOST_LABELS = 16
 _FAINTEST_WEIGHT = 0.04
 """Pseudocodeword weights below this share of the largest are not drawn."""
 
@@ -21,8 +23,10 @@ def draw_lasting(painter: GraphPainter, drawing: Drawing, moment: Moment) -> Non
     radius = layout.radius
     drawing.discs("badges", layout.qubits_at(pinned), radius * 1.04, "", line="ink", stroke=max(radius * 0.13, 1.6))
     if painter.roomy:
-        drawing.tags(layout.qubits_at(pinned) + [0, radius * 1.1], "pinned", min(radius * 0.5, 11), "ink", "paper")
-    if len(changed) <= len(layout.qubits) / 2 or painter.roomy:
+        drawing.tags(
+            layout.qubits_at(pinned) + [-radius * 0.7, -radius * 1.08], "pinned", min(radius * 0.5, 11), "ink", "paper"
+        )
+    if shows_stars(layout, moment):
         at, size = layout.qubits_at(changed) + radius * 0.8, max(radius * 0.28, 4.8)
         drawing.discs("badges", at, size, "shade", line="paper", stroke=1)
         drawing.texts("captions", at, "★", size * 1.5, "paper")
@@ -37,11 +41,13 @@ def draw_picture(painter: GraphPainter, drawing: Drawing, moment: Moment, *, res
         _pseudocodeword(painter, drawing, graph, picture, own_checks, rescale)
     elif picture.values is not None:
         shown = _by_qubit(graph, picture.values)[layout.qubits]
-        _shade(drawing, layout.qubit_at, shown, layout.radius, numbered=not picture.labels)
+        beside = layout.code.checks[np.flatnonzero(moment.frustrated)].indices
+        notable = np.isin(layout.qubits, _qubits(graph, picture.variables) if len(picture.variables) else beside)
+        _shade(drawing, layout.qubit_at, shown, layout.radius, None if picture.labels else notable)
     if picture.check_values is not None:
         values = np.full(layout.code.m, np.nan)
         values[graph.rows] = picture.check_values[: len(graph.rows)]
-        _shade(drawing, layout.check_at, values[layout.checks], layout.side * 0.7, numbered=True)
+        _shade(drawing, layout.check_at, values[layout.checks], layout.side * 0.7, moment.frustrated[layout.checks])
     for path in picture.paths:
         qubits = graph.qubits[list(path)]
         painter.glow(drawing, painter.ends_of(_mask(qubits, layout.code.n), own_checks), "glow", 1.0)
@@ -63,12 +69,24 @@ def draw_picture(painter: GraphPainter, drawing: Drawing, moment: Moment, *, res
     drawing.tags(at, list(labels.values()), size, "ink", "paper")
 
 
-def draw_new_priors(painter: GraphPainter, drawing: Drawing, moment: Moment, rings: np.ndarray) -> None:
-    """Put the new priors in `rings`, [qubit, Pauli], and draw the old ones as thin rings around them."""
+def shows_priors(moment: Moment) -> bool:
+    """A few changed priors are drawn ring by ring. When all change, the strategy's shading says more."""
+    return 0 < len(moment.prior_change[0]) <= _MOST_LABELS
+
+
+def draw_new_priors(painter: GraphPainter, drawing: Drawing, moment: Moment) -> tuple[np.ndarray, np.ndarray]:
+    """Draw the old priors as thin outer rings. Returns the rings and guesses to draw, with the new priors in them."""
     layout, (qubits, before, after) = painter.layout, moment.prior_change
-    rings[qubits], drawn = after, layout.qubit_slot[qubits] >= 0
-    radii = (layout.radius * 1.1, layout.radius * 1.1 + max(layout.radius * 0.14, 2))
-    painter.rings(drawing, layout.qubits_at(qubits), before[drawn], radii, whole=True)
+    rings, guess = moment.beliefs.copy(), moment.estimate.copy()
+    if shows_priors(moment):
+        rings[qubits], guess[qubits] = after, after.argmax(axis=1)
+        radii = (layout.radius * 1.14, layout.radius * 1.14 + max(layout.radius * 0.14, 2))
+        painter.rings(drawing, layout.qubits_at(qubits), before[layout.qubit_slot[qubits] >= 0], radii, whole=True)
+    return rings, guess
+
+
+def shows_stars(layout: Layout, moment: Moment) -> bool:
+    return 0 < len(moment.bent[0]) <= max(len(layout.qubits) / 2, _MOST_LABELS)
 
 
 def pseudocodeword_unit(weights: np.ndarray) -> float:
@@ -97,19 +115,22 @@ def _pseudocodeword(
     if len(drawn) <= _MOST_NUMBERS:
         unit = pseudocodeword_unit(weights)
         words = [f"{round(w / unit)}" if rescale else f"{w:.2f}".removeprefix("0") for w in weights[drawn]]
-        drawing.tags(layout.qubits_at(drawn), words, float(np.clip(layout.radius * 0.9, 9, 14)), "shade", "paper")
+        size = float(np.clip(layout.radius * (1.1 if rescale else 0.85), 8.5, 14))
+        drawing.tags(layout.qubits_at(drawn), words, size, "shade", "paper")
 
 
-def _shade(drawing: Drawing, at: np.ndarray, values: np.ndarray, radius: float, *, numbered: bool) -> None:
+def _shade(drawing: Drawing, at: np.ndarray, values: np.ndarray, radius: float, notable: np.ndarray | None) -> None:
+    """A few nodes all get their number; of many, only the `notable` do."""
     known = np.isfinite(values)
     if not known.any():
         return
-    at, values = at[known], values[known]
-    depth = (values - values.min()) / max(np.ptp(values), 1e-12) if np.ptp(values) > 1e-4 else np.full(len(at), 0.5)
-    drawing.discs("halos", at, radius + float(np.clip(radius * 0.5, 1, 9)), "shade", alpha=0.06 + 0.7 * depth)
-    if numbered and len(at) <= _MOST_NUMBERS and radius >= 9:
-        size = float(np.clip(radius * 0.6, 9, 13))
-        drawing.tags(at + [0, radius + size * 0.6], [f"{value:.2f}" for value in values], size, "shade", "paper")
+    spread = np.ptp(values[known])
+    depth = (values[known] - values[known].min()) / spread if spread > 1e-4 else 0.5
+    drawing.discs("halos", at[known], radius + float(np.clip(radius * 0.45, 1, 9)), "shade", alpha=0.04 + 0.66 * depth)
+    if notable is not None and radius >= 9:
+        numbered = np.flatnonzero(known if known.sum() <= _MOST_LABELS else known & notable)[:_MOST_LABELS]
+        size, words = float(np.clip(radius * 0.7, 10, 13)), [f"{value:.2f}" for value in values[numbered]]
+        drawing.tags(at[numbered] + [0, radius + size * 0.7], words, size, "ink", "paper")
 
 
 def _by_qubit(graph: Graph, values: np.ndarray) -> np.ndarray:

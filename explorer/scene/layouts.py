@@ -34,6 +34,8 @@ class Layout:
     """The distance after which a torus wraps."""
     receivers: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
     """Where the receiver's qubits of an assisted code are."""
+    guides: np.ndarray = field(default_factory=lambda: np.empty((0, 4)))
+    """The lattice itself, whose edges hold the qubits, as one line for each row and column."""
 
     @cached_property
     def qubit_slot(self) -> np.ndarray:
@@ -101,6 +103,24 @@ def distances_to_lines(points: np.ndarray, ends: np.ndarray) -> np.ndarray:
     return np.linalg.norm(offset - along[..., None] * step, axis=2)
 
 
+def name_places(layout: Layout, names: list[str], size: float) -> np.ndarray:
+    """For the qubits' names and then the checks', the clearest spot around each node. Badges take two corners."""
+    nodes, ends = np.vstack([layout.qubit_at, layout.check_at]), layout.strokes[1]
+    reaches = np.repeat([layout.radius, layout.side * 0.72], [len(layout.qubits), len(layout.checks)])
+    angles = np.radians([90, 270, 180, 135, 225, 0, 112, 248])
+    around, placed = np.column_stack([np.cos(angles), np.sin(angles)]), np.empty((len(nodes), 2))
+    for index, name in enumerate(names):
+        half = np.array([0.3 * size * len(name), 0.55 * size])
+        spots = nodes[index] + around * (reaches[index] + 2 + half)
+        probes = (spots[:, None] + np.array([[-0.7, 0], [0, 0], [0.7, 0]]) * half).reshape(-1, 2)
+        to_nodes = np.linalg.norm(probes[:, None] - nodes, axis=2) - reaches
+        to_names = np.linalg.norm(probes[:, None] - placed[:index], axis=2) - size
+        room = np.hstack([distances_to_lines(probes, ends), to_nodes, to_names]).min(axis=1).reshape(-1, 3).min(axis=1)
+        inside = ((spots >= half) & (spots <= np.array([WIDTH, HEIGHT]) - half)).all(axis=1)
+        placed[index] = spots[np.argmax(np.minimum(room, size * 0.6) + 100 * inside - 0.01 * np.arange(len(spots)))]
+    return placed
+
+
 def can_draw_whole(code: Code) -> bool:
     if code.lattice is not None:
         return code.n <= 2 * LARGEST_WHOLE_LATTICE**2
@@ -113,6 +133,11 @@ def check_letters(code: Code) -> np.ndarray:
     return np.where(has_x == has_z, paulis.I, np.where(has_x, paulis.X, paulis.Z))
 
 
+def checks_of_kind(code: Code, shown: str) -> np.ndarray:
+    wanted = {"x": paulis.X, "z": paulis.Z}.get(shown)
+    return np.arange(code.m) if wanted is None else np.flatnonzero(check_letters(code) == wanted)
+
+
 def whole_layout(code: Code, shown: str) -> Layout:
     """The layout of all qubits, and of the `x`, `z` or `both` checks."""
     # Equal codes may differ in how they are drawn: only the catalogue's carry a lattice.
@@ -121,36 +146,49 @@ def whole_layout(code: Code, shown: str) -> Layout:
 
 @lru_cache(maxsize=64)
 def _whole_layout(code: Code, shown: str, on_lattice: bool, _has_coordinates: bool) -> Layout:
-    wanted = {"x": paulis.X, "z": paulis.Z}.get(shown)
-    checks = np.arange(code.m) if wanted is None else np.flatnonzero(check_letters(code) == wanted)
+    checks = checks_of_kind(code, shown)
     if on_lattice:
-        return _lattice_layout(code, checks)
+        return lattice_layout(code, checks)
     if max(code.n, len(checks)) <= MOST_IN_A_ROW:
         return rows_layout(code, np.arange(code.n), checks)
     return free_layout(code, np.arange(code.n), checks)
 
 
-def _lattice_layout(code: Code, checks: np.ndarray) -> Layout:
+def lattice_layout(
+    code: Code, checks: np.ndarray, corner: np.ndarray | None = None, cells: int | None = None
+) -> Layout:
+    """The whole lattice, or a square window on it, so many half cells across from its top left `corner`."""
     lattice = code.lattice
     assert lattice is not None
-    last = float(max(lattice.qubits.max(), lattice.checks.max()))
-    margin = 0.9 if lattice.period else 0.7
-    pitch = HEIGHT / (last + 2 * margin)
+    across = lattice.period or int(lattice.qubits.max()) + 1
+    if corner is None or cells is None or cells >= across:
+        corner, cells = np.zeros(2, int), across
+    elif not lattice.period:
+        corner = np.clip(corner, 0, across - cells)
+    wraps = bool(lattice.period) and cells == across
+    margin = 0.9 if wraps else 0.7
+    pitch = HEIGHT / (cells - 1 + 2 * margin)
 
-    def place(cells: np.ndarray) -> np.ndarray:
-        return np.column_stack([cells[:, 0] + margin, last + margin - cells[:, 1]]) * pitch
+    def place(nodes: np.ndarray, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        moved = (at[nodes] - corner) % across
+        inside = (moved < cells).all(axis=1)
+        return nodes[inside], ([margin, margin + cells - 1] + moved[inside] * [1, -1]) * pitch
 
+    qubits, qubit_at = place(np.arange(code.n), lattice.qubits)
+    horizontal = lattice.qubits[qubits, 1] % 2 == 0
+    ys, xs = np.unique(qubit_at[horizontal, 1]), np.unique(qubit_at[~horizontal, 0])
+    low, high = (0.0, HEIGHT) if lattice.period or cells < across else (ys[0], ys[-1])
     return Layout(
         code,
         "lattice",
-        np.arange(code.n),
-        place(lattice.qubits),
-        checks,
-        place(lattice.checks[checks]),
+        qubits,
+        qubit_at,
+        *place(checks, lattice.checks),
         radius=pitch * (0.29 if pitch > 45 else 0.33),
         side=pitch * (0.4 if pitch > 45 else 0.48),
         bounds=(0.0, 0.0, HEIGHT, HEIGHT),
-        period=lattice.period * pitch if lattice.period else None,
+        period=across * pitch if wraps else None,
+        guides=np.array([*([0, y, HEIGHT, y] for y in ys), *([x, low, x, high] for x in xs)]),
     )
 
 
@@ -184,7 +222,7 @@ def free_layout(code: Code, qubits: np.ndarray, checks: np.ndarray) -> Layout:
     adjacency = code.checks[checks][:, qubits].toarray() > 0
     anchors = None if code.coordinates is None else _flatten(code.coordinates[checks])
     gap = min(0.66 * np.sqrt(WIDTH * HEIGHT / (len(qubits) + len(checks))), 86.0)
-    places = spread_graph(adjacency, (WIDTH, HEIGHT), gap, anchors)
+    places = spread_graph(adjacency, (WIDTH, HEIGHT - 16), gap, anchors) + [0, 8]
     qubit_at, check_at = places[: len(qubits)], places[len(qubits) :]
     return Layout(code, "free", qubits, qubit_at, checks, check_at, gap * 0.29, gap * 0.34)
 

@@ -1,5 +1,6 @@
 """What the marks of a frame mean: (symbol, words) pairs. The page and the exports each draw the symbols their way."""
 
+from explorer.scene.intervention_marks import shows_priors, shows_stars
 from explorer.scene.layouts import Layout
 from explorer.scene.moments import Moment
 from explorer.scene.run import Run
@@ -16,18 +17,18 @@ def legend(run: Run, layout: Layout, view: View, moment: Moment, *, inputs: bool
     if layout.style == "grid":
         entries += [("glow", "unsettled"), *[("circled", "true error")] * knows_error]
         return (*entries, *[("grey", "pinned")] * bool(len(moment.bent[1])))
-    if knows_error and (layout.style == "lattice" or layout.radius < 15):
+    if knows_error and (layout.style != "rows" or layout.radius < 15):
         entries.append(("tag", "true error"))
-    changed, pinned = moment.bent
-    entries += [("pinned", "pinned")] * bool(len(pinned)) + [("star", "prior changed")] * bool(len(changed))
+    entries += [("pinned", "pinned")] * bool(len(moment.bent[1]))
+    entries += [("star", "prior changed")] * shows_stars(layout, moment)
     if view.panel == "exact" and run.marginals(insist=True) is not None:
         entries.append(("thin", "outer ring = exact"))
     if moment.told:
-        event, picture = moment.told
+        picture = moment.told[1]
         if picture.values is not None or picture.check_values is not None:
             name = picture.values_name
             entries.append(("weight", f"width = {name}") if picture.pseudocodeword else ("shade", f"darker = {name}"))
-        entries += [("thin", "ring = new prior, outer ring = old")] * bool(len(event.changed))
+        entries += [("thin", "prior: old outside, new inside")] * shows_priors(moment)
         entries += [("cross", "left out")] * bool(len(picture.dropped_variables) + len(picture.dropped_checks))
         return (*entries, *[("path", "path")] * bool(len(picture.paths)))
     if moment.final and knows_error and trace.outcome in ("degenerate", "logical"):

@@ -58,6 +58,11 @@ class Moment:
     def told(self) -> tuple[Event, Picture] | None:
         return self.shown[-1] if self.shown else None
 
+    @property
+    def acts(self) -> bool:
+        """Whether this is the last picture of an intervention, in which its changes are made."""
+        return self.told is not None and self.told[1] is self.told[0].pictures[-1]
+
     @cached_property
     def beliefs(self) -> np.ndarray:
         """[qubit, Pauli]."""
@@ -84,20 +89,22 @@ class Moment:
 
     @cached_property
     def prior_change(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The qubits whose priors the shown intervention changes, with their [qubit, Pauli] priors before and after."""
+        """The qubits whose priors this picture changes, most changed first, with their priors before and after."""
         assert self.told
         event, graphs = self.told[0], [state.graph for state in self.states]
-        qubits = np.unique(event.graph.qubits[event.changed])
+        qubits = np.unique(event.graph.qubits[event.changed if self.acts else event.changed[:0]])
         after = [self._priors(state) for state in self.states]
         before = [priors.copy() for priors in after]
         before[graphs.index(event.graph)][event.changed] = event.before
-        return qubits, qubit_probabilities(graphs, before)[qubits], qubit_probabilities(graphs, after)[qubits]
+        old, new = qubit_probabilities(graphs, before)[qubits], qubit_probabilities(graphs, after)[qubits]
+        order = np.argsort(-np.abs(new - old).max(axis=1, initial=0).round(6), kind="stable")
+        return qubits[order], old[order], new[order]
 
     def _priors(self, state: State) -> np.ndarray:
         """[variable, value], with the interventions that have been shown so far."""
         priors = state.history.runner.probabilities(state.steps.priors[state.row][None])[0]
-        for event, _ in self.shown:
-            if event.graph is state.graph:
+        for event, picture in self.shown:
+            if event.graph is state.graph and picture is event.pictures[-1]:
                 priors[event.changed] = event.after
         return priors
 

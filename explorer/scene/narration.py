@@ -10,7 +10,7 @@ from explorer.engine.graphs import qubit_name
 from explorer.scene.moments import Moment
 from explorer.strategies.frustration import listing
 
-_MOST_LETTERS = 6
+_LONGEST_OPERATOR = 20
 
 
 def narrate(case: Case, moment: Moment, *, hide_error: bool) -> Markup:
@@ -47,10 +47,12 @@ def status(moment: Moment, *, hide_error: bool) -> str:
 def operator(code: Code, letters: np.ndarray) -> Markup:
     """An error in a few characters, or its weight if it is long."""
     text, weight = error_text(code, letters), np.count_nonzero(letters)
+    if len(text) > _LONGEST_OPERATOR:
+        text = paulis.sparse_text(letters)
     if text == "I" and code.n > 1:
         return Markup("no error")
-    if len(text) > 24 and weight > _MOST_LETTERS:
-        return Markup("{} {}").format(weight, "flips" if code.classical else "errors")
+    if len(text) > _LONGEST_OPERATOR:
+        return Markup("a weight-{} error").format(weight)
     return Markup("<code>{}</code>").format(text)
 
 
@@ -90,7 +92,7 @@ def _ending(case: Case, moment: Moment, hide_error: bool) -> Markup:
     if trace.outcome == "exact":
         return opening + ", and it is exactly the error."
     harm = {
-        (True, False): "a stabilizer, which does no harm",
+        (True, False): "a harmless stabilizer",
         (True, True): "harmless: it flips no observable",
         (False, False): "a logical operator",
         (False, True): "a codeword" if code.observables is None else "one that flips an observable",

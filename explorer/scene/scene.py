@@ -12,9 +12,9 @@ from explorer.errors import InputError
 from explorer.scene import covers, intervention_marks
 from explorer.scene.drawing import Drawing, Marks
 from explorer.scene.explaining import Explanation, default_selection, explain
-from explorer.scene.focus import focus_layout, troubled_qubits
+from explorer.scene.focus import focus_layout, lattice_window, troubled_qubits
 from explorer.scene.graph_marks import HOLE, GraphPainter
-from explorer.scene.layouts import Layout, can_draw_whole, check_letters, grid_layout, whole_layout
+from explorer.scene.layouts import Layout, can_draw_whole, check_letters, checks_of_kind, grid_layout, whole_layout
 from explorer.scene.legend import Legend, legend
 from explorer.scene.moments import Moment
 from explorer.scene.narration import narrate, status
@@ -108,6 +108,9 @@ class Scene:
         if self.graph == "overview":
             return grid_layout(self.code, GRID_HEIGHT)
         around = nodes_of(read_selections(self.view.around, self.code))
+        if self.code.lattice is not None:
+            checks = checks_of_kind(self.code, self.checks_shown)
+            return lattice_window(self.code, checks, self.view.radius, self.run.trouble[0], around)
         layout, self.left_out = focus_layout(self.code, self.view.radius, self.run.trouble, around)
         if not len(layout.qubits):
             raise InputError(f"{self.view.around} touches no qubit, so there is nothing around it to draw.")
@@ -153,11 +156,12 @@ class Scene:
         residual = moment.trace.residual if moment.final and not self.view.hide else None
         closed = residual is not None and moment.trace.matched and bool(residual.any())
         painter.messages(drawing, moment, arrows=self._speaking(moment), faded=bool(moment.told) or closed)
+        guess = moment.estimate
         if moment.told:
-            rings = rings.copy()
-            intervention_marks.draw_new_priors(painter, drawing, moment, rings)
+            rings, guess = intervention_marks.draw_new_priors(painter, drawing, moment)
         painter.rings(drawing, layout.qubit_at, rings[layout.qubits], (layout.radius * HOLE, layout.radius))
-        painter.guesses(drawing, moment.estimate)
+        painter.guesses(drawing, guess)
+        painter.name_the_notable(drawing, *self._notable(moment))
         painter.frustration(drawing, moment.frustrated)
         intervention_marks.draw_lasting(painter, drawing, moment)
         if residual is not None and closed:
@@ -168,6 +172,18 @@ class Scene:
         if self.chosen and explanations and not closed:
             inputs = np.concatenate([explanation.inputs for explanation in explanations])
             painter.glow(drawing, painter.wire_ends[np.isin(painter.stroke_wires, inputs)], "input", 0.5)
+
+    def _notable(self, moment: Moment) -> tuple[np.ndarray, np.ndarray]:
+        """The qubits and checks that the words on the page may name."""
+        qubits, checks = moment.estimate > 0, moment.frustrated | (moment.trace.syndrome > 0)
+        if moment.trace.error is not None and not self.view.hide:
+            qubits |= moment.trace.error > 0
+        chosen = nodes_of([*self._marked, *filter(None, [self.chosen])])
+        qubits[chosen[0]], checks[chosen[1]] = True, True
+        if moment.told:
+            event, picture = moment.told
+            qubits[event.graph.qubits[np.asarray(picture.variables, int)]] = True
+        return np.flatnonzero(qubits), np.flatnonzero(checks)
 
     def _speaking(self, moment: Moment) -> np.ndarray | None:
         """The wires on which messages have just travelled, when the stride is fine enough to show it."""

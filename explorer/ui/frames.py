@@ -23,7 +23,7 @@ def pack(array: Any, kind: str = "f4") -> dict[str, str]:
 
 
 def marks_in_a_frame(playback: Playback) -> int:
-    return sum(len(scene.layout.strokes[0]) + 2 * len(scene.layout.qubits) for scene in playback.scenes)
+    return sum(1 + len(scene.layout.strokes[0]) + 2 * len(scene.layout.qubits) for scene in playback.scenes)
 
 
 def window_size(playback: Playback) -> int:
@@ -91,7 +91,9 @@ class Window:
             entry["detail"] = self._text(macro("detail")(frames[0], main.view, main.code))
         if self._charted:
             first = chart_start(main.run, position.step)
-            entry["chart"] = self._share(first, lambda: _chart(chart_of(main.run, main.selection, main.view, first)))
+            entry["chart"] = self._share(
+                first, lambda: _chart(chart_of(main.run, main.selection, main.view, position.step))
+            )
         return entry
 
     def _pane(self, scene: Scene, frame: Frame) -> dict[str, Any]:
@@ -114,7 +116,13 @@ class Window:
                 each[name] = self._column(values)
             else:
                 same[name] = values if isinstance(values, str) else round(float(values), 4)
-        return {"layer": marks.layer, "count": marks.count, "zoom": marks.zoom, "same": same, "each": each}
+        return {
+            "layer": marks.layer,
+            "count": marks.count,
+            "zoom": [marks.zoom, marks.until],
+            "same": same,
+            "each": each,
+        }
 
     def _column(self, values: np.ndarray | list[str], kind: str = "f4") -> int:
         if isinstance(values, list):

@@ -95,11 +95,11 @@ def side(store: Store, problem: Problem | None, trials: Any) -> dict[str, Markup
         "exact": lambda: render("exact", exact=store.run.exact, **shared),
         "matrix": lambda: render("matrix", **_matrix(scene), **shared),
     }[view.panel]()
-    selection, checks = scene.selection, code.checks
+    selection, wires = scene.selection, store.run.trace.wires
     if selection.check is None:
-        neighbours = code.edge_checks[checks.indices == selection.qubit]
+        neighbours = np.unique(wires.checks[(wires.qubits == selection.qubit) & (wires.checks < code.m)])
     else:
-        neighbours = checks.indices[checks.indptr[selection.check] : checks.indptr[selection.check + 1]]
+        neighbours = np.unique(wires.qubits[wires.checks == selection.check])
     failed = store.run.trace.outcome in ("logical", "unmatched")
     return {
         "tabs": render("tabs", failed=failed, **shared),

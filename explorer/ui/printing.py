@@ -66,7 +66,7 @@ def paint(axes: Axes, marks: Iterable[Marks], bounds: Sequence[float], theme: st
         box.width * figure.get_figwidth() / (right - left), box.height * figure.get_figheight() / (top - bottom)
     )
     for some in marks:
-        if some.zoom <= inches * _DPI:
+        if some.zoom <= inches * _DPI < some.until:
             _paint_marks(axes, some, 72 * inches, THEMES[theme])
 
 

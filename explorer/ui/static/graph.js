@@ -89,7 +89,7 @@ export class Graph {
     this.marks = marks;
     if (!this.scale) return;
     for (const [layer, source] of this.sources) {
-      const wanted = marks.filter((some) => some.layer === layer && some.zoom <= this.scale);
+      const wanted = marks.filter((some) => some.layer === layer && some.zoom[0] <= this.scale && this.scale < some.zoom[1]);
       const before = this.shown.get(layer);
       if (before?.length === wanted.length && wanted.every((some, index) => some === before[index])) continue;
       this.shown.set(layer, wanted);
