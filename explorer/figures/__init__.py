@@ -1,0 +1,1 @@
+"""The papers' figures, computed afresh and drawn for print. `tanner-explorer figure` is the way in."""

@@ -1,0 +1,105 @@
+"""Kuo and Lai, "Refined Belief-Propagation Decoding of Quantum Codes with Scalar Messages"."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from explorer.figures import curves, graphs
+from explorer.figures.curves import Look
+from explorer.figures.experiments import Counts, Experiment
+from explorer.figures.sheet import COLOURS, Recipe, Rows, Sheet
+from explorer.scene.drawing import Drawing
+
+_AXIS = "logical error rate"
+_PLAIN_LOOKS = (Look("ink", "o", "--", hollow=True), Look("Z", "s", "--", hollow=True))
+_BEST = "serial, best α"
+
+
+def _decoders(*settings: tuple[str, float]) -> dict[str, str]:
+    return {
+        schedule + (f", α = {alpha}" if alpha != 1 else ""): f"bp4:iterations=90,schedule={schedule},alpha_v={alpha}"
+        for schedule, alpha in (("parallel", 1), ("serial", 1), *settings)
+    }
+
+
+_RANDOM = Experiment(
+    "kuo-3",
+    "bicycle:n=800,k=400,weight=30,delete=random",
+    _decoders(("parallel", 1.5), ("serial", 1.5)),
+    full=dict.fromkeys((0.004, 0.006, 0.01, 0.015, 0.02, 0.03), 10**7),
+    quick={0.01: 30_000, 0.015: 10_000, 0.02: 4000, 0.03: 128},
+)
+_LEVEL = replace(_RANDOM, name="kuo-4", code="bicycle:n=800,k=400,weight=30,delete=min-max")
+_LONG = Experiment(
+    "kuo-5",
+    "bicycle:n=3786,k=946,weight=24,delete=min-var",
+    _decoders(("serial", 1.1), ("serial", 1.2), ("serial", 1.5)),
+    full=dict.fromkeys((0.02, 0.025, 0.03, 0.035, 0.04, 0.045, 0.05), 2 * 10**6),
+    quick={0.03: 1600, 0.04: 800, 0.045: 192, 0.05: 48},
+)
+
+
+def _tanner(name: str, note: str, sheet: Sheet, _: list[Counts]) -> Rows:
+    code, drawing = graphs.studied_case(name).code, Drawing()
+    layout = graphs.tanner_graph(drawing, code, np.arange(code.m), lettered=not code.classical)
+    graphs.spell_checks(drawing, layout)
+    keys = [graphs.node_key("o", "bit" if code.classical else "qubit"), graphs.node_key("s", "check")]
+    sheet.picture(note, keys, drawing.marks, (0, -26, graphs.WIDTH, 146))
+    return graphs.edge_rows(layout)
+
+
+def _rates(note: str, looks: tuple[Look, ...], sheet: Sheet, counts: list[Counts]) -> Rows:
+    rows = curves.rate_rows(counts[0])
+    note += " BP4 with 90 iterations; α divides each qubit-to-check LLR."
+    curves.rate_chart(sheet, rows, note, looks=_PLAIN_LOOKS + looks, axis=_AXIS)
+    return rows
+
+
+def _best_alpha(sheet: Sheet, counts: list[Counts]) -> Rows:
+    """Of equal rates, the mildest α is taken."""
+    every = list(curves.by_curve(curves.rate_rows(counts[0])).values())
+    plain, normalised = every[:2], every[2:]
+    best = [rivals[curves.column(list(rivals), "rate").argmin()] for rivals in zip(*normalised, strict=True)]
+    rows = [*plain[0], *plain[1], *(row | {"curve": _BEST} for row in best)]
+    note = "From the counts of kuo-5: at each rate, the α above 1 that failed least, written beside its point. "
+    note += "Choosing on the same shots flatters it slightly."
+    axes = curves.rate_chart(sheet, rows, note, looks=(*_PLAIN_LOOKS, Look("X", "^")), axis=_AXIS, columns=3)
+    heights = np.where(curves.column(best, "rate") > 0, curves.column(best, "rate"), curves.column(best, "high"))
+    for row, rate, height in zip(best, curves.column(best, "p"), heights, strict=True):
+        alpha = str(row["curve"]).rpartition(" ")[2]
+        axes.annotate(alpha, (rate, height), (7, -6), textcoords="offset points", size=7, color=COLOURS["X"])
+    return rows
+
+
+_PAIR = (Look("X", "^"), Look("Y", "D"))
+_OWN_DRAW = "Our own draw, of row weight {}, with rows deleted {}."
+RECIPES = (
+    Recipe(
+        "kuo-1", "The Tanner graph of a binary matrix", partial(_tanner, "kuo-1", "Each 1 of the matrix is an edge.")
+    ),
+    Recipe(
+        "kuo-2",
+        "The Tanner graph of two stabilizers",
+        partial(_tanner, "kuo-2", "The second row is ZZY, as the paper’s equation (7) has it."),
+    ),
+    Recipe(
+        "kuo-3",
+        "A random [[800,400]] bicycle code",
+        partial(_rates, _OWN_DRAW.format(30, "at random"), _PAIR),
+        (_RANDOM,),
+    ),
+    Recipe(
+        "kuo-4",
+        "An [[800,400]] code with level columns",
+        partial(_rates, _OWN_DRAW.format(30, "by min-max"), _PAIR),
+        (_LEVEL,),
+    ),
+    Recipe(
+        "kuo-5",
+        "A [[3786,946]] bicycle code",
+        partial(_rates, _OWN_DRAW.format(24, "by min-var"), (Look("X", "^"), Look("disagree", "v"), Look("Y", "D"))),
+        (_LONG,),
+    ),
+    Recipe("kuo-6", "The [[3786,946]] code, with α chosen by rate", _best_alpha, (_LONG,)),
+)

@@ -1,0 +1,100 @@
+"""The page of one figure: a title, the picture, a legend and a note, at a journal's column width."""
+
+import io
+import re
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from explorer.figures.experiments import Counts, Experiment
+from explorer.scene.drawing import Marks
+from explorer.scene.palette import THEMES
+from explorer.ui.printing import paint
+
+COLOURS = THEMES["light"]
+COLUMN, TWO_COLUMNS = 3.5, 7.16
+"""Inches."""
+STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": COLOURS["faint"],
+    "grid.linewidth": 0.4,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "hatch.linewidth": 0.5,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "tanner-explorer",
+}
+_TITLE, _KEY_ROW, _NOTE_LINE, _MARGIN = 0.26, 0.15, 0.108, 0.05
+_NOTE_LETTERS_AN_INCH = 20.4
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+
+Rows = list[dict[str, object]]
+"""A figure's data, as its CSV will hold it."""
+
+
+class Sheet:
+    def __init__(self, title: str, source: str) -> None:
+        self.title, self.source = title, source
+        self.figure = Figure()
+
+    def charts(
+        self, note: str, keys: Sequence[Artist], *, columns: int = 2, height: float = 2.3, **grid: Any
+    ) -> list[Axes]:
+        """Axes to plot on. `columns` is the legend's, and `grid` has the options of `Figure.subplots`."""
+        self.figure.set_layout_engine("constrained", rect=self._frame(note, keys, columns, COLUMN, height))
+        return list(self.figure.subplots(squeeze=False, **grid).flat)
+
+    def picture(
+        self,
+        note: str,
+        keys: Sequence[Artist],
+        marks: Iterable[Marks],
+        bounds: Sequence[float],
+        *,
+        width: float = COLUMN,
+    ) -> None:
+        left, bottom, right, top = bounds
+        place = self._frame(note, keys, max(len(keys), 1), width, width * (top - bottom) / (right - left))
+        paint(self.figure.add_axes(place), marks, bounds)
+
+    def saved(self, kind: str) -> bytes:
+        buffer = io.BytesIO()
+        self.figure.savefig(buffer, format=kind, dpi=400, metadata=_UNDATED[kind])
+        return buffer.getvalue()
+
+    def _frame(
+        self, note: str, keys: Sequence[Artist], columns: int, width: float, body: float
+    ) -> tuple[float, float, float, float]:
+        """Size the page round a body of this height, and return the body's place."""
+        words = re.sub(" ([=×]) ", "\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", f"{self.source} {note}")
+        lines = textwrap.wrap(words, int(width * _NOTE_LETTERS_AN_INCH), break_on_hyphens=False)
+        noted = 2 * _MARGIN + _NOTE_LINE * len(lines)
+        below = noted + (_KEY_ROW * -(-len(keys) // columns) + _MARGIN if keys else 0)
+        figure, height = self.figure, below + body + _TITLE
+        figure.set_size_inches(width, height)
+        figure.text(_MARGIN / width, 1 - _MARGIN / height, self.title, va="top", size=8.5, weight="bold")
+        figure.text(_MARGIN / width, _MARGIN / height, "\n".join(lines), va="bottom", size=6.3, color=COLOURS["muted"])
+        if keys:
+            spacing = {"borderpad": 0, "borderaxespad": 0, "columnspacing": 1.2, "handlelength": 2.6}
+            place = {"loc": "lower center", "bbox_to_anchor": (0.5, noted / height)}
+            figure.legend(handles=keys, ncols=columns, frameon=False, fontsize=7, **place, **spacing)
+        return 0, below / height, 1, body / height
+
+
+@dataclass(frozen=True)
+class Recipe:
+    name: str
+    title: str
+    draw: Callable[[Sheet, list[Counts]], Rows]
+    """Fills the sheet from the counts of each experiment."""
+    experiments: tuple[Experiment, ...] = ()
