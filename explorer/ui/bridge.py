@@ -54,7 +54,7 @@ class Bridge(JSComponent):
         self._page, self._document = page, document
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="visitor")
         self._waiting: list[None] = []
-        self._closed = False
+        self._connected = self._closed = False
         page.push = self._push  # type: ignore[method-assign]
 
     def close(self, session_context: object) -> None:
@@ -62,8 +62,14 @@ class Bridge(JSComponent):
         self._worker.shutdown(wait=False, cancel_futures=True)
         self._page.close()
 
+    def expire_if_left(self) -> None:
+        """A tab never rejoins its session, so there is no need to wait for it once its socket has closed."""
+        session = getattr(self._document.session_context, "session", None)
+        if self._connected and session is not None and not session.connection_count:
+            session.request_expiration()
+
     def _handle_msg(self, data: Any) -> None:
-        intent = json.loads(data)
+        intent, self._connected = json.loads(data), True
         if intent.get("name") == "status":
             self._send_msg(json.dumps({"waiting": warming.waiting_for()}))
         elif len(self._waiting) >= _MOST_WAITING:
@@ -104,4 +110,5 @@ def serve_page(page: Page) -> None:
     bridge.server_doc(document, title=page.title, location=False)
     install_shell(document, page.name)
     document.on_session_destroyed(bridge.close)
+    document.add_periodic_callback(bridge.expire_if_left, 1000)
     warming.start()
