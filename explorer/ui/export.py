@@ -36,6 +36,8 @@ class Part:
     playback: Playback
     position: Position
     html: str = ""
+    analysis: str = ""
+    """The HTML of the view's panel, to show in place of the rule."""
 
 
 def save_html(case: Case, path: str | PathLike[str]) -> None:
@@ -44,11 +46,16 @@ def save_html(case: Case, path: str | PathLike[str]) -> None:
 
 
 def standalone_html(
-    parts: Sequence[Part], title: str, *, page: str = "stepper", most_frames: int = ALONE.exported_frames
+    parts: Sequence[Part],
+    title: str,
+    *,
+    page: str = "stepper",
+    script: str = "standalone",
+    most_frames: int = ALONE.exported_frames,
 ) -> str:
     bundle = {"chart": chart_item(), "parts": [_part(part, most_frames) for part in parts]}
     packed = base64.b64encode(gzip.compress(json.dumps(bundle, separators=(",", ":")).encode(), 6, mtime=0)).decode()
-    values = {"title": f"{title} · Tanner Explorer", "head": head("standalone"), "bokeh": _bokeh(), "bundle": packed}
+    values = {"title": f"{title} · Tanner Explorer", "head": head(script), "bokeh": _bokeh(), "bundle": packed}
     return str(render("standalone", page=page, standalone=True, **values))
 
 
@@ -75,7 +82,7 @@ def _part(part: Part, most_frames: int) -> dict[str, Any]:
         opening = {
             "window": playback.count,
             "index": playback.index(part.position),
-            "panel": "explain",
+            "panel": scenes[0].view.panel if part.analysis else "explain",
             "generation": 0,
         }
         offered[by] = {
@@ -83,7 +90,7 @@ def _part(part: Part, most_frames: int) -> dict[str, Any]:
             "window": frames.Window(playback, range(playback.count)).message | {"generation": 0},
             "html": render("stride", strides=reasons, by=by),
         }
-    return {"html": part.html, "by": part.playback.by, "strides": offered}
+    return {"html": part.html, "analysis": part.analysis, "by": part.playback.by, "strides": offered}
 
 
 @cache

@@ -11,7 +11,7 @@ let stride = part.strides[part.by];
 function show(at) {
   const links = stride.window.frames.map((frame) => frame.link);
   const index = at ? links.indexOf(links.includes(at) ? at : at.split("&")[0]) : stride.play.index;
-  return { play: { ...stride.play, index }, window: stride.window, regions: { setup: part.html, stride: stride.html } };
+  return { play: { ...stride.play, index }, window: stride.window, regions: { setup: part.html, analysis: part.analysis, stride: stride.html } };
 }
 
 const answers = {

@@ -9,7 +9,7 @@ import { nodeNames, watchPointer } from "tanner/pointer";
 import { Timeline } from "tanner/timeline";
 
 const main = element("stepper");
-const player = new Player(show, (playing) => {
+export const player = new Player(show, (playing) => {
   element("play").textContent = playing ? "Pause" : "Play";
   element("sentence").ariaLive = playing ? "off" : "polite";
 });
