@@ -1,0 +1,130 @@
+"""What worker processes find out about a point's failures. Each function is one short turn."""
+
+import time
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.analysis.diagnosis import diagnose
+from explorer.analysis.grouping import group_cores
+from explorer.analysis.shrinking import outcomes_of, shrink
+from explorer.case import Case
+from explorer.codes.noise import channel
+from explorer.codes.outcomes import DEGENERATE, OUTCOMES
+from explorer.draws import sample_errors
+from explorer.errors import InputError
+from explorer.links import write_query
+from explorer.scene.layouts import can_draw_whole
+from explorer.scene.thumbnails import Thumbnail, thumbnail
+from explorer.sweeps.chunks import unpacked
+from explorer.sweeps.points import Point, Task
+from explorer.ui.limits import PageLimits
+
+_TURN_SECONDS = 0.3
+_LONGEST_LINKED_ERROR = 600
+"""Characters. A longer sampled error is left out of its link, since the seed and the shot draw it again."""
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A point, as it travels to a worker."""
+
+    packed: bytes
+    task: Task
+    limits: PageLimits
+
+    @property
+    def point(self) -> Point:
+        return Point(self.task, unpacked(self.packed).code)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One failure, or its core."""
+
+    shot: int
+    error: str
+    weight: int
+    outcome: str
+    title: str
+    sentence: str
+    picture: Thumbnail
+    keys: dict[str, str]
+    """Of the stepper's link, apart from the code."""
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A group of cores."""
+
+    description: str
+    shots: tuple[int, ...]
+    """The lightest core's first."""
+    share: float
+    same_shape: bool
+
+
+def examine(subject: Subject, shots: Sequence[int], shrunk: bool) -> list[Finding]:
+    """The first few of these failures, or their cores."""
+    found, began, point = [], time.monotonic(), subject.point
+    for shot in shots:
+        case = point.case(shot)
+        sampled = not shrunk and point.weight is None
+        found.append(_finding(shrink(case) if shrunk else case, subject.limits, sampled))
+        if time.monotonic() - began > _TURN_SECONDS:
+            break
+    return found
+
+
+def weigh(subject: Subject, shots: np.ndarray) -> Counter[int]:
+    """How many of these shots' errors have each weight."""
+    point = subject.point
+    if point.weight is not None:
+        return Counter({point.weight: len(shots)})
+    noise = channel(point.code, point.p, point.noise)
+    pieces = np.array_split(shots, 1 + len(shots) * point.code.n // 2**22)
+    return Counter(
+        int(w) for piece in pieces for w in np.count_nonzero(sample_errors(noise, point.seed, piece), axis=1)
+    )
+
+
+def group(subject: Subject, cores: dict[int, str]) -> list[Shape]:
+    groups = group_cores(_cases(subject, cores), decoders=())
+    return [Shape(one.description, tuple(core.shot for core in one.cores), one.share, one.same_shape) for one in groups]
+
+
+def rescue(subject: Subject, cores: dict[int, str], decoder: str) -> set[int] | None:
+    """The shots whose cores this decoder corrects. None if it cannot apply."""
+    cases = _cases(subject, cores)
+    try:
+        leader = cases[0].replace(decoder=decoder)
+    except InputError:
+        return None
+    outcomes = outcomes_of(leader, np.array([case._error for case in cases]), list(cores))
+    return {shot for shot, outcome in zip(cores, outcomes, strict=True) if outcome <= DEGENERATE}
+
+
+def _cases(subject: Subject, cores: dict[int, str]) -> list[Case]:
+    first = subject.point.case(next(iter(cores)))
+    return [first.replace(error=error, shot=shot) for shot, error in cores.items()]
+
+
+def _finding(case: Case, limits: PageLimits, sampled: bool) -> Finding:
+    assert case.error is not None and case._error is not None
+    keys = {key: value for key, value in write_query(case, embed=False) if key != "code"}
+    if sampled and len(case.error) > _LONGEST_LINKED_ERROR:
+        del keys["error"]
+    keys |= {"panel": "why"} | ({} if can_draw_whole(case.code) else {"graph": "focus"})
+    try:
+        trace = case.run(max_iterations=limits.iterations_for(case))
+    except InputError as error:
+        outcome, found = OUTCOMES[outcomes_of(case, case._error[None])[0]], None
+        title, sentence = "Too long to replay", str(error)
+    else:
+        outcome, found = trace.outcome, diagnose(trace)
+        title, sentence = found.title, found.sentence
+        keys["step"] = str(trace.iterations)
+    picture, weight = thumbnail(case.code, case._error, found), int(np.count_nonzero(case._error))
+    return Finding(case.shot, case.error, weight, outcome, title, sentence, picture, keys)

@@ -1,0 +1,310 @@
+"""The lab page: turns a visitor's intents, and the results of work in the background, into updates."""
+
+import base64
+import logging
+import threading
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from explorer.case import Case
+from explorer.codes.code import Code
+from explorer.codes.outcomes import FAILURES
+from explorer.errors import InputError, unknown
+from explorer.links import query_text
+from explorer.options import read_number
+from explorer.sweeps.points import Point
+from explorer.ui.bridge import Page, Update
+from explorer.ui.keeping import KEPT_KEY, decode_files, kept_code, kept_name, to_keep
+from explorer.ui.lab import panels
+from explorer.ui.lab.curves import MEASURES
+from explorer.ui.lab.limits import LabLimits, lab_limits
+from explorer.ui.lab.panels import Showing, point_name
+from explorer.ui.lab.plan import STARTERS, code_pairs, read_plan
+from explorer.ui.lab.pool import POOL, Pool, Turn, after
+from explorer.ui.lab.results import Results
+from explorer.ui.lab.study import Errand, Study
+from explorer.ui.panels import Problem
+from explorer.ui.store import parse_query
+from explorer.ui.uploads import Upload
+
+Intent = dict[str, Any]
+_REFRESH_SECONDS = 0.2
+_KEPT_STUDIES = 8
+_CHOICES = {"measure": MEASURES, "scale": ("log", "linear"), "tab": ("failures", "groups")}
+_log = logging.getLogger(__name__)
+
+
+class LabPage(Page):
+    """Its `on_` methods only change the state. Whatever then differs on the page is sent after each."""
+
+    name = "lab"
+    title = "Lab · Tanner Explorer"
+
+    def __init__(self, limits: LabLimits | None = None, pool: Pool = POOL) -> None:
+        self.limits, self._pool = limits or lab_limits(), pool
+        first = read_plan(parse_query(STARTERS[0][2]))
+        self.results = Results(first, self.limits, pool, self._refresh_soon, self._fail)
+        self.showing = Showing()
+        self._studies: dict[str, Study] = {}
+        self._upload = Upload()
+        self._turn: Turn | None = None
+        self._errand: Errand | None = None
+        self._lock = threading.RLock()
+        self._refresh_due = self._closed = self._link_is_bad = False
+        self._notice: str | None = None
+        self._sent: dict[str, Any] = {}
+
+    @property
+    def point(self) -> Point | None:
+        """The one whose failures are on show."""
+        return next((one for one in self.results.points if point_name(one) == self.showing.point), None)
+
+    @property
+    def study(self) -> Study | None:
+        return self._studies.get(self.showing.point)
+
+    def handle(self, intent: Intent) -> Iterator[Update]:
+        with self._lock:
+            updates = list(super().handle(intent))
+            self._refresh("replace" if intent["name"] == "open" else "push")
+        yield from updates
+
+    def close(self) -> None:
+        self._closed = True
+        after(0, self._end_work)  # The server's own thread calls this, and must not wait for the lock.
+
+    def on_open(self, intent: Intent) -> Iterator[Update]:
+        """The page has loaded, or the visitor went Back. This starts no work."""
+        self.showing.problem, self._notice, self._link_is_bad = None, "", False
+        self._sent.pop("link", None)
+        try:
+            pairs = parse_query(str(intent["value"]).removeprefix("?") or STARTERS[0][2])
+            key, code = dict(pairs).get(KEPT_KEY), self.results.sweep.code
+            if key and key != kept_name(code):
+                code = kept_code(key, intent.get("kept"), self.limits.page)
+            self.results.change(read_plan(pairs, code if key else None))
+        except InputError as error:
+            self._notice, self._link_is_bad = f"This link cannot be opened. {error}", True
+        yield from ()
+
+    def on_plots(self, _intent: Intent) -> Iterator[Update]:
+        def send() -> None:
+            from explorer.ui.lab.charts import plot_items  # HoloViews is slow to import, and Run must not wait.
+
+            self.push({"plots": plot_items()})
+
+        after(0, send)
+        yield from ()
+
+    def on_edit(self, intent: Intent) -> Iterator[Update]:
+        field, typed = str(intent["field"]), str(intent.get("value", ""))
+        self._sent.pop("setup", None)  # What was typed may have to be put back.
+        try:
+            self.results.change(self.results.plan.edit(field, typed))
+        except InputError as error:
+            self.showing.problem = Problem(field, typed, str(error))
+        else:
+            self._accept()
+        yield from ()
+
+    def on_starter(self, intent: Intent) -> Iterator[Update]:
+        query = STARTERS[read_number("An example", intent["value"], int, 0, len(STARTERS) - 1)][2]
+        self.results.change(read_plan(parse_query(query)))
+        self._accept()
+        yield from self.on_run(intent)
+
+    def on_run(self, _intent: Intent) -> Iterator[Update]:
+        if self.showing.problem:
+            yield {"toast": "First mend the field that is marked in the set-up."}
+        else:
+            self._accept()
+            self.showing.awaits_point = True
+            self.results.start()
+
+    def on_stop(self, _intent: Intent) -> Iterator[Update]:
+        self.results.stop()
+        yield from ()
+
+    def on_view(self, intent: Intent) -> Iterator[Update]:
+        field, value = str(intent["field"]), str(intent["value"])
+        if value not in _CHOICES.get(field, ()):
+            raise unknown("view", value, _CHOICES.get(field, ()))
+        setattr(self.showing, field, value)
+        yield from ()
+
+    def on_point(self, intent: Intent) -> Iterator[Update]:
+        self._choose(str(intent["value"]))
+        yield from ()
+
+    def on_gallery(self, intent: Intent) -> Iterator[Update]:
+        """Turn the page, or show the failures of one outcome, or the cores of one group."""
+        study, field, value = self._wanted_study(), intent["field"], str(intent["value"])
+        if field == "page":
+            study.page = min(read_number("A page", value, int, 0), study.last_page)
+        else:
+            study.page, self.showing.tab = 0, "failures"
+            study.outcome = value if field == "outcome" and value in FAILURES else ""
+            study.shape = next((one for one in study.shapes if field == "shape" and str(one.shots[0]) == value), None)
+        yield from ()
+
+    def on_shrink(self, intent: Intent) -> Iterator[Update]:
+        """One failure by its shot, or the next batch, which is then grouped."""
+        study = self._wanted_study()
+        if not intent.get("value"):
+            study.shrink(study.unshrunk)
+            study.group([point.decoder for point in self.results.points])
+            self.showing.tab = "groups"
+        elif (shot := read_number("A shot", intent["value"], int)) in study.listed:
+            study.shrink([shot])
+        yield from ()
+
+    def on_halt(self, _intent: Intent) -> Iterator[Update]:
+        self._drop_turn()
+        self._wanted_study().stop()
+        yield from ()
+
+    def on_upload(self, intent: Intent) -> Iterator[Update]:
+        limits = self.limits.page
+        try:
+            upload = self._upload.after(intent, limits)
+            if len(upload.files) == 1 and b"strong_id" in upload.files[0][1][:20_000].replace(b"\0", b""):
+                yield from self._open_results(*upload.files[0])
+                return
+            self._upload = upload
+            result: Code | Case | InputError = upload.read(limits)
+            assert not isinstance(result, InputError)
+            self.results.open_code(result.code if isinstance(result, Case) else result)
+            self._accept()
+            self._choose(self.showing.point)
+        except InputError as error:
+            result = error
+        yield {"regions": {"upload-report": self._upload.report(result, limits)}, "dialog": "upload"}
+
+    def on_results(self, intent: Intent) -> Iterator[Update]:
+        for name, content in decode_files(intent["files"][:1], self.limits.page):
+            yield from self._open_results(name, content)
+
+    def on_export(self, intent: Intent) -> Iterator[Update]:
+        from explorer.ui.lab.downloads import download
+
+        name, data = download(str(intent["value"]), self.results, self.study, self.showing)
+        yield {"download": {"name": name, "data": base64.b64encode(data).decode()}}
+
+    def _open_results(self, name: str, content: bytes) -> Iterator[Update]:
+        try:
+            self.results.open_file(name, content)
+        except InputError as error:
+            self._notice = str(error)
+        else:
+            self._accept()
+            self.showing.awaits_point = True
+            yield {"toast": f"Opened {name}"}
+
+    def _accept(self) -> None:
+        self.showing.problem, self._notice, self._link_is_bad = None, "", False
+
+    def _wanted_study(self) -> Study:
+        if self.study is None:
+            raise InputError("Choose a point that has failures first.")
+        self.study.halted = False
+        return self.study
+
+    def _choose(self, name: str) -> None:
+        if name != self.showing.point:
+            self._drop_turn()
+        self.showing.point, self.showing.obstacle = name, ""
+        if (point := self.point) is not None:
+            try:
+                study = self._studies.pop(name, None) or Study(point, self.limits)
+            except InputError as error:
+                self.showing.obstacle = str(error)
+            else:
+                self._studies = dict([*self._studies.items(), (name, study)][-_KEPT_STUDIES:])
+                study.halted = False
+                self.showing.tab = self.showing.tab if study.grouping else "failures"
+
+    def _follow_results(self) -> None:
+        """When a sweep ends with no point chosen, the first that has a fair number of failures is."""
+        showing, point, study = self.showing, self.point, self.study
+        if point is None or (study and point.shots < study.point.shots):
+            self._studies.pop(showing.point if point else "", None)
+            self._choose(showing.point if point and point.shots else "")
+        if showing.awaits_point and not self.results.running:
+            showing.awaits_point = False
+            best = max(self.results.points, key=lambda one: min(one.errors, 20))
+            if not showing.point and best.errors:
+                self._choose(point_name(best))
+        if self.study and (point := self.point):
+            self.study.follow(point)
+
+    def _work(self) -> None:
+        """One errand at a time, so that visitors take turns."""
+        if self._turn is None and (study := self.study) and (errand := study.next_errand()):
+
+            def answer(result: Any) -> None:
+                after(0, partial(self._take, study, errand, result))  # The pool must not wait for this page's lock.
+
+            self._errand = errand
+            self._turn = self._pool.submit(answer, self.limits.turn_seconds, errand.function, *errand.args)
+
+    def _take(self, study: Study, errand: Errand, result: Any) -> None:
+        with self._lock:
+            if self._turn and errand is self._errand and not self._closed:
+                self._turn = None
+                if isinstance(result, Exception):
+                    study.stop()
+                    study.halted = True
+                    self._fail(result)
+                else:
+                    errand.take(result)
+                self._work()
+                self._refresh_soon()
+
+    def _drop_turn(self) -> None:
+        if self._turn:
+            self._turn.drop()
+        self._turn = None
+
+    def _end_work(self) -> None:
+        with self._lock:
+            self.results.stop()
+            self._drop_turn()
+
+    def _fail(self, error: Exception) -> None:
+        self._notice = str(error)
+        if not isinstance(error, InputError):
+            _log.error("The lab’s work failed", exc_info=error)
+            self._notice = f"Something went wrong ({type(error).__name__}). The server’s terminal has the details."
+
+    def _refresh_soon(self) -> None:
+        """From any thread. However fast results come, the page is drawn a few times a second."""
+        if not self._refresh_due:
+            self._refresh_due = True
+            after(_REFRESH_SECONDS, self._refresh)
+
+    def _refresh(self, history: str = "replace") -> None:
+        with self._lock:
+            self._refresh_due = False
+            if self._closed:
+                return
+            self._follow_results()
+            self._work()
+            state = (self.results, self.point, self.study, self.showing, self.limits)
+            update: Update = {"regions": self._changed(panels.regions(*state))}
+            update |= self._changed(panels.plot_data(self.results, self.study, self.showing))
+            update |= self._changed({"working": self.results.running or self._turn is not None})
+            # A link that failed stays in the address bar, where it can be mended.
+            if link := self._changed({"link": "" if self._link_is_bad else query_text(self.results.plan.pairs())}):
+                update |= link | {"history": "none" if self._link_is_bad else history}
+            if self._notice is not None:
+                update["notice"], self._notice = self._notice, None
+            code = self.study.code if self.study else self.results.sweep.code
+            if code_pairs(code)[0][0] == KEPT_KEY and self._changed({"kept": code}):
+                update["keep"] = to_keep(code)
+            self.push(update)
+
+    def _changed(self, parts: dict[str, Any]) -> dict[str, Any]:
+        fresh = {name: part for name, part in parts.items() if name not in self._sent or self._sent[name] != part}
+        self._sent |= fresh
+        return fresh

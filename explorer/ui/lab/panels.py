@@ -1,0 +1,152 @@
+"""The lab's regions, and the data of its plots. They only read the state; their controls send intents."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from explorer.codes.catalogue import CATALOGUE, catalogue_name
+from explorer.codes.code import Code
+from explorer.codes.noise import NAMED_NOISE
+from explorer.links import query_text
+from explorer.options import write_value
+from explorer.scene import thumbnails
+from explorer.sweeps.points import Point, Task
+from explorer.ui.lab import curves
+from explorer.ui.lab.curves import Axis, Curves, Histogram
+from explorer.ui.lab.findings import Finding, Shape
+from explorer.ui.lab.limits import LabLimits
+from explorer.ui.lab.plan import STARTERS, code_pairs, suggestions
+from explorer.ui.lab.results import Results
+from explorer.ui.lab.study import PAGE_SIZE, Study
+from explorer.ui.panels import Problem
+from explorer.ui.templating import render
+
+CODE_FILE = "code.npz"
+"""What the command calls a code from outside the catalogue. The page offers it under this name."""
+
+
+@dataclass
+class Showing:
+    """How the results are being looked at."""
+
+    measure: str = "errors"
+    scale: str = "log"
+    tab: str = "failures"
+    point: str = ""
+    awaits_point: bool = False
+    obstacle: str = ""
+    """Why the point's failures cannot be shown."""
+    problem: Problem | None = None
+
+
+def point_name(point: Point) -> str:
+    return _task_name(point._task)
+
+
+@lru_cache(maxsize=4096)
+def _task_name(task: Task) -> str:
+    return task.strong_id[:12]
+
+
+def curves_on_show(results: Results, showing: Showing) -> Curves:
+    return curves.curves_of(results.points, showing.measure, log=showing.scale == "log")
+
+
+def histogram_on_show(study: Study) -> Histogram:
+    return curves.histogram_of(study.weights, Counter(core.weight for core in study.cores.values()))
+
+
+def regions(
+    results: Results, point: Point | None, study: Study | None, showing: Showing, limits: LabLimits
+) -> dict[str, Markup]:
+    plan, sweep, points = results.plan, results.sweep, results.points
+    family, _, argument = (catalogue_name(plan.code) or "").partition(":")
+    shared = {
+        "results": results,
+        "plan": plan,
+        "showing": showing,
+        "limits": limits,
+        "series": curves.series_of(points),
+        "markers": curves.MARKERS,
+        "started": results.running or any(one.shots for one in points),
+        "name_of": point_name,
+        "share": curves.share_text,
+        "number": write_value,
+    }
+    setup = {"catalogue": CATALOGUE, "family": family, "argument": argument, "noises": NAMED_NOISE}
+    setup["rates"] = " ".join(write_value(rate) for rate in plan.rates if rate is not None)
+    chart = curves_on_show(results, showing)
+    failures = {"point": point, "study": study, "page_size": PAGE_SIZE, "size": (thumbnails.WIDTH, thumbnails.HEIGHT)}
+    if study:
+        failures |= {"link": partial(stepper_link, study.code), "rescuers": partial(_rescuers, study)}
+    return {
+        "setup": render("lab_setup", **shared, **setup, suggestions=suggestions(plan), problem=showing.problem),
+        "lab-heading": render("lab_heading", **shared, measures=curves.MEASURES, starters=STARTERS, chart=chart),
+        "lab-points": render("lab_points", **shared, chart=chart),
+        "lab-table": render("lab_table", **shared),
+        "lab-run": render("lab_run", **shared, sweep=sweep, command=sweep.command(CODE_FILE), custom=not family),
+        "lab-about": render("lab_about", **shared, **failures),
+        "lab-failures": render("lab_failures", **shared, **failures),
+    }
+
+
+def plot_data(results: Results, study: Study | None, showing: Showing) -> dict[str, Any]:
+    """For each plot, its axes and the columns of each of its renderers."""
+    weights = _histogram_data(histogram_on_show(study)) if study and study.weights else None
+    return {"curves": _curves_data(curves_on_show(results, showing)), "weights": weights}
+
+
+def stepper_link(code: Code, finding: Finding, decoder: str | None = None) -> str:
+    """With another `decoder`, the run opens at its end."""
+    keys = finding.keys | ({"decoder": decoder, "step": str(10**9)} if decoder else {})
+    return "./?" + query_text([*code_pairs(code), *keys.items()])
+
+
+def _rescuers(study: Study, shape: Shape) -> list[tuple[str, int, Finding]]:
+    """Each decoder that has been tried on all the group's cores, how many it corrects, and one to watch. Best first."""
+    found = []
+    for decoder, record in study.rescues.items():
+        if record.applies and record.tried.issuperset(shape.shots):
+            corrected = [shot for shot in shape.shots if shot in record.corrected]
+            found.append((decoder, len(corrected), study.cores[(corrected or shape.shots)[0]]))
+    return sorted(found, key=lambda rescuer: -rescuer[1])
+
+
+def _axis_data(axis: Axis) -> dict[str, Any]:
+    return {"label": axis.label, "ticks": axis.share(list(axis.ticks)), "words": list(axis.ticks.values())}
+
+
+def _curves_data(chart: Curves) -> dict[str, Any]:
+    rows: dict[str, list[dict[str, Any]]] = {"bands": [], "lines": [], "bars": [], "dots": []}
+    for curve in chart.curves:
+        x, (y, low, high) = chart.x.share(curve.x), map(chart.y.share, (curve.y, curve.low, curve.high))
+        tone, seen = curve.series.tone, np.flatnonzero(~curve.bound)
+        ahead, back = seen.tolist(), seen[::-1].tolist()
+        band = [low[at] for at in ahead] + [high[at] for at in back]
+        if len(seen) > 1:
+            rows["bands"].append({"xs": [[[x[at] for at in ahead + back]]], "ys": [[band]], "tone": tone})
+            rows["lines"].append({"xs": [x[at] for at in ahead], "ys": [y[at] for at in ahead], "tone": tone})
+        for at, bound in enumerate(curve.bound):
+            marker = curves.BOUND_MARKER if bound else curve.series.marker
+            fill = "paper" if bound else tone
+            rows["dots"].append({"x": x[at], "y": y[at], "marker": marker, "tone": tone, "fill": fill})
+            if not bound:
+                rows["bars"].append({"x0": x[at], "x1": x[at], "y0": low[at], "y1": high[at], "tone": tone})
+    return {"x": _axis_data(chart.x), "y": _axis_data(chart.y), "rows": rows}
+
+
+def _histogram_data(histogram: Histogram) -> dict[str, Any]:
+    rows = []
+    for bars in histogram.bars:
+        edges, tops = histogram.x.share(bars.edges), histogram.y.share(bars.shares)
+        rows += [
+            {"left": left, "right": right, "bottom": 0, "top": top, "tone": bars.tone}
+            for left, right, top in zip(edges, edges[1:], tops, strict=False)
+            if top
+        ]
+    axes = {"x": _axis_data(histogram.x), "y": _axis_data(histogram.y)}
+    return {name: axis | {"label": ""} for name, axis in axes.items()} | {"rows": {"quads": rows}}

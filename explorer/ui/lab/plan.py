@@ -1,0 +1,185 @@
+"""The lab's set-up: what a link holds, and what each control does to it."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from explorer.case import Case
+from explorer.codes.catalogue import CATALOGUE, catalogue_code
+from explorer.codes.code import Code
+from explorer.codes.noise import noise_name, read_rate
+from explorer.errors import InputError, quote, unknown
+from explorer.links import _read_code
+from explorer.options import read_number, write_value
+from explorer.spec import Spec
+from explorer.strategies.registry import STRATEGIES
+from explorer.sweeps.running import Sweep
+from explorer.ui.keeping import KEPT_KEY, case_pairs
+from explorer.ui.lab.limits import LabLimits
+
+CODE_KEYS = ("code", "custom", KEPT_KEY)
+_NUMBERS = ("shots", "max-errors", "weight", "seed")
+KEYS = (*CODE_KEYS, "assisted", "noise", "p", "decoder", *_NUMBERS)
+_USUAL_RATES = (0.02, 0.04, 0.06, 0.08)
+_USUAL_SHOTS = 2000
+
+STARTERS = (
+    (
+        "Two errors beat BP on a torus",
+        "toric:7, with and without OSD",
+        "code=toric:7&noise=bit-flip&p=0.01&p=0.02&p=0.03&p=0.05&decoder=bp2&decoder=bp2%2Bosd&shots=20000",
+    ),
+    (
+        "An error floor",
+        "[[882,24]], with and without decimation",
+        "code=b1&noise=bit-flip&p=0.04&p=0.05&p=0.06&shots=4000&decoder=bp2&decoder=bp2:iterations=10%2Bdecimate",
+    ),
+    (
+        "Bits or Paulis?",
+        "[[144,12]], BP2 against BP4",
+        "code=gross&p=0.03&p=0.05&p=0.07&p=0.09&decoder=bp2&decoder=bp4&decoder=bp4:schedule=serial&shots=5000",
+    ),
+)
+"""A title, a hint and a link's query. The first is what a link with no keys opens."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The options of `sweep`. They may be anything that was typed, until `sweep` has checked them."""
+
+    code: Code
+    noise: str | None = None
+    rates: tuple[Any, ...] = (None,)
+    decoders: tuple[Any, ...] = (None,)
+    shots: Any = None
+    max_errors: Any = None
+    weight: Any = None
+    seed: Any = 0
+
+    @classmethod
+    def of(cls, sweep: Sweep) -> "Plan":
+        shots = sweep.shots if sweep.weight is None else None
+        rates, decoders = tuple(sweep.rates), tuple(sweep.decoders)
+        return cls(sweep.code, sweep.noise, rates, decoders, shots, sweep.max_errors, sweep.weight, sweep.seed)
+
+    def sweep(self, limits: LabLimits) -> Sweep:
+        limits.page.check_code(self.code)
+        for name, most, given in (("rates", limits.rates, self.rates), ("decoders", limits.decoders, self.decoders)):
+            if len(given) > most:
+                raise _too_much(f"{most} {name}, not {len(given):,}")
+        most = min(limits.page.iterations, limits.page.work // self.code.edges)
+        for spec in (Spec.for_code(self.code, text) for text in self.decoders):
+            longest = max(part.iterations or 0 for part in (spec.settings, *spec.strategies))
+            if longest > most:
+                raise _too_much(f"{most:,} iterations in a round on this code, not {longest:,}")
+        shots = _USUAL_SHOTS if self.shots is None and self.weight is None else self.shots
+        counts = {"shots": shots, "max_errors": self.max_errors, "weight": self.weight, "seed": self.seed}
+        sweep = Sweep(self.code, p=self.rates, decoder=self.decoders, noise=self.noise, **counts)
+        if sweep.shots > limits.shots:
+            raise _too_much(f"{limits.shots:,} shots for each point, not {sweep.shots:,}")
+        return sweep
+
+    def pairs(self) -> list[tuple[str, str]]:
+        """The keys and values of its link."""
+        numbers = zip(_NUMBERS, (self.shots, self.max_errors, self.weight, self.seed or None), strict=True)
+        given = [
+            ("noise", None if self.noise == noise_name(self.code, None) else self.noise),
+            *(("p", rate) for rate in self.rates),
+            *(("decoder", decoder) for decoder in self.decoders),
+            *numbers,
+        ]
+        return [*code_pairs(self.code), *((key, write_value(value)) for key, value in given if value is not None)]
+
+    def with_code(self, code: Code) -> "Plan":
+        """Whatever still fits the new code is kept."""
+        rates = (None,) if code.priors is not None else _USUAL_RATES if None in self.rates else self.rates
+        noise = self.noise if code.classical == self.code.classical else None
+        plan = replace(self, code=code, noise=noise, rates=rates, weight=None)
+        return replace(plan, decoders=tuple(filter(plan.admits, self.decoders)) or (None,))
+
+    def admits(self, decoder: str) -> bool:
+        with suppress(InputError):
+            Case(self.code, error="I", p=self.rates[0], noise=self.noise, decoder=decoder)
+            return True
+        return False
+
+    def edit(self, field: str, typed: str) -> "Plan":
+        """`decoder.I` is the I-th decoder, or one more. An empty one goes."""
+        typed, (name, _, place) = typed.strip(), field.partition(".")
+        if name == "code":
+            return self.with_code(catalogue_code(CATALOGUE[typed].example if typed in CATALOGUE else typed))
+        if name == "argument":
+            return self.with_code(catalogue_code(f"{self.code.name.partition(':')[0]}:{typed}"))
+        if name == "noise":
+            return replace(self, noise=typed)
+        if name == "p":
+            return replace(self, rates=_read_rates(self.code, re.split(r"[\s,;]+", typed)))
+        if name == "decoder":
+            decoders, index = list(self.decoders), read_number("A decoder’s place", place, int, 0)
+            decoders[index : index + 1] = [typed] if typed else []
+            if not decoders:
+                raise InputError("A sweep needs a decoder. Type one, such as bp2 or bp4+osd.")
+            return replace(self, decoders=tuple(decoders))
+        if name not in _NUMBERS:
+            raise InputError(f"There is no control {quote(field)}. Reload the page.")
+        count = typed.replace(",", "") if re.fullmatch(r"\d{1,3}(,\d{3})+", typed) else typed or None
+        if name == "weight":
+            return replace(self, weight=count, shots=None, max_errors=None) if count else replace(self, weight=None)
+        if name == "seed":
+            return replace(self, seed=count or 0)
+        return replace(self, weight=None, **{name.replace("-", "_"): count})
+
+
+def read_plan(pairs: Sequence[tuple[str, str]], code: Code | None = None) -> Plan:
+    """The set-up in a link's decoded keys and values. `code` serves when the link holds none."""
+    repeated: dict[str, list[str]] = {"p": [], "decoder": []}
+    single: dict[str, str] = {}
+    for key, value in pairs:
+        if key not in KEYS:
+            raise unknown("key in the link", key, KEYS)
+        if key in repeated:
+            repeated[key].append(value)
+        elif single.setdefault(key, value) != value:
+            raise InputError(f"The link gives {key} twice. Keep one.")
+    code = _read_code(single, code)
+    rates = _read_rates(code, repeated["p"]) if repeated["p"] or code.priors is not None else _USUAL_RATES
+    shots, max_errors, weight, seed = map(single.get, _NUMBERS)
+    decoders = tuple(repeated["decoder"]) or (None,)
+    return Plan(code, single.get("noise"), rates, decoders, shots, max_errors, weight, seed or 0)
+
+
+def code_pairs(code: Code) -> list[tuple[str, str]]:
+    """The keys that name or hold a code in a link."""
+    return _code_pairs(code, code.name)
+
+
+@lru_cache(maxsize=64)
+def _code_pairs(code: Code, _name: str) -> list[tuple[str, str]]:
+    """Codes that differ only in name are equal, so the name is part of the cache's key."""
+    return [pair for pair in case_pairs(Case(code, error="I", p=0.1)) if pair[0] in CODE_KEYS]
+
+
+def suggestions(plan: Plan) -> dict[str, list[str]]:
+    """Decoders that could join the sweep, under headings."""
+    first = Spec.read(plan.decoders[0])
+    plain = str(replace(first, strategies=()))
+    kinds = ["bp2"] if plan.code.classical else ["bp2", "bp2y", "bp4"]
+    offered = {
+        "Plain BP": [*kinds, *(f"{first.bp}:{option}" for option in ("schedule=serial", "schedule=layered"))],
+        "When BP is stuck": [f"{plain}+{name}" for name in STRATEGIES],
+    }
+    return {title: [spec for spec in specs if spec not in plan.decoders] for title, specs in offered.items()}
+
+
+def _read_rates(code: Code, texts: Sequence[str]) -> tuple[float | None, ...]:
+    rates = sorted({read_rate(text) for text in texts if text})
+    if not rates and code.priors is None:
+        raise InputError("Give one or more error rates, such as 0.02 0.04.")
+    return tuple(rates) or (None,)
+
+
+def _too_much(words: str) -> InputError:
+    return InputError(f"This server’s lab takes up to {words}. The sweep command takes more.")

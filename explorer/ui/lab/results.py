@@ -1,0 +1,153 @@
+"""A visitor's counts: the sweep on show, what earlier ones counted, and an opened file."""
+
+import contextlib
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+
+from explorer.codes.code import Code
+from explorer.errors import InputError, quote
+from explorer.sweeps.points import Point, Tally, Task, add_tallies
+from explorer.sweeps.rows import read_rows
+from explorer.sweeps.running import Sweep
+from explorer.ui.lab.limits import LabLimits
+from explorer.ui.lab.plan import Plan
+from explorer.ui.lab.pool import Pool, PooledWorkers
+
+MOST_FILE_POINTS = 200
+_REMEMBERED_POINTS = 256
+
+
+class Results:
+    def __init__(
+        self,
+        plan: Plan,
+        limits: LabLimits,
+        pool: Pool,
+        changed: Callable[[], None],
+        failed: Callable[[Exception], None],
+    ) -> None:
+        """The sweep's own thread calls `changed` and `failed`, and `stop` waits for that thread."""
+        self.sweep: Sweep = plan.sweep(limits)
+        self.file: tuple[str, bytes] | None = None
+        """The CSV whose points are on show, in place of the sweep's."""
+        self.running = False
+        self._limits, self._changed, self._failed = limits, changed, failed
+        self._workers = partial(PooledWorkers, pool, limits.workers, limits.turn_seconds)
+        self._file_points: list[Point] = []
+        self._remembered: dict[Task, list[Tally]] = {}
+        self._thread: threading.Thread | None = None
+
+    @property
+    def plan(self) -> Plan:
+        return Plan.of(self.sweep)
+
+    @property
+    def points(self) -> list[Point]:
+        return self._file_points if self.file else self.sweep.points
+
+    def change(self, plan: Plan) -> None:
+        """Shots that were counted before are not decoded again."""
+        sweep = plan.sweep(self._limits)
+        self.stop()
+        self._remember((task, ledger.tallies) for task, ledger in self.sweep._ledgers.items())
+        earlier = {task: self._remembered.get(task, []) for task in sweep._ledgers}
+        sweep._restore({task: _within(tallies, sweep) for task, tallies in earlier.items()}, "The CSV")
+        self.sweep, self.file, self._file_points = sweep, None, []
+
+    def start(self) -> None:
+        self.file, self._file_points = None, []
+        if not self.running and not self.sweep.done:
+            self.running = True
+            chunks = self.sweep.chunks(background=self._workers)
+            self._thread = threading.Thread(target=self._run, args=(chunks,), name="lab sweep", daemon=True)
+            self._thread.start()
+
+    def stop(self) -> None:
+        if self._thread:
+            self.sweep.stop()
+            self._thread.join()
+
+    def open_file(self, name: str, content: bytes) -> None:
+        rows = read_rows(content, quote(name, 120))
+        if len(rows) > MOST_FILE_POINTS:
+            raise InputError(
+                f"{quote(name, 120)} holds {len(rows):,} points, and the lab shows up to {MOST_FILE_POINTS}. "
+                "Plot it with `sinter plot`, or split it."
+            )
+        self.stop()
+        self._remember(rows.items())
+        tasks = sorted(
+            rows, key=lambda task: (task.n, task.code_name, task.decoder, task.noise, task.seed, task.p or 0)
+        )
+        self._show_file((name, content), [add_tallies(Point(task), rows[task]) for task in tasks], self.sweep.code)
+
+    def open_code(self, code: Code) -> None:
+        """The code that the opened file lacks, or else one to sweep."""
+        if self.file and any(point._task.fingerprint == code.fingerprint for point in self._file_points):
+            self._show_file(self.file, self._file_points, code)
+        else:
+            self.change(self.plan.with_code(code))
+
+    def _show_file(self, file: tuple[str, bytes], points: list[Point], code: Code) -> None:
+        """The set-up follows the file as far as it can, so that the sweep can be carried on."""
+        points = [replace(one, _code=code) if one._task.fingerprint == code.fingerprint else one for one in points]
+        with contextlib.suppress(InputError):
+            self.change(_plan_of(points))
+        self.file, self._file_points = file, points
+
+    def _remember(self, counted: Iterable[tuple[Task, list[Tally]]]) -> None:
+        for task, tallies in counted:
+            known = self._remembered.pop(task, [])
+            if longer := max(known, _resumable(tallies), key=lambda each: sum(tally.shots for tally in each)):
+                self._remembered[task] = longer
+        self._remembered = dict(list(self._remembered.items())[-_REMEMBERED_POINTS:])
+
+    def _run(self, chunks: Iterable[Point]) -> None:
+        try:
+            for _ in chunks:
+                self._changed()
+        except Exception as error:
+            self._failed(error)
+        self.running = False
+        self._changed()
+
+
+def _resumable(tallies: list[Tally]) -> list[Tally]:
+    """In order. A row that `sinter combine` made may no longer say which shots it counts."""
+    whole = (tally for tally in tallies if 0 < tally.shots == sum(len(span.shots) for span in tally.spans))
+    return sorted(whole, key=lambda tally: tally.spans[0].shots.start)
+
+
+def _within(tallies: list[Tally], sweep: Sweep) -> list[Tally]:
+    """The first of them, as far as this sweep would count them too."""
+    kept, shots, errors = [], 0, 0
+    for tally in tallies:
+        shots, errors = shots + tally.shots, errors + tally.errors
+        stop = max(span.shots.stop for span in tally.spans)
+        if stop > sweep.shots:
+            break
+        if sweep.max_errors:
+            ends_on_a_failure = any(stop - 1 in failed for span in tally.spans for failed in span.failed)
+            if stop != shots or errors >= sweep.max_errors + ends_on_a_failure:
+                break
+        kept.append(tally)
+    return kept
+
+
+def _plan_of(points: list[Point]) -> Plan:
+    """The sweep that would have made the first of a file's points, and those like it."""
+
+    def setting(point: Point) -> tuple[object, ...]:
+        return point._task.fingerprint, point.noise, point.seed, point.weight
+
+    first = next((point for point in points if point._code), points[0])
+    alike = [point for point in points if setting(point) == setting(first)]
+    rates = tuple(sorted({point.p for point in alike}, key=lambda p: p or 0))
+    plan = Plan(first.code, first.noise, rates, tuple(dict.fromkeys(point.decoder for point in alike)), seed=first.seed)
+    if first.weight is not None:
+        return replace(plan, weight=first.weight)
+    shots, errors = max(point.shots for point in alike), max(point.errors for point in alike)
+    ended_early = {point.errors for point in alike if point.shots < shots}
+    return replace(plan, shots=shots, max_errors=errors if errors and ended_early == {errors} else None)

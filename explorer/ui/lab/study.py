@@ -1,0 +1,169 @@
+"""The study of one point's failures: what is on show, what is known, and what to find out next."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from explorer.analysis.rescue import strategy_decoders
+from explorer.codes.outcomes import FAILURES
+from explorer.spec import Spec
+from explorer.strategies.registry import STRATEGIES
+from explorer.sweeps.chunks import Job
+from explorer.sweeps.points import Point
+from explorer.ui.lab import findings
+from explorer.ui.lab.findings import Finding, Shape, Subject
+from explorer.ui.lab.limits import LabLimits
+
+PAGE_SIZE = 9
+MOST_WEIGHED = 5000
+_RESCUED_AT_ONCE = 32
+
+
+@dataclass(frozen=True)
+class Errand:
+    """A call for a worker process, and what to do with its result."""
+
+    function: Callable[..., Any]
+    args: tuple[Any, ...]
+    take: Callable[[Any], None]
+
+
+@dataclass
+class Rescues:
+    """One decoder's record on the cores."""
+
+    tried: set[int] = field(default_factory=set)
+    corrected: set[int] = field(default_factory=set)
+    applies: bool = True
+
+
+class Study:
+    def __init__(self, point: Point, limits: LabLimits) -> None:
+        self.code, self._limits = point.code, limits
+        limits.page.check_code(self.code)
+        self._subject = Subject(Job(self.code, STRATEGIES.values()).pack(), point._task, limits.page)
+        self.point = Point(point._task)
+        self.first = dict.fromkeys(("", *FAILURES), np.zeros(0, np.int64))
+        """The first shots that failed: in any way, and in each."""
+        self.failures: dict[int, Finding] = {}
+        self.cores: dict[int, Finding] = {}
+        self.weights: Counter[int] = Counter()
+        self.shapes: list[Shape] = []
+        self.rescues: dict[str, Rescues] = {}
+        self.waiting: list[int] = []
+        """Shots to shrink."""
+        self.asked = 0
+        """How many were waiting at the most, since none was."""
+        self.outcome, self.page = "", 0
+        self.shape: Shape | None = None
+        """The group whose cores the gallery shows."""
+        self.grouping = False
+        self.halted = False
+        """After a refusal, nothing more is tried until the visitor asks again."""
+        self._weighed = np.zeros(0, np.int64)
+        self._grouped = 0
+        self.follow(point)
+
+    def follow(self, point: Point) -> None:
+        """The point may have grown, or have been cut back to fewer shots."""
+        if point == self.point:
+            return
+        spans = sorted(point._spans, key=lambda span: span.shots.start)
+        for outcome in self.first:
+            kinds = [index for index, name in enumerate(FAILURES) if outcome in ("", name)]
+            counts = np.cumsum([sum(len(span.failed[kind]) for kind in kinds) for span in spans])
+            early = replace(point, _spans=tuple(spans[: np.searchsorted(counts, MOST_WEIGHED) + 1]))
+            self.first[outcome] = early.failures(outcome or None)[:MOST_WEIGHED]
+        self.point = point
+
+    @property
+    def listed(self) -> list[int]:
+        return list(self.shape.shots) if self.shape else self.first[self.outcome][: self._limits.listed].tolist()
+
+    @property
+    def last_page(self) -> int:
+        return max(len(self.listed) - 1, 0) // PAGE_SIZE
+
+    @property
+    def shown(self) -> list[int]:
+        return self.listed[self.page * PAGE_SIZE :][:PAGE_SIZE]
+
+    @property
+    def unshrunk(self) -> list[int]:
+        """The next batch. It takes failures of either outcome as they came, so that groups' shares are fair."""
+        shots = self.first[""][: self._limits.listed].tolist()
+        return [shot for shot in shots if shot not in self.cores][: self._limits.shrunk_at_once]
+
+    def shrink(self, shots: Sequence[int]) -> None:
+        self.waiting = [shot for shot in dict.fromkeys([*shots, *self.waiting]) if shot not in self.cores]
+        self.asked = max(self.asked, len(self.waiting))
+
+    def group(self, rivals: Sequence[str]) -> None:
+        """Keep the cores grouped, and try these decoders and every strategy on them."""
+        self.grouping = True
+        for decoder in (*rivals, *strategy_decoders(self.point.decoder).values()):
+            if str(Spec.read(decoder)) != self.point.decoder:
+                self.rescues.setdefault(decoder, Rescues())
+
+    def stop(self) -> None:
+        """What has been shrunk is still grouped."""
+        if not self.waiting:
+            self.halted = True
+        self.waiting, self.asked = [], 0
+
+    @property
+    def activity(self) -> tuple[str, int, int] | None:
+        """The long work under way: words, how much is done, and how much there is."""
+        if self.halted:
+            return None
+        if self.waiting:
+            return "Shrinking", self.asked - len(self.waiting), self.asked
+        if self.grouping and self._grouped < len(self.cores):
+            return "Grouping", 0, 0
+        untried = len(self._untried())
+        return ("Trying decoders", len(self.rescues) - untried, len(self.rescues)) if untried else None
+
+    def next_errand(self) -> Errand | None:
+        subject, unseen = self._subject, [shot for shot in self.shown if shot not in self.failures]
+        if self.halted:
+            return None
+        if unseen:
+            return Errand(findings.examine, (subject, unseen, False), partial(self._take, self.failures))
+        if self.waiting:
+            return Errand(findings.examine, (subject, self.waiting[:50], True), partial(self._take, self.cores))
+        if self.grouping and self._grouped < len(self.cores):
+            return Errand(findings.group, (subject, self._errors(list(self.cores))), self._take_shapes)
+        if not np.array_equal(self._weighed, shots := self.first[""]):
+            return Errand(findings.weigh, (subject, shots), partial(self._take_weights, shots))
+        for decoder, untried in self._untried().items():
+            cores = self._errors(untried[:_RESCUED_AT_ONCE])
+            return Errand(findings.rescue, (subject, cores, decoder), partial(self._take_rescues, decoder, set(cores)))
+        return None
+
+    def _errors(self, shots: Sequence[int]) -> dict[int, str]:
+        return {shot: self.cores[shot].error for shot in shots}
+
+    def _untried(self) -> dict[str, list[int]]:
+        left = {name: sorted(self.cores.keys() - one.tried) for name, one in self.rescues.items() if one.applies}
+        return {name: shots for name, shots in left.items() if shots}
+
+    def _take(self, known: dict[int, Finding], found: list[Finding]) -> None:
+        known.update({one.shot: one for one in found})
+        self.waiting = [shot for shot in self.waiting if shot not in self.cores]
+        self.asked *= bool(self.waiting)
+
+    def _take_shapes(self, shapes: list[Shape]) -> None:
+        self.shapes, self._grouped = shapes, sum(len(shape.shots) for shape in shapes)
+
+    def _take_weights(self, shots: np.ndarray, weights: Counter[int]) -> None:
+        self._weighed, self.weights = shots, weights
+
+    def _take_rescues(self, decoder: str, tried: set[int], corrected: set[int] | None) -> None:
+        record = self.rescues[decoder]
+        record.tried |= tried
+        record.corrected |= corrected or set()
+        record.applies = corrected is not None

@@ -1,0 +1,112 @@
+// Starts the lab. Its plots are made once, by HoloViews, and each update's numbers are swapped into them.
+
+import { actions, copyText, element, open, palette, toast } from "tanner/app";
+import { onUpdate, send } from "tanner/connection";
+import { embed } from "tanner/plots";
+
+// For each renderer, the column that each property of its glyph reads.
+const same = (...names) => Object.fromEntries(names.map((name) => [name, name]));
+const FIELDS = {
+  bands: { ...same("xs", "ys"), fill_color: "tone" },
+  lines: { ...same("xs", "ys"), line_color: "tone" },
+  bars: { ...same("x0", "x1", "y0", "y1"), line_color: "tone" },
+  dots: { ...same("x", "y", "marker"), line_color: "tone", fill_color: "fill" },
+  quads: { ...same("left", "right", "bottom", "top"), fill_color: "tone", line_color: "paper" },
+};
+
+class Plot {
+  constructor(name) {
+    this.host = element(`lab-${name}`);
+    onUpdate(async (update) => {
+      if (name in update) this.data = update[name];
+      else if (update.plots) await this.start(update.plots[name]);
+      else return;
+      this.draw();
+    });
+    addEventListener("themechange", () => this.draw());
+  }
+
+  async start(item) {
+    const view = await embed(item, this.host.querySelector(".plot"));
+    for (const { name, glyph, data_source } of view.model.renderers) {
+      const fields = Object.entries(FIELDS[name]);
+      data_source.data = Object.fromEntries([...Object.keys(data_source.data), ...Object.values(FIELDS[name])].map((key) => [key, []]));
+      glyph.setv(Object.fromEntries(fields.map(([property, field]) => [property, { field }])));
+    }
+    view.repainted.connect(() => this.followFrame());
+    this.view = view;
+  }
+
+  draw() {
+    if (!this.view || !this.data) return;
+    const [plot, colours] = [this.view.model, palette()];
+    for (const { name, data_source } of plot.renderers) {
+      const column = ([property, field]) => {
+        const values = this.data.rows[name].map((row) => row[field] ?? field);
+        return [field, property.endsWith("_color") ? values.map((tone) => colours[tone]) : values];
+      };
+      data_source.data = Object.fromEntries(Object.entries(FIELDS[name]).map(column));
+    }
+    for (const [[axis], { label, ticks, words }] of [[plot.below, this.data.x], [plot.left, this.data.y]]) {
+      axis.ticker.ticks = ticks;
+      axis.setv({
+        axis_label: label || null,
+        major_label_overrides: new Map(ticks.map((tick, index) => [tick, words[index]])),
+        axis_line_color: colours.faint,
+        major_tick_line_color: colours.faint,
+        major_label_text_color: colours.muted,
+        axis_label_text_color: colours.muted,
+      });
+    }
+    for (const grid of plot.center) grid.setv({ grid_line_color: grid.dimension ? colours.faint : null, grid_line_alpha: 0.6 });
+    this.host.dataset.drawn = "true";
+  }
+
+  // The points' buttons lie over the area inside the axes.
+  followFrame() {
+    const { left, top, width, height } = this.view.frame.bbox;
+    for (const [name, size] of Object.entries({ left, top, width, height })) this.host.style.setProperty(`--${name}`, `${size}px`);
+  }
+}
+
+window.tanner = { plots: { curves: new Plot("curves"), weights: new Plot("weights") } };
+
+actions.results = () => element("results").click();
+actions.command = () => copyText(element("command").textContent).then(() => toast("Command copied"));
+
+let chosenRow = null;
+let shrinking = null;
+
+document.addEventListener("click", ({ target }) => {
+  if (!target.closest("button")) target.closest("#lab-table tbody tr")?.querySelector("button").click();
+  if (target.dataset.intent === "shrink") shrinking = target.value;
+});
+
+document.addEventListener("keydown", (event) => {
+  const typing = event.target.closest("input, select, textarea") || event.ctrlKey || event.metaKey || event.altKey;
+  if (!typing && event.key.toLowerCase() === "t") actions.theme();
+  const row = event.target.closest("#lab-table tbody tr");
+  const next = { ArrowDown: row?.nextElementSibling, ArrowUp: row?.previousElementSibling }[event.key];
+  if (!next) return;
+  event.preventDefault();
+  next.querySelector("button").focus();
+});
+
+onUpdate((update) => {
+  if ("working" in update) document.documentElement.dataset.working = update.working;
+  if (update.toast && element("upload").open) element("upload").close();
+  const row = document.querySelector("#lab-table .chosen");
+  if (row && row !== chosenRow) {
+    const table = element("lab-table");
+    const [top, bottom] = [row.offsetTop - row.offsetHeight, row.offsetTop + row.offsetHeight - table.clientHeight];
+    table.scrollTop = Math.min(Math.max(table.scrollTop, bottom), top);
+  }
+  chosenRow = row;
+  // A Shrink button gives way to its core's link, which takes over the focus.
+  const core = shrinking && element(`core-${shrinking}`);
+  if (core && document.activeElement === document.body) core.focus({ preventScroll: true });
+  if (core) shrinking = null;
+});
+
+open();
+send("plots", {}, { quiet: true });
