@@ -15,18 +15,30 @@ from explorer.engine.recorder import decision, record
 from explorer.engine.rules import frustrated_lanes, remember, update_variable
 
 _KERNEL_SOURCES = ("lanes", "messages", "layout", "rules", "recorder", "schedules", "../compiling")
+_BLOCK = 256
+"""Rows that are copied for all lanes before the next, so that they stay in the first cache."""
 
 
 @inlined
-def _copy_in(source: np.ndarray, shot: int, target: np.ndarray, lane: int) -> None:
-    for row in range(source.shape[1]):
-        store_lane(target, row, lane, source[shot, row])
+def _copy_in(source: np.ndarray, shot_in: np.ndarray, target: np.ndarray, lanes: int) -> None:
+    for start in range(0, source.shape[1], _BLOCK):
+        block = target[start:]
+        for lane in range(WIDTH):
+            if lanes >> lane & 1:
+                values = source[shot_in[lane], start : start + _BLOCK]
+                for row in range(len(values)):
+                    store_lane(block, row, lane, values[row])
 
 
 @inlined
-def _copy_out(source: np.ndarray, lane: int, target: np.ndarray, shot: int) -> None:
-    for row in range(target.shape[1]):
-        target[shot, row] = load_lane(source, row, lane)
+def _copy_out(source: np.ndarray, lanes: int, target: np.ndarray, shot_in: np.ndarray) -> None:
+    for start in range(0, target.shape[1], _BLOCK):
+        block = source[start:]
+        for lane in range(WIDTH):
+            if lanes >> lane & 1:
+                values = target[shot_in[lane], start : start + _BLOCK]
+                for row in range(len(values)):
+                    values[row] = load_lane(block, row, lane)
 
 
 @inlined
@@ -37,31 +49,37 @@ def _set_bits(bits: np.ndarray, masks: np.ndarray, lane: int) -> None:
 
 
 @inlined
-def _admit(work: Workspace, batch: Batch, shot: int, lane: int) -> None:
-    _set_bits(batch.syndromes[shot], work.lit, lane)
+def _admit(work: Workspace, batch: Batch, shot_in: np.ndarray, lanes: int) -> None:
+    for lane in range(WIDTH):
+        if lanes >> lane & 1:
+            _set_bits(batch.syndromes[shot_in[lane]], work.lit, lane)
+            if len(batch.ignored):
+                _set_bits(batch.ignored[shot_in[lane]], work.ignored, lane)
     if len(batch.priors) > 1:
-        _copy_in(batch.priors, shot, work.prior, lane)
+        _copy_in(batch.priors, shot_in, work.prior, lanes)
     if len(batch.check_weights) > 1:
-        _copy_in(batch.check_weights, shot, work.check_weight, lane)
+        _copy_in(batch.check_weights, shot_in, work.check_weight, lanes)
     if len(batch.memory_strengths):
-        _copy_in(batch.memory_strengths, shot, work.memory_strength, lane)
-        _copy_in(batch.beliefs, shot, work.bias, lane)
-    if len(batch.ignored):
-        _set_bits(batch.ignored[shot], work.ignored, lane)
+        _copy_in(batch.memory_strengths, shot_in, work.memory_strength, lanes)
+        _copy_in(batch.beliefs, shot_in, work.bias, lanes)
     if batch.resume:
-        _copy_in(batch.messages, shot, work.to_variable, lane)
+        _copy_in(batch.messages, shot_in, work.to_variable, lanes)
 
 
 @inlined
-def _release(graph: Wiring, work: Workspace, rule: Rule, batch: Batch, shot: int, lane: int) -> None:
-    estimate = batch.estimates[shot]
-    for variable in range(graph.variables):
-        estimate[variable] = decision(work, rule, variable, lane)
-    if batch.keep_matched or not batch.matched[shot]:
-        if len(batch.beliefs):
-            _copy_out(work.belief, lane, batch.beliefs, shot)
-        if len(batch.messages):
-            _copy_out(work.to_variable, lane, batch.messages, shot)
+def _release(graph: Wiring, work: Workspace, rule: Rule, batch: Batch, shot_in: np.ndarray, lanes: int) -> None:
+    kept = 0
+    for lane in range(WIDTH):
+        if lanes >> lane & 1:
+            estimate = batch.estimates[shot_in[lane]]
+            for variable in range(graph.variables):
+                estimate[variable] = decision(work, rule, variable, lane)
+            if batch.keep_matched or not batch.matched[shot_in[lane]]:
+                kept |= 1 << lane
+    if kept and len(batch.beliefs):
+        _copy_out(work.belief, kept, batch.beliefs, shot_in)
+    if kept and len(batch.messages):
+        _copy_out(work.to_variable, kept, batch.messages, shot_in)
 
 
 @inlined
@@ -113,7 +131,6 @@ def round_kernel(schedule: int, llr: bool, quaternary: bool, tuned: bool, alone:
             admitted = 0
             for lane in range(width):
                 if not active >> lane & 1 and waiting < len(batch.syndromes):
-                    _admit(work, batch, waiting, lane)
                     batch.iterations[waiting] = 0
                     shot_in[lane] = waiting
                     waiting += 1
@@ -123,6 +140,7 @@ def round_kernel(schedule: int, llr: bool, quaternary: bool, tuned: bool, alone:
                 return
             first = 0 if batch.resume else admitted
             if admitted:
+                _admit(work, batch, shot_in, admitted)
                 _begin(graph, work, rule, batch, admitted, waiting > width)
                 if recording:
                     record(graph, work, rule, tape, 0, first, True)
@@ -140,14 +158,17 @@ def round_kernel(schedule: int, llr: bool, quaternary: bool, tuned: bool, alone:
                 record(graph, work, rule, tape, row, 0, schedule != LAYERED)
 
             frustrated = frustrated_lanes(graph, work, active)
+            leaving = 0
             for lane in range(width):
                 if active >> lane & 1:
                     shot = shot_in[lane]
                     batch.iterations[shot] += 1
                     batch.matched[shot] = not frustrated >> lane & 1
                     if batch.matched[shot] or batch.iterations[shot] == limit:
-                        _release(graph, work, rule, batch, shot, lane)
-                        active ^= 1 << lane
+                        leaving |= 1 << lane
+            if leaving:
+                _release(graph, work, rule, batch, shot_in, leaving)
+                active ^= leaving
 
     # Numba names cache files and symbols after the function. Variants that shared a name could be mixed up.
     run_round.__qualname__ = f"run_round_{schedule}{llr:d}{quaternary:d}{tuned:d}{alone:d}"

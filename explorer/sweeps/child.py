@@ -1,4 +1,4 @@
-"""A worker process: chunks come from its parent on standard input, and tallies go back on standard output."""
+"""A worker process: calls come from its parent on standard input, and their results go back on standard output."""
 
 import os
 import pickle
@@ -6,12 +6,12 @@ import sys
 import threading
 import traceback
 from queue import SimpleQueue
+from typing import Any
 
 from explorer.errors import InputError
-from explorer.sweeps.chunks import Chunk, run_packed
 
 
-def _listen(requests: SimpleQueue[tuple[bytes | None, Chunk]]) -> None:
+def _listen(requests: SimpleQueue[Any]) -> None:
     """The input ends when the parent does, however it dies. Then this process ends too, even in mid-chunk."""
     try:
         while True:
@@ -23,14 +23,12 @@ def _listen(requests: SimpleQueue[tuple[bytes | None, Chunk]]) -> None:
 def main() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A strategy may print.
-    requests: SimpleQueue[tuple[bytes | None, Chunk]] = SimpleQueue()
+    requests: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
-    job = b""
     while True:
-        packed, chunk = requests.get()
-        job = packed or job
+        function, args = requests.get()
         try:
-            answer = pickle.dumps(run_packed(job, chunk))
+            answer = pickle.dumps(function(*args))
         except InputError as error:
             answer = pickle.dumps(InputError(str(error)))
         except Exception:

@@ -94,11 +94,16 @@ class Job:
 
 def run_packed(packed: bytes, chunk: Chunk) -> Tally:
     """In another process: run a chunk of the job that the sweep's own process packed."""
-    job = _unpack(packed)
+    return unpacked(packed).run(chunk)
+
+
+def unpacked(packed: bytes) -> Job:
+    """Its strategies are registered at each use, since another job may have others of the same names."""
+    job = _load(packed)
     STRATEGIES.update({cls.name: cls for cls in job.strategies})
-    return job.run(chunk)
+    return job
 
 
-@lru_cache(maxsize=2)
-def _unpack(packed: bytes) -> Job:
+@lru_cache(maxsize=8)
+def _load(packed: bytes) -> Job:
     return Job(*cloudpickle.loads(packed))

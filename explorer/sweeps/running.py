@@ -4,7 +4,7 @@ import contextlib
 import os
 import shlex
 import time
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -25,7 +25,7 @@ from explorer.sweeps.ledger import Ledger
 from explorer.sweeps.points import Point, Tally, Task
 from explorer.sweeps.result_files import ResultFile
 from explorer.sweeps.rows import HEADER, RowWriter, read_rows
-from explorer.sweeps.workers import LocalWorkers, Workers
+from explorer.sweeps.workers import LocalWorkers, Report, Workers
 
 MAX_SHOTS = 10**15
 MAX_POINTS = 1000
@@ -131,11 +131,11 @@ class Sweep:
         workers: int | None = None,
         scheduler: Any = None,
         out: str | os.PathLike[str] | None = None,
-        background: bool = False,
+        background: Callable[[Job, Report], Workers] | None = None,
     ) -> Generator[Point, None, None]:
         """Yield a point whenever it grows, until all are done, `stop` is called or the generator is closed.
 
-        Call it again to carry on. `background` does all the work in processes of the lowest priority.
+        Call it again to carry on. `background` makes the workers, which others share, so their chunks are short.
         """
         if workers is not None and scheduler is not None:
             raise InputError("A scheduler brings its own workers. Give --workers or --scheduler, not both.")
@@ -144,8 +144,10 @@ class Sweep:
         reports = self._reports
 
         def start() -> Workers:
+            if background:
+                return background(self._job, lambda *report: reports.put(report))
             if scheduler is None:
-                return LocalWorkers(self._job, lambda *report: reports.put(report), count, background=background)
+                return LocalWorkers(self._job, lambda *report: reports.put(report), count)
             return ClusterWorkers(self._job, lambda *report: reports.put(report), scheduler)
 
         def run() -> Generator[Point, None, None]:

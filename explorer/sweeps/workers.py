@@ -12,7 +12,7 @@ from queue import SimpleQueue
 from typing import Any, Protocol
 
 from explorer.errors import InputError
-from explorer.sweeps.chunks import Chunk, Job
+from explorer.sweeps.chunks import Chunk, Job, run_packed
 from explorer.sweeps.points import Tally
 
 Report = Callable[[Chunk, Tally | BaseException], None]
@@ -33,18 +33,17 @@ class Workers(Protocol):
 
 
 class LocalWorkers:
-    def __init__(self, job: Job, report: Report, count: int, *, background: bool) -> None:
-        """`background` keeps all the work in processes of the lowest priority."""
+    def __init__(self, job: Job, report: Report, count: int) -> None:
         self.capacity = count
-        self._job, self._report, self._background = job, report, background
+        self._job, self._report = job, report
         self._chunks: SimpleQueue[Chunk | None] = SimpleQueue()
         self._threads = 0
-        self._processes: list[_Process] = []
+        self._processes: list[Process] = []
         self._lock, self._closed = threading.Lock(), False
-        self._packed = job.pack() if background else None
+        self._packed = b""
         # Kernels release the GIL but strategies do not, so those move to processes once a start-up is worth it.
-        self._move_at = time.monotonic() + (0 if background else _THREAD_SECONDS)
-        if job.strategies and count > 1 and not background:
+        self._move_at = time.monotonic() + _THREAD_SECONDS
+        if job.strategies and count > 1:
             with contextlib.suppress(InputError):
                 self._packed = job.pack()
 
@@ -70,20 +69,19 @@ class LocalWorkers:
                     if self._closed:
                         break
                     if process is None and self._packed and time.monotonic() >= self._move_at:
-                        process = _Process(self._packed, self._background)
+                        process = Process(low_priority=False)
                         self._processes.append(process)
-                self._report(chunk, (process or self._job).run(chunk))
+                self._report(chunk, process.call(run_packed, self._packed, chunk) if process else self._job.run(chunk))
             except BaseException as error:
                 self._report(chunk, error)
         if process:
             process.close_pipes()
 
 
-class _Process:
+class Process:
     """Unlike a `multiprocessing` child, it does not import the user's script again, and it dies with its parent."""
 
-    def __init__(self, packed: bytes, low_priority: bool) -> None:
-        self._unsent: bytes | None = packed
+    def __init__(self, *, low_priority: bool) -> None:
         # In a group of its own it does not hear Ctrl-C, which the parent handles.
         options: dict[str, Any] = {"process_group": 0}
         if sys.platform == "win32":
@@ -100,11 +98,10 @@ class _Process:
         if low_priority and sys.platform != "win32":
             os.setpriority(os.PRIO_PROCESS, self._child.pid, 19)
 
-    def run(self, chunk: Chunk) -> Tally:
+    def call(self, function: Callable[..., Any], *args: Any) -> Any:
         try:
-            pickle.dump((self._unsent, chunk), self._child.stdin)
+            pickle.dump((function, args), self._child.stdin)
             self._child.stdin.flush()
-            self._unsent = None
             answer = pickle.load(self._child.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             raise InputError(

@@ -2,7 +2,6 @@ import itertools
 import math
 import os
 import shlex
-import sys
 import threading
 import time
 from collections import Counter
@@ -130,7 +129,8 @@ def test_the_equivalent_command_gives_the_same_counts(tmp_path):
     assert "'./-my code'" in Sweep(Code.from_paulis(["XX"]), p=0.1, weight=1).command("-my code")
 
 
-def test_background_work_runs_a_users_strategy_at_low_priority_and_stops_at_once(strategies, tmp_path):
+def test_processes_run_a_users_strategy_and_stop_at_once(strategies, tmp_path, monkeypatch):
+    monkeypatch.setattr(workers, "_THREAD_SECONDS", 0)
     stall = tmp_path / "stall"
 
     @register_strategy
@@ -146,15 +146,14 @@ def test_background_work_runs_a_users_strategy_at_low_priority_and_stops_at_once
     options = {"p": 0.1, "noise": "bit-flip", "decoder": "bp2:iterations=5+flatten"}
     others = set(psutil.Process().children())
     run = Sweep("toric:3", **options, shots=10**9)
-    chunks = run.chunks(workers=1, background=True)
+    chunks = run.chunks(workers=2)
     point = next(chunks)
-    (worker,) = set(psutil.Process().children()) - others
-    assert sys.platform == "win32" or worker.nice() == 19
-    assert point.interventions and point == sweep("toric:3", **options, shots=point.shots)[0]
+    children = set(psutil.Process().children()) - others
+    assert point.interventions and len(children) == 2
     stall.touch()
     threading.Timer(0.2, run.stop).start()
-    assert list(chunks) == []
-    assert not worker.is_running()
+    list(chunks)
+    assert not any(child.is_running() for child in children)
 
 
 def test_strategies_move_from_threads_to_processes_with_the_same_counts(monkeypatch):
@@ -166,17 +165,18 @@ def test_strategies_move_from_threads_to_processes_with_the_same_counts(monkeypa
 
 
 @pytest.mark.parametrize(
-    ("background", "act", "error", "words"),
+    ("count", "act", "error", "words"),
     [
-        (False, lambda: 1 / 0, ZeroDivisionError, "division"),
-        (True, lambda: 1 / 0, RuntimeError, "ZeroDivisionError"),
-        (True, lambda: os._exit(1), InputError, "ended unexpectedly"),
+        (1, lambda: 1 / 0, ZeroDivisionError, "division"),
+        (2, lambda: 1 / 0, RuntimeError, "ZeroDivisionError"),
+        (2, lambda: os._exit(1), InputError, "ended unexpectedly"),
     ],
 )
-def test_a_failing_worker_fails_the_sweep(strategies, background, act, error, words):
+def test_a_failing_worker_fails_the_sweep(strategies, monkeypatch, count, act, error, words):
+    monkeypatch.setattr(workers, "_THREAD_SECONDS", 0)
     register_strategy(type("Broken", (Strategy,), {"name": "broken", "intervene": lambda *_: act(), "__module__": "_"}))
     with pytest.raises(error, match=words):
-        Sweep("toric:3", p=0.2, decoder="bp2+broken", shots=100).finish(workers=1, background=background)
+        Sweep("toric:3", p=0.2, decoder="bp2+broken", shots=100).finish(workers=count)
 
 
 @pytest.mark.parametrize(
