@@ -9,8 +9,6 @@ from pathlib import Path
 from explorer.errors import InputError
 from explorer.options import read_number
 
-LESSONS_VARIABLE = "TANNER_EXPLORER_LESSONS"
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", metavar="N", help="by default 5006, or any free port if that is taken")
@@ -22,11 +20,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     port = None if args.port is None else read_number("--port", args.port, int, 0, 65535)
     if args.lessons:
-        if not args.lessons.is_dir():
-            raise InputError(f"There is no folder {args.lessons}. Give the folder that holds your .md lessons.")
-        os.environ[LESSONS_VARIABLE] = str(args.lessons.resolve())
+        _offer_lessons(args.lessons)
     from explorer.ui.server import serve
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     serve(args.address, port, open_browser=not args.no_browser)
     return 0
+
+
+def _offer_lessons(folder: Path) -> None:
+    if not folder.is_dir():
+        raise InputError(f"There is no folder {folder}. Give the folder that holds your .md lessons.")
+    from explorer.ui.lessons.course import FOLDER_VARIABLE, read_course
+
+    if mistakes := read_course(folder).mistakes:
+        raise InputError("\n".join(mistakes.values()))
+    os.environ[FOLDER_VARIABLE] = str(folder.resolve())

@@ -1,0 +1,172 @@
+"""A task for the reader, and how the engine judges an answer."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.case import Case
+from explorer.codes.outcomes import OUTCOMES
+from explorer.engine.trace import Trace
+from explorer.errors import quote
+from explorer.ui.lessons.blocks import Block, Entry, Mistake, Text
+from explorer.ui.lessons.stages import BP_OPTIONS, Stage, changed_case, read_changes
+from explorer.ui.limits import current_limits
+
+_PARTS = {
+    "code": "the code",
+    "error": "the error",
+    "p": "the rate p",
+    "noise": "the noise",
+    "seed": "the seed",
+    "prior": "the priors",
+    "move": "the moves made by hand",
+    "bp": "the kind of BP",
+    "strategy": "what happens when BP is stuck",
+    **{name: f"BP’s {name}" for name in BP_OPTIONS},
+    "assumed": "the rate that BP assumes",
+}
+_CHANGEABLE = tuple(name for name in _PARTS if name not in ("code", "assumed"))
+_GROUPS = {"success": ("exact", "degenerate"), "failure": ("logical", "unmatched")}
+_MEANINGS = {
+    "exact": "finds exactly the error",
+    "degenerate": "succeeds with another error, which differs by a stabilizer",
+    "logical": "matches the syndrome with a wrong answer",
+    "unmatched": "never matches the syndrome",
+    "success": "succeeds",
+    "failure": "fails",
+}
+
+
+@dataclass(frozen=True)
+class Amount:
+    """`2`, `at most 2` or `at least 2`."""
+
+    bound: str
+    count: int
+
+    def allows(self, count: int) -> bool:
+        return {"": count == self.count, "at most": count <= self.count, "at least": count >= self.count}[self.bound]
+
+    def __str__(self) -> str:
+        return f"{self.bound} {self.count}".strip()
+
+
+@dataclass(frozen=True)
+class Example:
+    case: Case
+    line: int
+
+
+@dataclass(frozen=True)
+class Challenge:
+    start: Case
+    task: Text
+    hint: Text | None
+    because: Text | None
+    """Shown after a right answer."""
+    change: tuple[str, ...]
+    outcome: tuple[str, ...]
+    compare: str
+    compared: tuple[str, ...]
+    """The outcomes wanted of the second decoder, `compare`."""
+    amounts: tuple[tuple[str, Amount], ...]
+    excluded: tuple[Case, ...]
+    right: Example
+    wrong: Example
+
+    def objection(self, case: Case) -> str | None:
+        """The first thing that is wrong with an answer, or None if it is right."""
+        return next(self._objections(case), None)
+
+    def _objections(self, case: Case) -> Iterator[str]:
+        changed, allowed = _differences(self.start, case), " or ".join(_PARTS[name] for name in self.change)
+        for name in (name for name in changed if name not in self.change):
+            yield f"You changed {_PARTS[name]}. Start again, and change only {allowed}."
+        if not changed:
+            yield f"This is still the case that you were given. Change {allowed}."
+        if any(not _differences(other, case) for other in self.excluded):
+            yield "You have seen that one already. Find another."
+        if case.error is None:
+            yield "You set a syndrome, so the true error is unknown. Set the error instead, by clicking qubits."
+        trace = _run(case)
+        counts = {
+            "weight": (np.count_nonzero(case._error), "Your error has weight {}"),
+            "lit": (int(trace.syndrome.sum()), "The number of lit checks is {}"),
+            "moves": (len(case.moves), "The number of your moves is {}"),
+        }
+        yield from self._miscounts(counts)
+        yield from _wrong_outcome(case.decoder if self.compared else "the decoder", trace, self.outcome)
+        if self.compared:
+            yield from _wrong_outcome(self.compare, _run(case.replace(decoder=self.compare, moves=())), self.compared)
+        yield from self._miscounts({"iterations": (trace.iterations, "The run ends at iteration {}")})
+
+    def _miscounts(self, counts: dict[str, tuple[int, str]]) -> Iterator[str]:
+        for name, wanted in self.amounts:
+            if name in counts and not wanted.allows(counts[name][0]):
+                yield f"{counts[name][1].format(counts[name][0])}, and the challenge asks for {wanted}."
+
+
+def read_challenge(block: Block, stage: Stage) -> Challenge:
+    amounts = ("weight", "lit", "moves", "iterations")
+    block.check_keys(("task", "change", "outcome", "compared", *amounts, "hint", "because", "right", "wrong"), ("not",))
+    compared, hint, because = map(block.find, ("compared", "hint", "because"))
+    if compared and not stage.view.compare:
+        raise Mistake(
+            compared.line, "There is no second decoder to judge. Add “compare: …” to this slide’s show block."
+        )
+
+    def example(entry: Entry) -> Example:
+        return Example(changed_case(stage.case, read_changes(entry), entry.line), entry.line)
+
+    return Challenge(
+        start=stage.case,
+        task=block.need("task").text,
+        hint=hint.text if hint else None,
+        because=because.text if because else None,
+        change=block.need("change").names(_CHANGEABLE),
+        outcome=block.need("outcome").names((*OUTCOMES, *_GROUPS)),
+        compare=stage.view.compare,
+        compared=compared.names((*OUTCOMES, *_GROUPS)) if compared else (),
+        amounts=tuple((entry.key, _amount(entry)) for entry in block.entries if entry.key in amounts),
+        excluded=tuple(example(entry).case for entry in block.every("not")),
+        right=example(block.need("right")),
+        wrong=example(block.need("wrong")),
+    )
+
+
+def _amount(entry: Entry) -> Amount:
+    found = re.fullmatch(r"(at most|at least|) ?([0-9]{1,9})", " ".join(entry.value.lower().split()))
+    if not found:
+        raise Mistake(entry.line, f"Write {entry.key} like 2, at most 2 or at least 2, not {quote(entry.value)}.")
+    return Amount(found[1], int(found[2]))
+
+
+def _run(case: Case) -> Trace:
+    return case.run(max_iterations=current_limits().iterations_for(case))
+
+
+def _wrong_outcome(decoder: str, trace: Trace, wanted: tuple[str, ...]) -> Iterator[str]:
+    if wanted and not any(trace.outcome in _GROUPS.get(name, (name,)) for name in wanted):
+        goal = " or ".join(_MEANINGS[name] for name in wanted)
+        yield f"Here {decoder} {_MEANINGS[trace.outcome]}. You want a case in which it {goal}."
+
+
+def _differences(one: Case, other: Case) -> list[str]:
+    first, second = _parts(one), _parts(other)
+    return [name for name in _PARTS if first[name] != second[name]]
+
+
+def _parts(case: Case) -> dict[str, object]:
+    spec = case._spec
+    return {
+        **{name: getattr(case, name) for name in ("code", "p", "noise", "seed")},
+        **{name: getattr(spec.settings, name) for name in BP_OPTIONS},
+        "error": (case.error, case.syndrome, case.received),
+        "prior": case.priors,
+        "move": case.moves,
+        "bp": spec.bp,
+        "strategy": spec.strategies,
+        "assumed": spec.settings.p,
+    }

@@ -1,0 +1,131 @@
+"""The lessons on offer: our own, and those in a lecturer's folder, which are read afresh whenever they change."""
+
+import os
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+
+from explorer.errors import InputError
+from explorer.formats.text import decode_text
+from explorer.ui.lessons.blocks import Mistake, on_line
+from explorer.ui.lessons.lesson import Lesson, Slide, read_lesson
+from explorer.ui.limits import current_limits
+from explorer.ui.store import Store
+
+FOLDER_VARIABLE = "TANNER_EXPLORER_LESSONS"
+_MOST_BYTES = 200_000
+_PACKAGE = Path(__file__).parents[2]
+BUILT_IN = _PACKAGE / "lessons" if (_PACKAGE / "lessons").is_dir() else _PACKAGE.parent / "lessons"
+"""In the package once installed, and beside it in a checkout."""
+_SPACES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""})
+
+
+@dataclass(frozen=True)
+class Course:
+    own: tuple[Lesson, ...]
+    """The lecturer's."""
+    built_in: tuple[Lesson, ...]
+    mistakes: dict[str, str]
+    """For each lesson that cannot be read, by its name: the file, the line and the cause."""
+
+    @property
+    def lessons(self) -> dict[str, Lesson]:
+        """A lecturer's lesson takes the place of ours of the same name."""
+        return {lesson.name: lesson for lesson in (*self.built_in, *self.own)}
+
+    def after(self, lesson: Lesson) -> Lesson | None:
+        order = self.own if lesson in self.own else self.built_in
+        return next(iter(order[order.index(lesson) + 1 :]), None)
+
+
+def current_course() -> Course:
+    folder = os.environ.get(FOLDER_VARIABLE)
+    return read_course(Path(folder)) if folder else Course((), _built_in(), {})
+
+
+def read_course(folder: Path) -> Course:
+    own: dict[str, Lesson] = {}
+    mistakes: dict[str, str] = {}
+    try:
+        paths = _lesson_files(folder)
+    except OSError as error:
+        paths, mistakes[""] = [], f"The folder of lessons cannot be read: {error.strerror}."
+    for path in paths:
+        try:
+            if path.stem in own:
+                raise InputError("Another file has this name. Rename one of them.")
+            with path.open("rb") as file:
+                own[path.stem] = _rehearsed(path.stem, file.read(_MOST_BYTES + 1))
+        except Mistake as mistake:
+            mistakes[path.stem] = f"{path.name}, line {mistake.line}: {mistake}"
+        except (InputError, OSError) as error:
+            mistakes[path.stem] = f"{path.name}: {error.strerror if isinstance(error, OSError) else error}"
+    if not paths and not mistakes:
+        mistakes[""] = "The folder of lessons holds no .md file. Add one, or give another folder."
+    return Course(tuple(own.values()), tuple(one for one in _built_in() if one.name not in own), mistakes)
+
+
+def rehearse(lesson: Lesson) -> None:
+    """Runs every slide, so that a mistake shows before the lecture and not during it."""
+    for slide in lesson.slides:
+        for stage in slide.stages:
+            with on_line(stage.line):
+                Store(limits=current_limits()).show(stage.case, stage.view, stage.position)
+            for text in stage.texts:
+                stage.html(text)
+        _rehearse_task(slide)
+
+
+def _rehearse_task(slide: Slide) -> None:
+    if prediction := slide.prediction:
+        slide.stage.html(prediction.question)
+        for choice in prediction.choices:
+            slide.stage.html(choice.words)
+            if choice.because:
+                prediction.reveal.html(choice.because)
+    if challenge := slide.challenge:
+        for text in filter(None, (challenge.task, challenge.hint, challenge.because)):
+            slide.stage.html(text)
+        with on_line(challenge.right.line):
+            if objection := challenge.objection(challenge.right.case):
+                raise InputError(f"The challenge refuses its own right answer: “{objection}”")
+        with on_line(challenge.wrong.line):
+            if not challenge.objection(challenge.wrong.case):
+                raise InputError("The challenge accepts this wrong answer. Add a condition, or give another.")
+
+
+def _lesson_files(folder: Path) -> list[Path]:
+    """In the order in which people count: 2 comes before 10. Editors' spare files and a README are not lessons."""
+    found = [path for path in folder.iterdir() if path.suffix.lower() in (".md", ".markdown") and not path.is_dir()]
+    found = [path for path in found if path.name[0] not in ".~#" and path.stem.lower() != "readme"]
+    return sorted(found, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(12), path.name.lower()))
+
+
+def _source(data: bytes) -> str:
+    if len(data) > _MOST_BYTES:
+        raise InputError(f"A lesson may be up to {_MOST_BYTES // 1000} kB long. Split this one.")
+    try:
+        text = decode_text(data)
+    except InputError:
+        raise InputError("This is not a text file. Save it as plain text in UTF-8.") from None
+    if b"\0" not in data and not data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        try:
+            data.decode()
+        except UnicodeDecodeError as error:  # The words matter here, so a legacy code page is not guessed at.
+            line = len(data[: error.start + 1].splitlines())
+            raise Mistake(line, "This line is not in UTF-8. Save the file as UTF-8.") from None
+    return unicodedata.normalize("NFC", re.sub(r"\r\r\n|\r\n?", "\n", text)).translate(_SPACES)
+
+
+@cache
+def _built_in() -> tuple[Lesson, ...]:
+    return tuple(read_lesson(path.stem, _source(path.read_bytes())) for path in _lesson_files(BUILT_IN))
+
+
+@lru_cache(maxsize=128)
+def _rehearsed(name: str, data: bytes) -> Lesson:
+    lesson = read_lesson(name, _source(data))
+    rehearse(lesson)
+    return lesson

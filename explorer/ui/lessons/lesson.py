@@ -1,0 +1,131 @@
+"""A lesson, and how its file is read. docs/writing-lessons.md describes the format."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from explorer.errors import quote
+from explorer.options import read_number
+from explorer.ui.lessons.blocks import Block, Heading, Mistake, Piece, Text, on_line, read_pieces
+from explorer.ui.lessons.challenges import Challenge, read_challenge
+from explorer.ui.lessons.curves import read_curve
+from explorer.ui.lessons.stages import Stage, read_stage
+
+VERSION = 1
+_MOST_CHOICES = 6
+
+
+@dataclass(frozen=True)
+class Choice:
+    words: Text
+    right: bool
+    because: Text | None = None
+
+
+@dataclass(frozen=True)
+class Prediction:
+    question: Text
+    choices: tuple[Choice, ...]
+    reveal: Stage
+
+
+@dataclass(frozen=True)
+class Slide:
+    title: str
+    stage: Stage
+    prediction: Prediction | None = None
+    challenge: Challenge | None = None
+
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        return (self.stage, self.prediction.reveal) if self.prediction else (self.stage,)
+
+
+@dataclass(frozen=True)
+class Lesson:
+    name: str
+    """In links."""
+    title: str
+    summary: str
+    source: str
+    slides: tuple[Slide, ...]
+    cover: Stage
+    """Its picture in the index."""
+
+
+def read_lesson(name: str, source: str) -> Lesson:
+    pieces = read_pieces(source)
+    if not pieces or not isinstance(title := pieces[0], Heading) or title.level != 1 or not title.words:
+        raise Mistake(pieces[0].line if pieces else 1, "A lesson starts with its title, as in “# Ties”.")
+    if len(pieces) < 2 or not isinstance(about := pieces[1], Block) or about.kind != "lesson":
+        raise Mistake(title.line, f"The title must be followed by a lesson block that holds “version: {VERSION}”.")
+    version = about.need("version")
+    if version.value != str(VERSION):
+        cause = f"This lesson is in version {quote(version.value)}, and only version {VERSION} can be read here."
+        raise Mistake(version.line, f"{cause} Upgrade Tanner Explorer.")
+    about.check_keys(("version", "summary", "source", "cover"))
+    slides = _read_slides(pieces[2:], about.line)
+    cover = about.find("cover")
+    with on_line((cover or about).line):
+        number = read_number("cover", cover.value, int, 1, len(slides)) if cover else 1
+    summary, credit = (" ".join(one.value.split()) if one else "" for one in map(about.find, ("summary", "source")))
+    return Lesson(name, title.words, summary, credit, slides, slides[number - 1].stages[-1])
+
+
+def _read_slides(pieces: Sequence[Piece], line: int) -> tuple[Slide, ...]:
+    if not pieces or not isinstance(pieces[0], Heading):
+        raise Mistake(pieces[0].line if pieces else line, "Start the first slide with a heading, as in “## A tie”.")
+    headings = [(index, piece) for index, piece in enumerate(pieces) if isinstance(piece, Heading)]
+    slides: list[Slide] = []
+    for (start, heading), stop in zip(headings, [*(index for index, _ in headings[1:]), len(pieces)], strict=True):
+        if heading.level == 1 or not heading.words:
+            raise Mistake(heading.line, "A file holds one lesson. Start each slide with two marks, as in “## A tie”.")
+        # Only the case carries over from slide to slide.
+        before = Stage(slides[-1].stages[-1].case, heading.line) if slides else None
+        slides.append(_read_slide(heading, pieces[start + 1 : stop], before))
+    return tuple(slides)
+
+
+def _read_slide(heading: Heading, pieces: Sequence[Piece], before: Stage | None) -> Slide:
+    """What follows a prediction is revealed by its answer."""
+    tasks = [piece for piece in pieces if isinstance(piece, Block) and piece.kind in ("predict", "challenge")]
+    if len(tasks) > 1:
+        raise Mistake(tasks[1].line, "A slide holds one prediction or one challenge. Start a new slide for this one.")
+    if not tasks:
+        return Slide(heading.words, _read_part(pieces, before, heading.line))
+    task, split = tasks[0], pieces.index(tasks[0])
+    stage = _read_part(pieces[:split], before, heading.line)
+    if task.kind == "predict":
+        reveal = _read_part(pieces[split + 1 :], stage, task.line)
+        return Slide(heading.words, stage, prediction=Prediction(task.need("question").text, _choices(task), reveal))
+    if split + 1 < len(pieces):
+        raise Mistake(pieces[split + 1].line, "A challenge ends its slide. Move this above it, or to a new slide.")
+    return Slide(heading.words, stage, challenge=read_challenge(task, stage))
+
+
+def _read_part(pieces: Sequence[Piece], before: Stage | None, line: int) -> Stage:
+    blocks: dict[str, Block] = {}
+    for block in (piece for piece in pieces if isinstance(piece, Block)):
+        if block.kind == "lesson" or blocks.setdefault(block.kind, block) is not block:
+            raise Mistake(block.line, f"This is one {block.kind} block too many. Merge it with the first.")
+    stage = read_stage(blocks.get("show", Block("show", (), line)), before)
+    curve = read_curve(blocks["curve"]) if "curve" in blocks else None
+    return replace(stage, texts=tuple(piece for piece in pieces if isinstance(piece, Text)), curve=curve)
+
+
+def _choices(block: Block) -> tuple[Choice, ...]:
+    block.check_keys(("question",), ("right", "wrong", "because"))
+    choices: list[Choice] = []
+    for entry in block.entries:
+        if not entry.value:
+            raise Mistake(entry.line, f"Nothing follows “{entry.key}:”. Add its words, or remove the line.")
+        if entry.key in ("right", "wrong"):
+            choices.append(Choice(entry.text, entry.key == "right"))
+        elif entry.key == "because":
+            if not choices or choices[-1].because:
+                raise Mistake(
+                    entry.line, "Put each “because:” straight after the “right:” or “wrong:” that it explains."
+                )
+            choices[-1] = replace(choices[-1], because=entry.text)
+    if not 2 <= len(choices) <= _MOST_CHOICES or sum(choice.right for choice in choices) != 1:
+        raise Mistake(block.line, f"A prediction needs one “right:” line, and from 1 to {_MOST_CHOICES - 1} “wrong:”.")
+    return tuple(choices)

@@ -1,0 +1,162 @@
+"""The lessons page: an index, or the stepper with a slide in place of its set-up."""
+
+import base64
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from explorer.case import Case
+from explorer.case_studies import CASE_STUDIES
+from explorer.codes.code import Code
+from explorer.errors import InputError, quote, unknown
+from explorer.links import query_text
+from explorer.scene.view import POSITION_KEYS, read_position
+from explorer.ui.bridge import Update
+from explorer.ui.lessons.course import Course, current_course
+from explorer.ui.lessons.places import PLACE_KEYS, SHOWN, Place
+from explorer.ui.lessons.stages import BP_OPTIONS, SETUP_CONTROLS
+from explorer.ui.stepper import Intent, StepperPage
+from explorer.ui.store import parse_query, read_link
+from explorer.ui.templating import render
+
+_WITHOUT_A_SLIDE = ("open", "thumbnail", "chart", "frames")
+_WHILE_ASKING = (*_WITHOUT_A_SLIDE, "export_lesson")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    case: Case
+    objection: str | None
+
+
+class LessonsPage(StepperPage):
+    name = "lessons"
+    title = "Lessons · Tanner Explorer"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._course = Course((), (), {})
+        self._place: Place | None = None
+        self._verdict: Verdict | None = None
+
+    @property
+    def place(self) -> Place:
+        assert self._place is not None
+        return self._place
+
+    def handle(self, intent: Intent) -> Iterator[Update]:
+        name = intent.get("name")
+        if self._place is None and name not in _WITHOUT_A_SLIDE:
+            yield {"toast": "Open a lesson first."}
+        elif self._place and self._place.asking and name not in _WHILE_ASKING:
+            yield {"toast": "Make your prediction first."}
+        else:
+            yield from super().handle(intent)
+
+    def on_open(self, intent: Intent) -> Iterator[Update]:
+        self._course, self._place, self._verdict = current_course(), None, None
+        try:
+            pairs = parse_query(str(intent["value"]))
+            self._place = self._find({key: value for key, value in pairs if key in PLACE_KEYS})
+            if self._place is None:
+                yield self._index("")
+                return
+            self._open("", None)
+        except InputError as error:
+            self._place = None
+            yield self._index(f"This link cannot be opened. {error}")
+            return
+        rest = [] if self.place.asking else [pair for pair in pairs if pair[0] not in PLACE_KEYS]
+        yield from super().on_open(intent | {"value": query_text(rest)})
+
+    def on_check(self, _intent: Intent) -> Iterator[Update]:
+        if challenge := self.place.slide.challenge:
+            self._verdict = Verdict(self.store.case, challenge.objection(self.store.case))
+            yield {"regions": {"setup": self.setup()}}
+
+    def on_thumbnail(self, intent: Intent) -> Iterator[Update]:
+        from explorer.ui.lessons.thumbnails import thumbnail  # Matplotlib is slow to import.
+
+        kind, _, name = str(intent["value"]).partition(":")
+        study = next((study for study in CASE_STUDIES if study.name == name), None)
+        if kind == "study" and study:
+            shown = read_link(parse_query(study.query))
+        elif lesson := self._course.lessons.get(name):
+            shown = (lesson.cover.case, lesson.cover.view, lesson.cover.position)
+        else:
+            raise InputError(f"There is no picture {quote(intent['value'])}. Reload the page.")
+        picture = base64.b64encode(thumbnail(*shown, str(intent["theme"]))).decode()
+        yield {"thumbnail": {"name": intent["value"], "theme": intent["theme"], "data": picture}}
+
+    def on_export_lesson(self, _intent: Intent) -> Iterator[Update]:
+        from explorer.ui.lessons.export import lesson_html  # So is HoloViews.
+
+        lesson = self.place.lesson
+        data = lesson_html(lesson, self.store.limits).encode()
+        yield {"download": {"name": f"{lesson.name}.html", "data": base64.b64encode(data).decode()}}
+
+    def updates(self, *, history: str = "push", notice: str | None = None) -> Iterator[Update]:
+        """The slide travels with the graph, or the timeline would give a prediction away for a moment."""
+        updates = super().updates(history=history, notice=notice)
+        title = f"{self.place.slide.title} · {self.place.lesson.title}"
+        yield next(updates) | {"regions": {"setup": self.setup()}, "slide": self.place.query(), "title": title}
+        yield from updates
+
+    def link(self) -> str:
+        return f"{super().link()}&{self.place.query()}" if self._wandered() else self.place.query()
+
+    def setup(self) -> Markup:
+        place, store = self.place, self.store
+        verdict = Verdict(place.stage.case, None) if place.answer == SHOWN else None
+        verdict = next((one for one in (self._verdict, verdict) if one and one.case == store.case), None)
+        following = self._course.after(place.lesson)
+        return place.html(
+            store.playback,
+            controls=self._controls(),
+            wandered=self._wandered(),
+            verdict=verdict,
+            following=Place(following) if following else None,
+        )
+
+    def _find(self, given: dict[str, str]) -> Place | None:
+        name, course = given.get("lesson"), self._course
+        if not name or name in course.mistakes:
+            return None
+        if name not in course.lessons:
+            raise unknown("lesson", name, course.lessons)
+        return Place.read(course.lessons[name], given)
+
+    def _index(self, notice: str) -> Update:
+        index = render("lessons_index", course=self._course, studies=CASE_STUDIES, place=Place)
+        regions = {"course": index}
+        return {"regions": regions, "slide": "", "title": self.title, "link": "", "history": "none", "notice": notice}
+
+    def _open(self, query: str, code: Code | None) -> None:
+        """A link that holds no more than a position opens the slide's own case."""
+        given, stage = dict(parse_query(query)), self.place.stage
+        if given.keys() - set(POSITION_KEYS):
+            self.store.open(query, code)
+        else:
+            self.store.show(stage.case, stage.view, read_position(given) if given else stage.position)
+
+    def _wandered(self) -> bool:
+        stage = self.place.stage
+        return (self.store.case, self.store.view) != (stage.case, stage.view)
+
+    def _controls(self) -> Markup:
+        """The slide's share of the stepper's set-up, and a control for each option of BP that it names."""
+        wanted = () if self.place.asking else self.place.stage.controls
+
+        def hidden_unless_wanted(found: re.Match[str]) -> str:
+            return found[0] if found[1] in wanted else f"{found[0]} hidden"
+
+        setup = super().setup() if set(wanted) & set(SETUP_CONTROLS) else ""
+        return render(
+            "lesson_controls",
+            setup=Markup(re.sub(r' data-control="(\w+)"', hidden_unless_wanted, setup)),
+            options=[name for name in wanted if name in BP_OPTIONS and name not in SETUP_CONTROLS],
+            settings=self.store.case._spec.settings,
+            problem=self.problem,
+        )

@@ -1,0 +1,159 @@
+"""What a slide puts on the screen, as its `show` block sets it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from functools import lru_cache
+from typing import Any
+
+from markupsafe import Markup
+
+from explorer.case import Case, read_priors
+from explorer.codes.catalogue import catalogue_code
+from explorer.codes.code import Code
+from explorer.engine.settings import Settings
+from explorer.errors import InputError, unknown
+from explorer.formats import read_uploads
+from explorer.options import read_number
+from explorer.scene.view import POSITION_KEYS, VIEW_KEYS, Position, View, read_position, read_selections, read_view
+from explorer.ui.lessons.blocks import Block, Entry, Mistake, Text, on_line
+from explorer.ui.lessons.curves import Curve
+from explorer.ui.lessons.numbers import Numbers
+from explorer.ui.lessons.prose import to_html
+from explorer.ui.store import parse_query, read_link
+
+BP_OPTIONS = tuple(field.name for field in fields(Settings) if field.name != "p")
+SETUP_CONTROLS = ("code", "error", "received", "syndrome", "noise", "bp", "schedule", "strategy", "more", "compare")
+CONTROLS = tuple(dict.fromkeys((*SETUP_CONTROLS, *BP_OPTIONS, "stride", "toolbar")))
+BESIDE = ("rule", "chart", "moves", "tabs")
+_CODE_KEYS = ("code", "matrix", "link")
+_INPUT_KEYS = ("error", "syndrome", "received")
+_CASE_KEYS = (*_INPUT_KEYS, "p", "noise", "decoder", "seed", "shot")
+_LISTS = ("prior", "move")
+_LAYOUT_KEYS = ("controls", "beside", "clicks")
+_END = str(10**9)
+
+
+@dataclass(frozen=True)
+class Stage:
+    case: Case
+    line: int
+    view: View = View()  # noqa: RUF009
+    position: Position = Position()  # noqa: RUF009
+    controls: tuple[str, ...] = ()
+    beside: tuple[str, ...] = ()
+    clicks: int = 0
+    """How many frames a clicker steps through before it moves on."""
+    texts: tuple[Text, ...] = ()
+    curve: Curve | None = None
+
+    def html(self, text: Text, *, inline: bool = False) -> Markup:
+        """With the numbers of this case and position filled in."""
+        return to_html(text, _numbers(self.case, self.position.step), inline=inline)
+
+
+def read_stage(block: Block, before: Stage | None) -> Stage:
+    """`before`, with the block's changes. A new code starts a new case."""
+    block.check_keys((*_CODE_KEYS, *_CASE_KEYS, *POSITION_KEYS, *VIEW_KEYS, *_LAYOUT_KEYS), _LISTS)
+    for keys in (_CODE_KEYS, _INPUT_KEYS):
+        given = [entry for entry in block.entries if entry.key in keys]
+        if len(given) > 1:
+            raise Mistake(given[1].line, f"This block gives both {given[0].key} and {given[1].key}. Keep one.")
+    start = next((entry for entry in block.entries if entry.key in _CODE_KEYS), None)
+    if start and start.key == "link":
+        with on_line(start.line):
+            case, view, position = read_link(parse_query(start.value.partition("?")[2] or start.value))
+        before = replace(before or Stage(case, block.line), case=case, view=view, position=position)
+    if start and start.key != "link":
+        with on_line(start.line):
+            code = _read_code(start)
+        case = _changed(code, {}, block.entries, block.line)
+        before = replace(before or Stage(case, block.line), view=View(), position=Position())
+    elif before is None:
+        raise Mistake(block.line, "The first slide needs a code. Add a line such as “code: steane”.")
+    else:
+        case = changed_case(before.case, block.entries, block.line)
+    stage = replace(before, case=case, line=block.line, texts=(), curve=None, clicks=0)
+    return _with_layout(_with_view(stage, block), block)
+
+
+def changed_case(case: Case, entries: Sequence[Entry], line: int) -> Case:
+    kept = {field.name: getattr(case, field.name) for field in fields(case) if field.name != "code"}
+    return _changed(case.code, kept, entries, line)
+
+
+def read_changes(entry: Entry) -> list[Entry]:
+    """`error=X1 X2 & p=0.2`, as the entries of a show block."""
+    changes = []
+    for item in entry.value.split("&"):
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not equals:
+            raise Mistake(entry.line, f"Write the changes after “{entry.key}:” as key=value, like error=X1 X2.")
+        if key not in (*_CASE_KEYS, *_LISTS):
+            raise Mistake(entry.line, unknown("part of a case", key, (*_CASE_KEYS, *_LISTS)))
+        changes.append(Entry(key, value, entry.line))
+    return changes
+
+
+_numbers = lru_cache(maxsize=8)(Numbers)
+
+
+def _read_code(entry: Entry) -> Code:
+    if entry.key == "code":
+        return catalogue_code(entry.value)
+    rows = entry.value.replace(",", " ").split()
+    return read_uploads([(", ".join(rows)[:60], "\n".join(rows).encode())])
+
+
+def _changed(code: Code, kept: dict[str, Any], entries: Sequence[Entry], line: int) -> Case:
+    entries = [entry for entry in entries if entry.key in (*_CASE_KEYS, *_LISTS)]
+    try:
+        return _case(code, kept, entries)
+    except InputError as error:
+        # The line at fault is the one without which this complaint goes away.
+        for suspect in entries:
+            try:
+                _case(code, {"p": 0.1} | kept, [entry for entry in entries if entry is not suspect])
+            except InputError as other:
+                if str(other) == str(error):
+                    continue
+            if kept or any(entry.key == "p" for entry in entries):
+                raise Mistake(suspect.line, error) from None
+        raise Mistake(line, error) from None
+
+
+def _case(code: Code, kept: dict[str, Any], entries: Sequence[Entry]) -> Case:
+    given: dict[str, Any] = {entry.key: entry.value for entry in entries if entry.key in _CASE_KEYS}
+    if given.keys() & {*_INPUT_KEYS, "shot"}:
+        kept = kept | dict.fromkeys(_INPUT_KEYS)
+    for key in {entry.key for entry in entries} & set(_LISTS):
+        values = [entry.value for entry in entries if entry.key == key and entry.value]
+        given[f"{key}s"] = read_priors(code, values) if key == "prior" else values
+    return Case(code, **(kept | given))
+
+
+def _with_view(stage: Stage, block: Block) -> Stage:
+    view, position = dict(stage.view.pairs()), {}
+    for entry in block.entries:
+        with on_line(entry.line):
+            if entry.key in POSITION_KEYS:
+                position[entry.key] = _END if (entry.key, entry.value) == ("step", "end") else entry.value
+            elif entry.key in VIEW_KEYS:
+                view[entry.key] = entry.value
+            if entry.key in ("select", "mark", "around"):
+                read_selections(entry.value, stage.case.code)
+            if entry.key == "compare" and entry.value:
+                stage.case.replace(decoder=entry.value, moves=())
+            place = read_position(position) if position else stage.position
+            stage = replace(stage, view=read_view(view | position), position=place)
+    return stage
+
+
+def _with_layout(stage: Stage, block: Block) -> Stage:
+    if entry := block.find("controls"):
+        stage = replace(stage, controls=entry.names(CONTROLS))
+    if entry := block.find("beside"):
+        stage = replace(stage, beside=entry.names(BESIDE))
+    if entry := block.find("clicks"):
+        with on_line(entry.line):
+            stage = replace(stage, clicks=read_number("clicks", entry.value, int, 0, 1000))
+    return stage
