@@ -111,8 +111,7 @@ def _in_rows(code: Code, error: np.ndarray, trouble: np.ndarray) -> Thumbnail:
     qubit_x = np.zeros(len(qubits))
     keys = np.arange(len(qubits)) * hit
     for _ in range(3):  # Barycentres. The errors lead, so that their edges do not cross.
-        for row in (hit, ~hit):
-            qubit_x[row] = spread(keys[row], 44)
+        qubit_x[hit], qubit_x[~hit] = spread(keys[hit], 44), spread(keys[~hit], 88 / max((~hit).sum() - 1, 2))
         pull = links * np.where(hit, 1, 0.02)
         check_x = spread(pull @ qubit_x / pull.sum(axis=1), 24)
         keys = links.T @ check_x / np.maximum(links.sum(axis=0), 1)
@@ -143,7 +142,7 @@ def _few_qubits(code: Code, error: np.ndarray, trouble: np.ndarray) -> np.ndarra
     taken = np.zeros(len(candidates), bool)
     while True:
         near = np.minimum(shared, 2) @ taken
-        room = np.where(hit, hit @ taken.astype(int), ~hit @ taken.astype(int)) < MOST_IN_A_ROW
+        room = np.where(hit, hit[taken].sum(), (~hit)[taken].sum() + 1) < MOST_IN_A_ROW
         wanted = ~taken & room & ((near >= 2) | (near > 0) & (merit > 0) | (hit & light) | (not taken.any()))
         if not wanted.any():
             return candidates[taken]

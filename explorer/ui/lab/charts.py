@@ -22,7 +22,7 @@ def curve_elements(curve: Curve, backend: str) -> list[hv.Element]:
     hv.renderer(backend)
     colour, seen = THEMES["light"][curve.series.tone], ~curve.bound
     x, y, low, high = (values[seen] for values in (curve.x, curve.y, curve.low, curve.high))
-    band, line, bars, dots, bounds = {
+    styles: dict[str, list[dict[str, Any]]] = {
         "bokeh": [{"line_width": 0}, {"line_width": 2}, {"line_width": 1.5}, {"size": 8}, {}],
         "matplotlib": [
             {"linewidth": 0, "facecolor": colour},
@@ -31,7 +31,8 @@ def curve_elements(curve: Curve, backend: str) -> list[hv.Element]:
             {"s": 26, "marker": MATPLOTLIB_MARKERS[curve.series.marker]},
             {"s": 26, "marker": "v", "color": "white", "edgecolors": colour},
         ],
-    }[backend]
+    }
+    band, line, bars, dots, bounds = styles[backend]
     layers = [
         (hv.Polygons([np.column_stack([[*x, *x[::-1]], [*low, *high[::-1]]])]), band | {"alpha": 0.16}, len(x) > 1),
         (hv.Path([np.column_stack([x, y])]), line, len(x) > 1),
@@ -72,9 +73,9 @@ def _plot_items() -> dict[str, Any]:
 def _item(elements: list[hv.Element], names: tuple[str, ...]) -> dict[str, Any]:
     overlay = hv.Overlay(elements).opts(responsive=True, toolbar=None, show_legend=False, backend="bokeh")
     figure = hv.render(overlay, backend="bokeh")
-    figure.update(x_range=Range1d(0, 1), y_range=Range1d(0, 1), sizing_mode="stretch_both", tools=[], title=None)
+    figure.update(x_range=Range1d(), y_range=Range1d(), sizing_mode="stretch_both", tools=[], title=None)
     figure.update(background_fill_color=None, border_fill_color=None, outline_line_color=None, output_backend="canvas")
-    figure.update(min_border=6, min_border_top=8, min_border_right=12)
+    figure.update(min_border=6, min_border_right=12)
     for axis, grid in zip(figure.axis, figure.grid, strict=True):
         axis.update(minor_tick_line_color=None, major_tick_in=0, major_tick_out=3, axis_label_text_font_style="normal")
         axis.ticker = grid.ticker = FixedTicker(ticks=[])

@@ -97,7 +97,8 @@ def curves_of(points: Sequence[Point], measure: str, *, log: bool) -> Curves:
         x = np.array([point.p or sum(x_axis.limits) / 2 for point in counted])
         y, low, high = np.array([_measured(point, measure) for point in counted]).reshape(-1, 3).T
         bound = (y == 0) & (high > 0) & log
-        curves.append(Curve(series, counted, x, np.where(bound, high, y), low, high, bound))
+        y[bound] = high[bound]
+        curves.append(Curve(series, counted, x, y, low, high, bound))
     values = np.concatenate([ends for curve in curves for ends in (curve.low, curve.high)])
     label = {"errors": "failure rate", "iterations": "mean iterations"}.get(measure, f"rate of {measure} failures")
     if log:
@@ -118,7 +119,7 @@ def histogram_of(failures: Counter[int], cores: Counter[int]) -> Histogram:
     step = max(_round_step(most / 8), 1)
     ticks = {float(weight): f"{weight:,.0f}" for weight in np.arange(0, edges[-1], step)}
     tallest = max((one.shares.max() for one in bars), default=1)
-    return Histogram(Axis("weight", False, (-0.5, edges[-1]), ticks), _linear_axis("share", tallest, True, 2), bars)
+    return Histogram(Axis("weight", False, (-0.5, edges[-1]), ticks), _linear_axis("share", tallest, True), bars)
 
 
 def share_text(share: float) -> str:
@@ -164,8 +165,8 @@ def _log_axis(label: str, values: np.ndarray, shares: bool) -> Axis:
     return Axis(label, True, limits, {one: share_text(one) if shares else f"{one:,g}" for one in ticks})
 
 
-def _linear_axis(label: str, high: float, shares: bool, count: int = 5) -> Axis:
-    step = _round_step(high / count)
+def _linear_axis(label: str, high: float, shares: bool) -> Axis:
+    step = _round_step(high / 5)
     ticks = step * np.arange(math.ceil(high / step - 1e-9) + 1)
     words = {float(one): share_text(one) if shares else f"{one:,g}" for one in ticks}
     return Axis(label, False, (0.0, 1.03 * ticks[-1]), words)

@@ -61,7 +61,7 @@ def _curves_figure(chart: Curves, title: str) -> Figure:
         for series in (curve.series for curve in chart.curves)
     ]
     if any(curve.bound.any() for curve in chart.curves):
-        keys.append(Line2D([], [], ls="", marker="v", mfc="white", color=_COLOURS["muted"], label="none seen: bound"))
+        keys.append(Line2D([], [], ls="", marker="v", mfc="white", color=_COLOURS["muted"], label="upper bound"))
     elements = [element for curve in chart.curves for element in curve_elements(curve, "matplotlib")]
     return _figure(chart, elements, keys, title)
 

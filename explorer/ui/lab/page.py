@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 from explorer.case import Case
-from explorer.codes.code import Code
 from explorer.codes.outcomes import FAILURES
 from explorer.errors import InputError, unknown
 from explorer.links import query_text
@@ -172,14 +171,14 @@ class LabPage(Page):
                 yield from self._open_results(*upload.files[0])
                 return
             self._upload = upload
-            result: Code | Case | InputError = upload.read(limits)
-            assert not isinstance(result, InputError)
-            self.results.open_code(result.code if isinstance(result, Case) else result)
+            read = upload.read(limits)
+            self.results.open_code(read.code if isinstance(read, Case) else read)
             self._accept()
             self._choose(self.showing.point)
+            report = upload.report(read, limits)
         except InputError as error:
-            result = error
-        yield {"regions": {"upload-report": self._upload.report(result, limits)}, "dialog": "upload"}
+            report = self._upload.report(error, limits)
+        yield {"regions": {"upload-report": report}, "dialog": "upload"}
 
     def on_results(self, intent: Intent) -> Iterator[Update]:
         for name, content in decode_files(intent["files"][:1], self.limits.page):
@@ -252,12 +251,9 @@ class LabPage(Page):
         with self._lock:
             if self._turn and errand is self._errand and not self._closed:
                 self._turn = None
+                study.settle(errand, result)
                 if isinstance(result, Exception):
-                    study.stop()
-                    study.halted = True
                     self._fail(result)
-                else:
-                    errand.take(result)
                 self._work()
                 self._refresh_soon()
 
@@ -288,12 +284,13 @@ class LabPage(Page):
             self._refresh_due = False
             if self._closed:
                 return
+            running = self.results.running  # It may end meanwhile, and then another refresh is due.
             self._follow_results()
             self._work()
             state = (self.results, self.point, self.study, self.showing, self.limits)
             update: Update = {"regions": self._changed(panels.regions(*state))}
             update |= self._changed(panels.plot_data(self.results, self.study, self.showing))
-            update |= self._changed({"working": self.results.running or self._turn is not None})
+            update |= self._changed({"working": running or self._turn is not None})
             # A link that failed stays in the address bar, where it can be mended.
             if link := self._changed({"link": "" if self._link_is_bad else query_text(self.results.plan.pairs())}):
                 update |= link | {"history": "none" if self._link_is_bad else history}

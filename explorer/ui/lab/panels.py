@@ -80,7 +80,8 @@ def regions(
     setup = {"catalogue": CATALOGUE, "family": family, "argument": argument, "noises": NAMED_NOISE}
     setup["rates"] = " ".join(write_value(rate) for rate in plan.rates if rate is not None)
     chart = curves_on_show(results, showing)
-    failures = {"point": point, "study": study, "page_size": PAGE_SIZE, "size": (thumbnails.WIDTH, thumbnails.HEIGHT)}
+    failures: dict[str, Any] = {"point": point, "study": study}
+    failures |= {"page_size": PAGE_SIZE, "size": (thumbnails.WIDTH, thumbnails.HEIGHT)}
     if study:
         failures |= {"link": partial(stepper_link, study.code), "rescuers": partial(_rescuers, study)}
     return {
@@ -140,13 +141,13 @@ def _curves_data(chart: Curves) -> dict[str, Any]:
 
 
 def _histogram_data(histogram: Histogram) -> dict[str, Any]:
+    """The strip is low, so each set of bars fills its height, and it has no y axis."""
     rows = []
     for bars in histogram.bars:
-        edges, tops = histogram.x.share(bars.edges), histogram.y.share(bars.shares)
+        edges, tops = histogram.x.share(bars.edges), (bars.shares / bars.shares.max()).round(3).tolist()
         rows += [
             {"left": left, "right": right, "bottom": 0, "top": top, "tone": bars.tone}
             for left, right, top in zip(edges, edges[1:], tops, strict=False)
             if top
         ]
-    axes = {"x": _axis_data(histogram.x), "y": _axis_data(histogram.y)}
-    return {name: axis | {"label": ""} for name, axis in axes.items()} | {"rows": {"quads": rows}}
+    return {"x": _axis_data(histogram.x) | {"label": ""}, "y": {"ticks": []}, "rows": {"quads": rows}}

@@ -72,7 +72,7 @@ class Plan:
                 raise _too_much(f"{most} {name}, not {len(given):,}")
         most = min(limits.page.iterations, limits.page.work // self.code.edges)
         for spec in (Spec.for_code(self.code, text) for text in self.decoders):
-            longest = max(part.iterations or 0 for part in (spec.settings, *spec.strategies))
+            longest = max([spec.settings.iterations, *(strategy.iterations or 0 for strategy in spec.strategies)])
             if longest > most:
                 raise _too_much(f"{most:,} iterations in a round on this code, not {longest:,}")
         shots = _USUAL_SHOTS if self.shots is None and self.weight is None else self.shots
@@ -130,7 +130,9 @@ class Plan:
             return replace(self, weight=count, shots=None, max_errors=None) if count else replace(self, weight=None)
         if name == "seed":
             return replace(self, seed=count or 0)
-        return replace(self, weight=None, **{name.replace("-", "_"): count})
+        return (
+            replace(self, weight=None, shots=count) if name == "shots" else replace(self, weight=None, max_errors=count)
+        )
 
 
 def read_plan(pairs: Sequence[tuple[str, str]], code: Code | None = None) -> Plan:

@@ -2,7 +2,8 @@
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from queue import SimpleQueue
 from typing import Any
 
 from explorer.decoder import usable_cores
@@ -47,7 +48,8 @@ class Pool:
     def __init__(self, size: int, idle_seconds: float = 90) -> None:
         """Processes start as they are needed, and end once the pool has been idle for `idle_seconds`."""
         self.size, self._idle_seconds = size, idle_seconds
-        self._threads = ThreadPoolExecutor(size, thread_name_prefix="lab")
+        self._queue: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        self._threads = 0
         self._idle: list[Process] = []
         self._turns: set[Turn] = set()
         self._lock = threading.Lock()
@@ -60,7 +62,10 @@ class Pool:
             self._turns.add(turn)
             if self._resting:
                 self._resting.cancel()
-        self._threads.submit(self._serve, turn, answer, seconds, function, args)
+            if self._threads < min(self.size, len(self._turns)):
+                self._threads += 1  # An executor's threads would hold up Ctrl-C until every turn had ended.
+                threading.Thread(target=self._work, name="lab", daemon=True).start()
+        self._queue.put(partial(self._serve, turn, answer, seconds, function, args))
         return turn
 
     def rest(self) -> None:
@@ -69,6 +74,10 @@ class Pool:
             idle, self._idle = self._idle, []
         for process in idle:
             _end(process)
+
+    def _work(self) -> None:
+        while True:
+            self._queue.get()()
 
     def _serve(self, turn: Turn, answer: Callable[[Any], None], seconds: float, function: Any, args: Any) -> None:
         try:

@@ -10,7 +10,6 @@ import numpy as np
 
 from explorer.analysis.rescue import strategy_decoders
 from explorer.codes.outcomes import FAILURES
-from explorer.spec import Spec
 from explorer.strategies.registry import STRATEGIES
 from explorer.sweeps.chunks import Job
 from explorer.sweeps.points import Point
@@ -30,6 +29,8 @@ class Errand:
     function: Callable[..., Any]
     args: tuple[Any, ...]
     take: Callable[[Any], None]
+    optional: bool = False
+    """If it is refused, `take` gets None and the study goes on."""
 
 
 @dataclass
@@ -106,7 +107,7 @@ class Study:
         """Keep the cores grouped, and try these decoders and every strategy on them."""
         self.grouping = True
         for decoder in (*rivals, *strategy_decoders(self.point.decoder).values()):
-            if str(Spec.read(decoder)) != self.point.decoder:
+            if decoder != self.point.decoder:
                 self.rescues.setdefault(decoder, Rescues())
 
     def stop(self) -> None:
@@ -114,6 +115,15 @@ class Study:
         if not self.waiting:
             self.halted = True
         self.waiting, self.asked = [], 0
+
+    def settle(self, errand: Errand, result: Any) -> None:
+        """Take an errand's result, which may be an exception."""
+        if not isinstance(result, Exception):
+            errand.take(result)
+        elif errand.optional:
+            errand.take(None)
+        else:
+            self.waiting, self.asked, self.halted = [], 0, True
 
     @property
     def activity(self) -> tuple[str, int, int] | None:
@@ -133,15 +143,17 @@ class Study:
             return None
         if unseen:
             return Errand(findings.examine, (subject, unseen, False), partial(self._take, self.failures))
+        # Groups are shown early, and then each time the cores have trebled.
+        if self.grouping and len(self.cores) > (3 * self._grouped + 9 if self.waiting else self._grouped):
+            return Errand(findings.group, (subject, self._errors(list(self.cores))), self._take_shapes)
         if self.waiting:
             return Errand(findings.examine, (subject, self.waiting[:50], True), partial(self._take, self.cores))
-        if self.grouping and self._grouped < len(self.cores):
-            return Errand(findings.group, (subject, self._errors(list(self.cores))), self._take_shapes)
         if not np.array_equal(self._weighed, shots := self.first[""]):
             return Errand(findings.weigh, (subject, shots), partial(self._take_weights, shots))
         for decoder, untried in self._untried().items():
             cores = self._errors(untried[:_RESCUED_AT_ONCE])
-            return Errand(findings.rescue, (subject, cores, decoder), partial(self._take_rescues, decoder, set(cores)))
+            take = partial(self._take_rescues, decoder, set(cores))
+            return Errand(findings.rescue, (subject, cores, decoder), take, optional=True)
         return None
 
     def _errors(self, shots: Sequence[int]) -> dict[int, str]:

@@ -50,6 +50,7 @@ class Plot {
     for (const [[axis], { label, ticks, words }] of [[plot.below, this.data.x], [plot.left, this.data.y]]) {
       axis.ticker.ticks = ticks;
       axis.setv({
+        visible: ticks.length > 0,
         axis_label: label || null,
         major_label_overrides: new Map(ticks.map((tick, index) => [tick, words[index]])),
         axis_line_color: colours.faint,

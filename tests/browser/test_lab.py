@@ -1,0 +1,168 @@
+"""The lab, from a sweep to a rescue in the stepper."""
+
+import time
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import numpy as np
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from explorer import diagnose, sweep
+from tests.browser.cases import case_of
+from tests.browser.test_lecture_hall import PHONE, TABLET, serious_violations
+
+TORIC = "lab?code=toric:5&noise=bit-flip&p=0.02&p=0.04&decoder=bp2&decoder=bp2%2Bosd&shots=2000"
+
+
+def finish(visitor):
+    """Wait for the work in the background too."""
+    visitor.settle().page.wait_for_selector("html[data-working=false] #lab-curves[data-drawn]", state="attached")
+    return visitor.settle()
+
+
+def run(visitor, link=TORIC):
+    visitor.open(link).click("Run")
+    return finish(visitor)
+
+
+def cores_in_use(processes, seconds):
+    try:
+        before = sum(sum(process.cpu_times()[:2]) for process in processes)
+        time.sleep(seconds)
+        return (sum(sum(process.cpu_times()[:2]) for process in processes) - before) / seconds
+    except psutil.NoSuchProcess:  # A worker was ended in mid-turn.
+        return 1
+
+
+def follow(visitor, link):
+    """Click a link, and carry on in the tab that it opens. Returns the first tab."""
+    lab = visitor.page
+    with visitor.context.expect_page() as opening:
+        link.click()
+    visitor.page = opening.value
+    visitor.settle()
+    return lab
+
+
+def test_the_whole_way_on_b1(visitor):
+    visitor.open("lab").choose("Code", "b1")
+    visitor.type("Error rates p", "0.04 0.05")
+    visitor.type("Shots", "1000")
+    visitor.click("Remove bp2+osd")
+    assert visitor.link == {"code": "b1", "noise": "bit-flip", "p": "0.05", "decoder": "bp2", "shots": "1000"}
+    visitor.click("Run")
+    (point,) = sweep("b1", noise="bit-flip", p=0.05, decoder="bp2", shots=1000)
+
+    # The click lands where Bokeh has drawn the point.
+    place = finish(visitor).page.evaluate(
+        """() => {
+          const { view, host } = tanner.plots.curves, box = host.getBoundingClientRect();
+          const { x, y } = view.model.renderers.find(({ name }) => name === "dots").data_source.data;
+          return [box.x + view.frame.x_scale.compute(x[1]), box.y + view.frame.y_scale.compute(y[1])];
+        }"""
+    )
+    visitor.click("bp2, p = 0.04")
+    visitor.page.mouse.click(*place)
+    assert f"p = 0.05: {point.errors} of 1,000 shots fail" in finish(visitor).text("#finding")
+    shot = point.failures()[0]
+    visitor.click(f"Shrink shot {shot}")
+    expect(finish(visitor).page.locator(f"#core-{shot}")).to_be_focused()
+    assert not visitor.overflowing()
+
+    lab = follow(visitor, visitor.page.locator(f"#core-{shot}"))
+    core, whole = case_of(urlsplit(visitor.page.url).query), point.case(shot)
+    assert np.count_nonzero(core._error) <= 8 and not (core._error & ~whole._error).any()
+    assert (visitor.text(".headline .status"), visitor.link["graph"]) == ("unmatched", "focus")
+    found = diagnose(core.run())
+    assert visitor.text("#diagnosis") == found.sentence
+    glowing = visitor.page.evaluate(
+        """() => {
+          const graph = tanner.graphs[0], { x, y } = graph.sources.get("halos").data;
+          return [...x].map((_, at) => graph.toScreen(x[at], y[at]));
+        }"""
+    )
+    for qubit in found.qubits:
+        assert np.linalg.norm(np.subtract(glowing, visitor.place_of(f"q{qubit + 1}")), axis=1).min() < 1
+    visitor.choose("When BP is stuck", "decimate")
+    visitor.page.locator(".graph").first.focus()
+    visitor.press("End")
+    assert visitor.text(".headline .status") in ("exact", "degenerate")
+    expect(lab.locator(f"#core-{shot}")).to_be_visible()
+
+
+def test_the_lab_finds_theorem_4s_two_shapes_by_itself(visitor):
+    visitor.open("lab").click("Run this sweep")
+    assert finish(visitor).text("#finding").startswith("bp2 at p = 0.01") and visitor.link["code"] == "toric:7"
+    visitor.click("Shrink 100 and group them")
+    groups = finish(visitor).page.locator("#groups li").all()[:2]
+    assert sum(int(group.locator("h3 b").inner_text().rstrip("%")) for group in groups) >= 95
+    for group, lit in zip(groups, (2, 4), strict=True):
+        assert "of these failures are this shape" in group.inner_text()
+        assert "+paths" in group.locator("a.all").all_inner_texts()
+        core = case_of(urlsplit(group.locator("a.picture").get_attribute("href")).query)
+        assert (core._error.sum(), core._syndrome.sum(), (core.code.x_block @ core._error).max()) == (2, lit, 2)
+        assert not core.run().matched
+        for qubit in np.flatnonzero(core._error):
+            assert core.replace(error=f"X{qubit + 1}").run().outcome == "exact"
+    assert not visitor.overflowing()
+    follow(visitor, groups[0].get_by_text("+paths"))
+    assert visitor.text(".headline .status") in ("exact", "degenerate")
+
+
+def test_curves_grow_in_place_and_closing_the_tab_stops_the_sweep(visitor, server):
+    shots = visitor.open("lab?code=toric:9&p=0.05&decoder=bp4&shots=1e7").page.locator("#lab-table td").nth(2)
+    visitor.click("Run")
+    expect(shots).not_to_have_text("0", timeout=90_000)
+    visitor.page.wait_for_selector("#lab-curves[data-drawn]")
+    canvas = visitor.page.locator("#lab-curves canvas").first.element_handle()
+    visitor.click("Stop")
+    stopped = finish(visitor).text("#lab-table td:nth-child(3)")
+    visitor.click("Resume")
+    expect(shots).not_to_have_text(stopped, timeout=90_000)
+    assert canvas.evaluate("(canvas) => canvas.isConnected")
+    visitor.page.close()
+    own = psutil.Process(server.process.pid)
+    # On a busy machine a worker of low priority may get no time, and yet be waiting to run.
+    deadline = time.monotonic() + 15
+    while cores_in_use(own.children(), 1) or any(one.status() == psutil.STATUS_RUNNING for one in own.children()):
+        assert time.monotonic() < deadline
+
+
+def test_keyboard_back_and_a_csv_round_trip(visitors):
+    visitor = run(visitors())
+    visitor.page.get_by_role("button", name="bp2, p = 0.02", exact=True).focus()
+    visitor.press("ArrowDown", "ArrowDown", "ArrowDown", "Enter", "t")
+    assert visitor.text("#finding").startswith("bp2+osd at p = 0.04")
+    assert visitor.page.evaluate("document.documentElement.dataset.theme") == "dark"
+    table = visitor.text("#lab-table")
+    visitor.type("The code’s size", "4")
+    expect(visitor.page.locator("#invitation")).to_be_visible()
+    visitor.page.go_back()
+    expect(visitor.page.locator("#lab-table")).to_have_text(table, use_inner_text=True)
+
+    visitor.click("Export")
+    with visitor.page.expect_download() as saving:
+        visitor.click("The counts as CSV")
+    other = visitors().open("lab")
+    with other.page.expect_file_chooser() as choosing:
+        other.click("Open CSV")
+    content = Path(saving.value.path()).read_bytes()
+    choosing.value.set_files({"name": "counts.csv", "mimeType": "text/csv", "buffer": content})
+    expect(other.page.locator("#gallery a.picture")).to_have_count(9)
+    assert other.text("#lab-table") == table and other.link == visitor.link
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"color_scheme": "light"}, {"color_scheme": "dark", **TABLET}, PHONE],
+    ids=["projector", "tablet", "phone"],
+)
+def test_every_state_fits_the_width_and_passes_axe(visitors, options):
+    visitor = run(visitors(**options), TORIC.replace("2000", "300"))
+    for control in ("#lab-heading .tabs button >> nth=3", "#shrink", "#groups button >> nth=0"):
+        visitor.page.click(control)
+        assert not serious_violations(finish(visitor))
+        assert visitor.page.evaluate("document.documentElement.scrollWidth") == visitor.page.viewport_size["width"]
+        assert set(visitor.overflowing()) <= ({"HTML"} if "viewport" in options else set())

@@ -1,0 +1,269 @@
+"""The lab's page object, driven by intents, with real worker processes."""
+
+import base64
+import html
+import re
+import shlex
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from explorer import Code, InputError, load_code, sweep
+from explorer.cli import main
+from explorer.formats import code_bytes
+from explorer.sweeps.result_files import read_points
+from explorer.sweeps.running import Sweep
+from explorer.ui.lab import LabPage
+from explorer.ui.lab.limits import ALONE, CLASS
+from explorer.ui.lab.panels import point_name
+from explorer.ui.lab.plan import KEYS, STARTERS, Plan, read_plan
+from explorer.ui.lab.pool import Pool
+from explorer.ui.store import parse_query, read_link
+
+TORIC = "code=toric:5&noise=bit-flip&p=0.02&p=0.04&decoder=bp2&decoder=bp2%2Bosd&shots=2000"
+OPTIONS = {"noise": "bit-flip", "p": [0.02, 0.04], "decoder": ["bp2", "bp2+osd"]}
+
+
+class Tab:
+    """What a browser would be showing."""
+
+    def __init__(self, pool, query, limits):
+        self.page, self.regions, self.seen = LabPage(limits, pool), {}, {}
+        self.page.push = self.receive
+        self.send("open", query)
+
+    def receive(self, update):
+        self.regions |= update.get("regions", {})
+        self.seen |= update
+
+    def send(self, name, value="", **more):
+        for update in self.page.handle({"name": name, "value": value, **more}):
+            self.receive(update)
+        return self
+
+    def until(self, condition):
+        deadline = time.monotonic() + 300
+        while not condition():
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+        return self
+
+    def finish(self):
+        return self.until(lambda: not self.seen["working"])
+
+    def run(self):
+        return self.send("run").finish()
+
+    def upload(self, name, data, intent="upload"):
+        return self.send(intent, files=[{"name": name, "data": base64.b64encode(data).decode()}]).finish()
+
+    def export(self, what):
+        return base64.b64decode(self.send("export", what).seen["download"]["data"])
+
+    def cases(self, kind="picture", code=None):
+        links = re.findall(rf'class="{kind}" href="\./\?([^"]+)"', self.regions["lab-failures"])
+        return [read_link(parse_query(html.unescape(link)), code)[0] for link in links]
+
+    @property
+    def points(self):
+        return self.page.results.points
+
+
+@pytest.fixture(scope="module")
+def pool():
+    shared = Pool(2)
+    yield shared
+    shared.rest()
+
+
+@pytest.fixture
+def tabs(pool):
+    made = []
+    yield lambda query=TORIC, limits=ALONE: made.append(Tab(pool, query, limits)) or made[-1]
+    for tab in made:
+        tab.page.close()
+
+
+def test_a_link_comes_back_as_written_and_starts_nothing(tabs):
+    tab = tabs(f"?{TORIC}&max-errors=50&seed=3")
+    assert (tab.seen["link"], tab.seen["notice"]) == (f"{TORIC}&max-errors=50&seed=3", "")
+    assert not tab.seen["working"] and not any(point.shots for point in tab.points)
+    for _, _, query in STARTERS:
+        assert not tabs(query, CLASS).seen["notice"]
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ("code=pyproject.toml", "Unknown code"),
+        ("code=steane&shot=3", "Did you mean shots?"),
+        ("code=steane&shots=3&shots=4", "twice"),
+        ("code=steane&p=7", "below 1"),
+        ("code=steane&shots=50001", "up to 50,000 shots"),
+        ("code=b1&weight=2&noise=bit-flip", "up to 50,000 shots"),
+        ("code=steane" + "".join(f"&p=0.0{digit}" for digit in range(1, 10)), "up to 8 rates"),
+        ("code=steane" + "".join(f"&decoder=bp4:iterations={n}" for n in range(1, 6)), "up to 4 decoders"),
+        ("code=steane&decoder=bp4+perturb:iterations=10001", "10,000 iterations"),
+        ("code=toric:80", "up to 25,000"),
+        ("kept=0123456789abcdef", "only the browser that opened its file"),
+    ],
+)
+def test_a_bad_link_or_one_past_a_classes_limits_is_refused_and_stays_in_the_address_bar(tabs, query, words):
+    tab = tabs(query, CLASS)
+    assert words in tab.seen["notice"] and tab.seen["history"] == "none"
+    assert "Run this sweep" in tab.regions["lab-heading"]
+
+
+@given(
+    st.lists(st.tuples(st.sampled_from(KEYS), st.sampled_from(["", "0", "2", "0.1", "1e3", "-1", "nan", "bp2", "é"])))
+)
+def test_any_link_is_refused_or_survives_a_round_trip(pairs):
+    try:
+        plan = Plan.of(read_plan([("code", "steane"), *pairs]).sweep(CLASS))
+    except InputError:
+        return
+    assert Plan.of(read_plan(plan.pairs()).sweep(CLASS)) == plan
+
+
+def test_a_refused_edit_loses_nothing_and_holds_back_run(tabs):
+    tab = tabs().run()
+    before = tab.points
+    tab.send("edit", "<img src=x>", field="decoder.1").send("run")
+    assert "Unknown kind of BP" in tab.regions["setup"] and "<img" not in tab.regions["setup"]
+    assert "mend" in tab.seen["toast"] and tab.points == before and tab.seen["link"] == TORIC
+
+
+def test_the_command_gives_the_same_counts_as_the_page_and_its_csv(tabs, tmp_path):
+    tab = tabs(f"{TORIC}&max-errors=70&seed=5").run()
+    command = re.search(r'<code id="command">(.*)</code>', tab.regions["lab-run"])[1]
+    words = shlex.split(html.unescape(re.sub(r"</?span>", "", command)))
+    assert main([*words[1:], "--out", str(tmp_path / "out.csv")]) == 0
+    assert read_points((tmp_path / "out.csv").read_bytes()) == read_points(tab.export("counts.csv")) == tab.points
+    assert tab.points[0].errors == 70
+
+
+def test_counts_carry_over_edits_and_always_end_as_a_fresh_sweeps_would(tabs):
+    tab = tabs().run()
+    tab.send("edit", "3,000", field="shots").send("edit", "0.04, 0.02; 0.03", field="p")
+    assert [point.shots for point in tab.points] == [2000, 0, 2000] * 2 and "Resume" in tab.regions["lab-run"]
+    options = OPTIONS | {"p": [0.02, 0.03, 0.04], "shots": 3000}
+    for field, value in (("shots", 3000), ("max-errors", 30), ("max-errors", 200), ("shots", 700), ("shots", 2500)):
+        options[field.replace("-", "_")] = value
+        assert tab.send("edit", str(value), field=field).run().points == sweep("toric:5", **options, workers=1)
+
+
+def test_stopping_keeps_the_counts_and_closing_the_page_frees_the_pool(tabs, pool):
+    tab = tabs("code=toric:5&p=0.05&decoder=bp4&shots=1e7").send("run")
+    counted = tab.until(lambda: tab.points[0].shots).send("stop").finish().points[0].shots
+    assert "Resume" in tab.regions["lab-run"] and tab.points[0].shots == counted
+    tab.send("run").until(lambda: tab.points[0].shots > counted)
+    assert tabs().run().page.results.sweep.done  # Another visitor gets turns meanwhile.
+    tab.page.close()
+    assert not tab.until(lambda: not pool._turns and not tab.page.results.running).page.results.sweep.done
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "code=toric:4&p=0.15&decoder=bp4:iterations=8%2Bperturb:attempts=2&shots=300&seed=9",
+        "code=hamming&p=0.2&shots=200",
+        "code=toric:5&noise=bit-flip&p=0.05&decoder=bp2&weight=2",
+        "code=toric:30&noise=bit-flip&p=0.12&decoder=bp2:iterations=9&shots=10",
+    ],
+)
+def test_each_picture_links_to_the_very_shot_that_failed(tabs, query):
+    tab = tabs(query).run()
+    (point,) = tab.points
+    assert tab.cases() == [point.case(shot) for shot in point.failures()[:9]]
+    assert tab.send("gallery", "1", field="page").finish().cases() == list(map(point.case, point.failures()[9:18]))
+    weights = [np.count_nonzero(point.case(shot)._error) for shot in point.failures()]
+    assert sorted(tab.page.study.weights.elements()) == sorted(weights)
+    outcome = "logical" if point.logical else "unmatched"
+    assert {case.run().outcome for case in tab.send("gallery", outcome, field="outcome").finish().cases()} == {outcome}
+
+
+def test_each_rescue_that_is_claimed_happens(tabs):
+    tab = tabs("code=toric:5&noise=bit-flip&p=0.02&decoder=bp2&decoder=bp4&shots=300").run().send("shrink").finish()
+    assert sum(len(shape.shots) for shape in tab.page.study.shapes) == tab.points[0].errors
+    rescued, unrescued = tab.cases("all"), tab.cases("none")
+    assert {case.run().outcome for case in rescued} <= {"exact", "degenerate"} and len(rescued) > 10
+    assert {case.run().outcome for case in unrescued} <= {"unmatched", "logical"}
+    assert "bp4" in {case.decoder for case in unrescued}
+
+
+def test_stopping_a_batch_groups_what_was_shrunk(tabs):
+    tab = tabs("code=b1&noise=bit-flip&p=0.06&decoder=bp2&shots=2000").run().send("shrink")
+    study = tab.page.study
+    tab.until(lambda: study.cores).send("halt").until(lambda: study.shapes).send("halt").finish()
+    assert 0 < sum(len(shape.shots) for shape in study.shapes) == len(study.cores) < 100
+
+
+def test_a_csv_of_several_codes_opens_with_its_failures_and_can_be_carried_on(tabs):
+    made = [Sweep(f"toric:{size}", **OPTIONS, shots=500) for size in (4, 5)]
+    points = [point for one in made for point in one.finish(workers=1)]
+    tab = tabs("code=steane").upload("both.csv", "".join(one.csv() for one in made).encode("utf-16"))
+    assert tab.points == points and "toric:5, bp2+osd" in tab.regions["lab-heading"]
+    tab.send("point", point_name(points[5])).finish()
+    assert tab.cases() == [points[5].case(shot) for shot in points[5].failures()[:9]]
+    tab.send("edit", "800", field="shots")
+    assert tab.points == points[:4] and tab.run().points == sweep("toric:4", **OPTIONS, shots=800, workers=1)
+    assert "not a sweep's CSV" in tab.upload("notes.csv", b"a,b\n1,2\n", "results").seen["notice"]
+    assert tab.points[0].shots == 800
+
+
+def test_a_csv_of_ones_own_code_asks_for_that_code(tabs):
+    code = replace(load_code("toric:4"), name="<b>mine$^{", lattice=None)
+    made = Sweep(code, p=0.1, shots=200)
+    (point,) = made.finish(workers=1)
+    tab = tabs().upload("mine.csv", made.csv().encode(), "results")
+    assert tab.points == [point] and "Give that code too" in tab.regions["lab-failures"]
+    assert b"<svg" in tab.export("errors.svg")
+    tab.upload("mine.npz", code_bytes(code, "npz"))
+    assert tab.cases() == [point.case(shot) for shot in point.failures()[:9]]
+    assert "custom=" in tab.seen["link"] and not any("<b>mine" in region for region in tab.regions.values())
+
+
+def test_a_code_too_large_for_a_link_is_kept_by_the_browser(tabs):
+    rows = np.random.default_rng(0).integers(0, 1200, (2400, 3))
+    matrix = np.zeros((1200, 2400), np.uint8)
+    matrix[rows.T, np.arange(2400)] = 1
+    code = Code.from_parity_checks(matrix)
+    tab = tabs("code=hamming&p=0.09&shots=20").upload("big.npz", code_bytes(code, "npz")).run()
+    assert (
+        tab.seen["link"].startswith(f"kept={tab.seen['keep']['key']}")
+        and 'href="./?kept=' in tab.regions["lab-failures"]
+    )
+    again = tabs().send("open", tab.seen["link"], kept=tab.seen["keep"])
+    assert again.page.results.plan == tab.page.results.plan
+    assert tab.export("code.npz") and "sweep code.npz" in tab.regions["lab-run"]
+
+
+def test_every_chart_exports(tabs):
+    tab = tabs()
+    with pytest.raises(InputError, match="Run the sweep first"):
+        tab.export("errors.svg")
+    tab.run()
+    for chart, label in (
+        ("errors", "failure rate"),
+        ("logical", "logical"),
+        ("iterations", "mean"),
+        ("weights", "weight"),
+    ):
+        assert label in tab.export(f"{chart}.svg").decode()
+    assert tab.export("unmatched.pdf").startswith(b"%PDF") and tab.export("weights.png").startswith(b"\x89PNG")
+
+
+def test_the_plot_holds_each_rate_and_its_wilson_interval(tabs):
+    from scipy.stats import binomtest
+
+    tab = tabs().run().send("view", "linear", field="scale")
+    plot = tab.seen["curves"]
+    top = float(plot["y"]["words"][-1].rstrip("%")) / 100 / plot["y"]["ticks"][-1]
+    for point, dot, bar in zip(tab.points, plot["rows"]["dots"], plot["rows"]["bars"], strict=True):
+        interval = binomtest(point.errors, point.shots).proportion_ci(method="wilson")
+        assert np.array([dot["y"], bar["y0"], bar["y1"]]) * top == pytest.approx([point.rate, *interval], abs=1e-4)
+        assert plot["x"]["words"][plot["x"]["ticks"].index(dot["x"])] == str(point.p)

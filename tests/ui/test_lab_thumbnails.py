@@ -1,0 +1,42 @@
+import re
+
+import numpy as np
+import pytest
+
+from explorer import Case, diagnose
+from explorer.codes.catalogue import CATALOGUE
+from explorer.scene import thumbnails
+from explorer.scene.thumbnails import thumbnail
+
+
+def picture_of(case):
+    return thumbnail(case.code, case._error, diagnose(case.run()))
+
+
+def starts(picture, *layers):
+    text = "".join(path for name, path in picture.layers() if name.split()[0] in layers)
+    return np.array(re.findall(r"M(-?[\d.]+) (-?[\d.]+)", text), float).reshape(-1, 2)
+
+
+def test_a_tie_across_the_torus_seam_looks_like_any_other():
+    inside, across = (
+        picture_of(Case("toric:5", error=error, p=0.05, noise="bit-flip", decoder="bp2"))
+        for error in ("X12 X13", "X1 X5")
+    )
+    assert [len(starts(inside, layer)) for layer in ("hit", "qubit", "lit", "glow")] == [2, 2, 4, 4]
+    for layer in ("hit", "qubit", "lit"):
+        assert sorted(map(tuple, starts(inside, layer))) == sorted(map(tuple, starts(across, layer)))
+
+
+@pytest.mark.parametrize(
+    "name", [*(entry.example for entry in CATALOGUE.values() if entry.family != "ea-3"), "toric:30"]
+)
+def test_no_picture_is_a_hairball_and_every_error_is_drawn_or_counted(name):
+    for p, shot in ((1e-9, 0), (0.03, 1), (0.2, 2)):
+        case = Case(name, p=p, shot=shot, decoder="bp2:iterations=12")
+        picture = picture_of(case)
+        assert len(starts(picture, "hit")) + picture.left_out == np.count_nonzero(case._error)
+        nodes = starts(picture, "hit", "qubit", "lit", "check")
+        assert (nodes > -7).all() and (nodes < [thumbnails.WIDTH, thumbnails.HEIGHT]).all()
+        if case.code.lattice is None:
+            assert len(starts(picture, "wire")) <= thumbnails.MOST_EDGES and len(nodes) <= 25
