@@ -7,6 +7,7 @@ from pathlib import Path
 from explorer.cli.columns import aligned
 from explorer.decoder import usable_cores
 from explorer.errors import InputError, quote, unknown
+from explorer.figures.experiments import Experiment
 from explorer.figures.making import RECIPES, make, source
 from explorer.figures.sheet import Recipe
 from explorer.options import read_number
@@ -66,7 +67,7 @@ def _recipe(name: str) -> Recipe:
 
 
 def _say_cost(recipes: list[Recipe], folder: Path, cores: int) -> None:
-    total, timed = 0.0, set()
+    total, timed = 0.0, set[Experiment]()
     if any(recipe.experiments for recipe in recipes):
         print("Timing a short pilot of each point that is still to run…", file=sys.stderr)
     for recipe in recipes:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,7 +18,7 @@ from explorer.sweeps.points import Point, wilson
 
 _RATE_NAMES = {"depolarizing": "depolarizing rate $p$", "bit-flip": "bit-flip rate $p$"}
 _LIMIT_SPACING = 0.017
-"""Upper limits often coincide, so they stand side by side, this share of the axis apart."""
+"""Upper limits often coincide, so they stand in a row beside any measured point, this share of the axis apart."""
 
 
 @dataclass(frozen=True)
@@ -28,17 +29,20 @@ class Look:
     marker: str
     dashes: str = "-"
     hollow: bool = False
+    size: float = 3.4
 
-    def style(self) -> dict:
+    def style(self, **changes: float) -> dict[str, Any]:
         colour = COLOURS[self.tone]
         face = COLOURS["paper"] if self.hollow else colour
-        return {"color": colour, "marker": self.marker, "ls": self.dashes, "mfc": face, "ms": 3.6, "mew": 0.8, "lw": 1}
+        sizes = {"ms": self.size, "mew": 0.8, "lw": 1, **changes}
+        return {"color": colour, "marker": self.marker, "ls": self.dashes, "mfc": face, **sizes}
 
     def key(self, label: str) -> Line2D:
         return Line2D([], [], label=label, **self.style())
 
 
-LOOKS = (Look("ink", "o"), Look("X", "s"), Look("Z", "^"), Look("Y", "D"), Look("disagree", "v"))
+LOOKS = (Look("ink", "o", size=5), Look("X", "s"), Look("Z", "^"), Look("Y", "D", size=2.8), Look("disagree", "v"))
+"""The first marker is the largest, so that it shows from under a later curve that coincides with it."""
 
 
 def rate_rows(counts: Counts, *, strict: bool = False) -> Rows:
@@ -103,7 +107,9 @@ def rate_chart(
     to_share = axes.transScale + axes.transLimits
     for row in unfailed:
         peers = [other for other in unfailed if other["p"] == row["p"]]
-        share = to_share.transform((row["p"], 1))[0] + _LIMIT_SPACING * (peers.index(row) - (len(peers) - 1) / 2)
+        alone = len(peers) == len(curves)
+        places = peers.index(row) - ((len(peers) - 1) / 2 if alone else len(peers))
+        share = to_share.transform((column(peers, "p")[0], 1))[0] + _LIMIT_SPACING * places
         _upper_limit(axes, to_share.inverted().transform((share, 0))[0], row, looks_of[str(row["curve"])])
     lowest = min(column(rows, "low")[column(rows, "rate") > 0].min(initial=1), column(rows, "high").min() / 3)
     axes.set_ylim(lowest / 1.5, column(rows, "high").max() * 1.5)
@@ -116,10 +122,10 @@ def rate_axis(axes: Axes, rows: Rows) -> None:
     """A tick at each measured rate. A wide range is logarithmic, where an error floor shows as a change of slope."""
     rates = np.unique(column(rows, "p"))
     if rates[-1] >= 4.5 * rates[0]:
-        axes.set(xscale="log", xlim=(rates[0] / 1.15, rates[-1] * 1.15))
+        axes.set(xscale="log", xlim=(rates[0] / (rates[-1] / rates[0]) ** 0.09, rates[-1] * 1.1))
     else:
-        margin = 0.07 * (np.ptp(rates) or rates[0])
-        axes.set_xlim(rates[0] - margin, rates[-1] + margin)
+        margin = 0.09 * (np.ptp(rates) or rates[0])
+        axes.set_xlim(rates[0] - margin, rates[-1] + margin / 2)
     axes.xaxis.set(major_locator=FixedLocator(rates.tolist()), minor_locator=NullLocator())
     axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
     axes.set_xlabel(_RATE_NAMES[str(rows[0]["noise"])])
@@ -142,6 +148,6 @@ def column(rows: Rows, name: str) -> np.ndarray:
 
 
 def _upper_limit(axes: Axes, rate: float, row: dict, look: Look) -> None:
-    axes.plot(rate, row["high"], **look.style() | {"ms": 3})
+    axes.plot(rate, row["high"], **look.style(ms=3))
     arrow = {"arrowstyle": "<|-", "color": COLOURS[look.tone], "lw": 0.6, "mutation_scale": 5, "shrinkA": 0}
     axes.annotate("", (rate, row["high"]), (0, -11), textcoords="offset points", arrowprops=arrow)

@@ -12,7 +12,7 @@ from explorer.errors import InputError
 from explorer.sweeps.points import Point
 from explorer.sweeps.running import Sweep
 
-QUICK_ERRORS = 40
+QUICK_ERRORS = 60
 BATCHES = 10
 """A sweep keeps sums only, so the interval of a mean comes from the spread between this many seeds."""
 _PILOT_SECONDS = 0.06

@@ -89,7 +89,7 @@ def pseudocodeword(drawing: Drawing, trace: Trace, unit: float, centre: tuple[fl
         drawing.boxes("boxes", places[checks[trace.syndrome[checks] == bit]], (11, 11), fill, line="ink", stroke=1.1)
     upright = lines[:, 0] == lines[:, 2]
     values, names = np.char.mod("%.2f", omega[qubits] / unit), np.char.mod("(%d)", qubits + 1)
-    for some, align, above, below in ((~upright, "center", [0, 11], [0, -11]), (upright, "left", [7, 5], [7, -5])):
+    for some, align, above, below in ((~upright, "center", [0, 9.5], [0, -10]), (upright, "left", [7, 4.5], [7, -4.5])):
         drawing.texts("labels", middles[some] + above, values[some].tolist(), 9.5, "ink", bold=True, align=align)
         drawing.texts("labels", middles[some] + below, names[some].tolist(), 8.8, "muted", align=align)
     return [

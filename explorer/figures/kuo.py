@@ -12,7 +12,7 @@ from explorer.figures.sheet import COLOURS, Recipe, Rows, Sheet
 from explorer.scene.drawing import Drawing
 
 _AXIS = "logical error rate"
-_PLAIN_LOOKS = (Look("ink", "o", "--", hollow=True), Look("Z", "s", "--", hollow=True))
+_PLAIN_LOOKS = (Look("ink", "o", "--", hollow=True, size=5), Look("Z", "s", "--", hollow=True))
 _BEST = "serial, best α"
 
 
@@ -28,7 +28,7 @@ _RANDOM = Experiment(
     "bicycle:n=800,k=400,weight=30,delete=random",
     _decoders(("parallel", 1.5), ("serial", 1.5)),
     full=dict.fromkeys((0.004, 0.006, 0.01, 0.015, 0.02, 0.03), 10**7),
-    quick={0.01: 30_000, 0.015: 10_000, 0.02: 4000, 0.03: 128},
+    quick={0.01: 60_000, 0.015: 30_000, 0.02: 10_000, 0.03: 128},
 )
 _LEVEL = replace(_RANDOM, name="kuo-4", code="bicycle:n=800,k=400,weight=30,delete=min-max")
 _LONG = Experiment(
@@ -36,7 +36,7 @@ _LONG = Experiment(
     "bicycle:n=3786,k=946,weight=24,delete=min-var",
     _decoders(("serial", 1.1), ("serial", 1.2), ("serial", 1.5)),
     full=dict.fromkeys((0.02, 0.025, 0.03, 0.035, 0.04, 0.045, 0.05), 2 * 10**6),
-    quick={0.03: 1600, 0.04: 800, 0.045: 192, 0.05: 48},
+    quick={0.035: 2400, 0.04: 2400, 0.045: 1200, 0.05: 128},
 )
 
 
@@ -62,13 +62,14 @@ def _best_alpha(sheet: Sheet, counts: list[Counts]) -> Rows:
     plain, normalised = every[:2], every[2:]
     best = [rivals[curves.column(list(rivals), "rate").argmin()] for rivals in zip(*normalised, strict=True)]
     rows = [*plain[0], *plain[1], *(row | {"curve": _BEST} for row in best)]
-    note = "From the counts of kuo-5: at each rate, the α above 1 that failed least, written beside its point. "
+    note = "From the counts of kuo-5: at each rate, the α above 1 that failed least, written at the top. "
     note += "Choosing on the same shots flatters it slightly."
     axes = curves.rate_chart(sheet, rows, note, looks=(*_PLAIN_LOOKS, Look("X", "^")), axis=_AXIS, columns=3)
-    heights = np.where(curves.column(best, "rate") > 0, curves.column(best, "rate"), curves.column(best, "high"))
-    for row, rate, height in zip(best, curves.column(best, "p"), heights, strict=True):
-        alpha = str(row["curve"]).rpartition(" ")[2]
-        axes.annotate(alpha, (rate, height), (7, -6), textcoords="offset points", size=7, color=COLOURS["X"])
+    for row, rivals in zip(best, zip(*normalised, strict=True), strict=True):
+        tied = sum(rival["rate"] == row["rate"] for rival in rivals) > 1
+        word = "tie" if tied else str(row["curve"]).rpartition(" ")[2]
+        place = (curves.column([row], "p")[0], 1.0)
+        axes.annotate(word, place, xycoords=axes.get_xaxis_transform(), ha="center", va="bottom", color=COLOURS["X"])
     return rows
 
 

@@ -27,7 +27,7 @@ _PATHS = tuple(
         f"toric:{size}",
         {f"L = {size}, paths": "bp2+paths", f"L = {size}, SPA": "bp2"},
         full=dict.fromkeys((0.02, 0.04, 0.06, 0.08, 0.1, 0.12, 0.14, 0.16), 10**6),
-        quick={0.04: 3000, 0.06: 1500, 0.08: 800, 0.12: 256, 0.16: 128},
+        quick={0.04: 8000, 0.06: 3000, 0.08: 1200, 0.12: 400, 0.16: 128},
     )
     for size in _SIZES
 )

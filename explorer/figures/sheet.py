@@ -2,7 +2,6 @@
 
 import io
 import re
-import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +9,8 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from explorer.figures.experiments import Counts, Experiment
 from explorer.scene.drawing import Marks
@@ -35,7 +36,7 @@ STYLE: dict[Any, Any] = {
     "svg.hashsalt": "tanner-explorer",
 }
 _TITLE, _KEY_ROW, _NOTE_LINE, _MARGIN = 0.26, 0.15, 0.108, 0.05
-_NOTE_LETTERS_AN_INCH = 20.4
+_NOTE_POINTS = 6.3
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 Rows = list[dict[str, object]]
@@ -45,7 +46,7 @@ Rows = list[dict[str, object]]
 class Sheet:
     def __init__(self, title: str, source: str) -> None:
         self.title, self.source = title, source
-        self.figure = Figure()
+        self.figure = Figure(dpi=400)
 
     def charts(
         self, note: str, keys: Sequence[Artist], *, columns: int = 2, height: float = 2.3, **grid: Any
@@ -69,24 +70,23 @@ class Sheet:
 
     def saved(self, kind: str) -> bytes:
         buffer = io.BytesIO()
-        self.figure.savefig(buffer, format=kind, dpi=400, metadata=_UNDATED[kind])
+        self.figure.savefig(buffer, format=kind, metadata=_UNDATED[kind])
         return buffer.getvalue()
 
     def _frame(
         self, note: str, keys: Sequence[Artist], columns: int, width: float, body: float
     ) -> tuple[float, float, float, float]:
         """Size the page round a body of this height, and return the body's place."""
-        words = re.sub(" ([=×]) ", "\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", f"{self.source} {note}")
-        lines = textwrap.wrap(words, int(width * _NOTE_LETTERS_AN_INCH), break_on_hyphens=False)
-        noted = 2 * _MARGIN + _NOTE_LINE * len(lines)
+        lines = _wrap(f"{self.source} {note}", width - 3 * _MARGIN)
+        noted = 2.4 * _MARGIN + _NOTE_LINE * len(lines)
         below = noted + (_KEY_ROW * -(-len(keys) // columns) + _MARGIN if keys else 0)
         figure, height = self.figure, below + body + _TITLE
         figure.set_size_inches(width, height)
         figure.text(_MARGIN / width, 1 - _MARGIN / height, self.title, va="top", size=8.5, weight="bold")
-        figure.text(_MARGIN / width, _MARGIN / height, "\n".join(lines), va="bottom", size=6.3, color=COLOURS["muted"])
+        figure.text(_MARGIN / width, 2 * _MARGIN / height, "\n".join(lines), size=_NOTE_POINTS, color=COLOURS["muted"])
         if keys:
-            spacing = {"borderpad": 0, "borderaxespad": 0, "columnspacing": 1.2, "handlelength": 2.6}
-            place = {"loc": "lower center", "bbox_to_anchor": (0.5, noted / height)}
+            spacing: dict[str, Any] = {"borderpad": 0, "borderaxespad": 0, "columnspacing": 1, "handlelength": 2.5}
+            place: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, noted / height)}
             figure.legend(handles=keys, ncols=columns, frameon=False, fontsize=7, **place, **spacing)
         return 0, below / height, 1, body / height
 
@@ -98,3 +98,15 @@ class Recipe:
     draw: Callable[[Sheet, list[Counts]], Rows]
     """Fills the sheet from the counts of each experiment."""
     experiments: tuple[Experiment, ...] = ()
+
+
+def _wrap(note: str, inches: float) -> list[str]:
+    """Lines by their printed width. A formula such as p = 0.1 stays on one."""
+    font, lines = FontProperties(size=_NOTE_POINTS), [""]
+    for word in re.split("(?<![=×]) (?![=×])", note):
+        longer = f"{lines[-1]} {word}".strip()
+        if text_to_path.get_text_width_height_descent(longer, font, False)[0] <= 72 * inches:
+            lines[-1] = longer
+        else:
+            lines.append(word)
+    return lines

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.patches import Patch
@@ -40,7 +41,7 @@ _EG = Experiment(
     "eg-126",
     _decoders(25) | {"feedback, resets kept": _decoders(25)[_FEEDBACK] + ",keep=true"},
     full=dict.fromkeys((0.005, 0.01, 0.015, 0.02, 0.03, 0.04), 4 * 10**6),
-    quick=dict.fromkeys((0.005, 0.01, 0.015, 0.02, 0.03, 0.04), 10**5),
+    quick=dict.fromkeys((0.01, 0.015, 0.02, 0.03, 0.04), 4 * 10**5),
     max_errors=400,
 )
 _EA_1 = Experiment(
@@ -48,7 +49,7 @@ _EA_1 = Experiment(
     "ea-1",
     _decoders(25),
     full=dict.fromkeys((0.01, 0.015, 0.02, 0.025, 0.03, 0.035, 0.04), 4 * 10**6),
-    quick=dict.fromkeys((0.01, 0.02, 0.03, 0.04), 2 * 10**5),
+    quick=dict.fromkeys((0.015, 0.02, 0.03, 0.04), 4 * 10**5),
     max_errors=400,
 )
 _EA_2 = Experiment(
@@ -56,28 +57,28 @@ _EA_2 = Experiment(
     "ea-2",
     _decoders(81),
     full=dict.fromkeys((0.08, 0.09, 0.1, 0.11, 0.12), 10**6),
-    quick={0.08: 10_000, 0.09: 10_000, 0.1: 3000, 0.11: 500},
+    quick={0.08: 30_000, 0.09: 20_000, 0.1: 4000, 0.11: 1000},
 )
 _EA_3 = Experiment(
     "wang-7",
     "ea-3",
     _decoders(43),
     full=dict.fromkeys((0.16, 0.17, 0.18, 0.19, 0.2, 0.21, 0.22), 2 * 10**5),
-    quick={0.16: 3000, 0.18: 3000, 0.2: 600, 0.22: 80},
+    quick={0.18: 8000, 0.19: 3000, 0.2: 1000, 0.22: 96},
 )
 _EX = Experiment(
     "wang-11",
     "bicycle:n=800,k=400,weight=30,delete=min-var",
     {label: _decoders(40)[label] for label in (_PLAIN, _FEEDBACK)},
     full=dict.fromkeys((0.01, 0.015, 0.02, 0.025, 0.03), 10**6),
-    quick={0.01: 20_000, 0.015: 10_000, 0.02: 1000, 0.025: 160},
+    quick={0.01: 60_000, 0.015: 20_000, 0.02: 2000, 0.025: 256},
 )
 _SORTED = Experiment(
     "wang-10",
     "eg-126",
     {_PLAIN: _BP},
     full=dict.fromkeys((0.01, 0.015, 0.02, 0.025, 0.03), 10**7),
-    quick=dict.fromkeys((0.01, 0.02, 0.03), 10**7),
+    quick=dict.fromkeys((0.01, 0.015, 0.02, 0.025, 0.03), 10**7),
     max_errors=60,  # A few of these may be logical errors, which BP does not notice.
 )
 
@@ -103,7 +104,7 @@ def _beliefs(name: str, note: str, sheet: Sheet, _: list[Counts]) -> Rows:
     panels = sheet.charts(note, keys, columns=4, height=3.5, nrows=4, sharex=True, sharey=True)
     for qubit, axes in enumerate(panels):
         for values, look in zip(beliefs[:, qubit].T, _BELIEF_LOOKS, strict=True):
-            axes.plot(values, **look.style() | {"ms": 2.4 if len(values) > 10 else 4, "mew": 0.6, "lw": 0.7})
+            axes.plot(values, **look.style(ms=2.4 if len(values) > 10 else 4, mew=0.6, lw=0.7))
         axes.set(ylim=(-0.07, 1.07), yticks=(0, 0.5, 1), ylabel=f"belief, q{qubit + 1}")
         axes.locator_params(axis="x", integer=True)
         axes.margins(x=0.02)
@@ -119,7 +120,7 @@ def _beliefs(name: str, note: str, sheet: Sheet, _: list[Counts]) -> Rows:
 
 def _rates(note: str, sheet: Sheet, counts: list[Counts]) -> Rows:
     rows = curves.rate_rows(counts[0], strict=True)
-    looks = dict(zip(_EG.decoders, (*LOOKS[:3], Look("Z", "v", "--", hollow=True)), strict=True))
+    looks = dict(zip(_EG.decoders, (*LOOKS[:3], Look("Y", "v", "--", hollow=True)), strict=True))
     note += " 90 iterations, then 40 for each attempt. Only the exact error counts as a success."
     curves.rate_chart(
         sheet, rows, note, looks=[looks[label] for label in counts[0]], columns=3 if len(counts[0]) == 3 else 2
@@ -135,7 +136,7 @@ def _iterations(note: str, sheet: Sheet, counts: list[Counts]) -> Rows:
         for own, look in zip(curves.by_curve(rows).values(), LOOKS, strict=False):
             curves.plot_curve(axes, own, "mean", look)
         curves.rate_axis(axes, rows)
-        limits = (curves.column(rows, "mean").min() / 1.3, curves.column(rows, "high").max() * 1.2)
+        limits = (curves.column(rows, "mean").min() / 1.3, curves.column(rows, "high").max() * 1.5)
         axes.set(yscale="log", ylim=limits, ylabel="mean iterations")
         axes.yaxis.set(major_locator=LogLocator(subs=(1, 3)), minor_formatter=NullFormatter())
         axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
@@ -154,11 +155,11 @@ def _sorted_failures(sheet: Sheet, counts: list[Counts]) -> Rows:
         counted = {"decoder": spec, "shots": len(shots), **dict(zip(OUTCOMES, tallies.tolist(), strict=True))}
         rows.append(curves.naming(_FEEDBACK, point) | counted)
     bars = {
-        "the exact error": (curves.column(rows, "exact"), "Z", ""),
+        "exact": (curves.column(rows, "exact"), "Z", ""),
         "another match": (curves.column(rows, "degenerate") + curves.column(rows, "logical"), "X", "xxxxx"),
-        "still unmatched": (curves.column(rows, "unmatched"), "I", "/////"),
+        "unmatched": (curves.column(rows, "unmatched"), "I", "/////"),
     }
-    styles = [
+    styles: list[dict[str, Any]] = [
         {"facecolor": COLOURS[tone], "hatch": hatch, "edgecolor": COLOURS["ink"]} for _, tone, hatch in bars.values()
     ]
     keys = [Patch(label=label, lw=0.5, **style) for label, style in zip(bars, styles, strict=True)]
@@ -167,7 +168,10 @@ def _sorted_failures(sheet: Sheet, counts: list[Counts]) -> Rows:
     (axes,) = sheet.charts(note + "again with feedback. Bars: 95% Wilson intervals.", keys, columns=3)
     for index, ((heights, _, _), style) in enumerate(zip(bars.values(), styles, strict=True)):
         ends = np.transpose([wilson(int(count), total) for count, total in zip(heights, totals, strict=True)]) * totals
-        whiskers = {"yerr": np.abs(ends - heights), "error_kw": {"lw": 0.6, "capsize": 1.5, "capthick": 0.6}}
+        whiskers: dict[str, Any] = {
+            "yerr": np.abs(ends - heights),
+            "error_kw": {"lw": 0.6, "capsize": 1.5, "capthick": 0.6},
+        }
         drawn = axes.bar(np.arange(len(rows)) + 0.27 * (index - 1), heights, 0.27, lw=0.5, **whiskers, **style)
         axes.bar_label(drawn, size=6.5, padding=1)
     axes.set_xticks(range(len(rows)), [f"{row['p']:g}" for row in rows])
@@ -202,7 +206,7 @@ RECIPES = (
         partial(_iterations, "The decoders of wang-4 and wang-5."),
         (
             _effort(_EG, "wang-8", {0.005: 20_000, 0.01: 20_000, 0.015: 20_000, 0.02: 5000, 0.03: 2000, 0.04: 2000}),
-            _effort(_EA_1, "wang-8", dict.fromkeys(_EA_1.quick, 5000)),
+            _effort(_EA_1, "wang-8", dict.fromkeys(_EA_1.quick, 20_000)),
         ),
     ),
     Recipe(
@@ -210,8 +214,8 @@ RECIPES = (
         "Iterations a shot on the long codes",
         partial(_iterations, "The decoders of wang-6 and wang-7."),
         (
-            _effort(_EA_2, "wang-9", {0.08: 2000, 0.09: 2000, 0.1: 480}),
-            _effort(_EA_3, "wang-9", {0.16: 480, 0.18: 320, 0.2: 160}),
+            _effort(_EA_2, "wang-9", {0.08: 5000, 0.09: 5000, 0.1: 2000}),
+            _effort(_EA_3, "wang-9", {0.16: 640, 0.18: 1280, 0.2: 640}),
         ),
     ),
     Recipe("wang-10", "What feedback makes of BP’s failures", _sorted_failures, (_SORTED,)),

@@ -26,7 +26,7 @@ _B1 = Experiment(
     "b1",
     _RIVALS | _DECIMATION | {"BPGD, T = 100": "bp2+decimate"},
     full=dict.fromkeys((0.04, 0.05, 0.06, 0.07, 0.08), 10**6),
-    quick={0.05: 3000, 0.06: 1000, 0.07: 256, 0.08: 48},
+    quick={0.05: 12_000, 0.06: 2000, 0.07: 400, 0.08: 48},
     noise="bit-flip",
 )
 _C2 = Experiment(
@@ -34,7 +34,7 @@ _C2 = Experiment(
     "c2",
     _RIVALS | _DECIMATION,
     full=dict.fromkeys((0.04, 0.05, 0.06, 0.07, 0.08), 10**6),
-    quick={0.05: 2000, 0.06: 1200, 0.07: 400, 0.08: 64},
+    quick={0.05: 4000, 0.06: 2400, 0.07: 800, 0.08: 96},
     noise="bit-flip",
 )
 _B2 = Experiment(
@@ -78,7 +78,7 @@ def _steane(sheet: Sheet, _: list[Counts]) -> Rows:
 def _rates(note: str, looks: tuple[int, ...], sheet: Sheet, counts: list[Counts]) -> Rows:
     rows = curves.rate_rows(counts[0])
     curves.rate_chart(
-        sheet, rows, note, looks=[curves.LOOKS[index] for index in looks], columns=3 if len(looks) != 4 else 2
+        sheet, rows, note, looks=[curves.LOOKS[index] for index in looks], columns=2 if len(looks) == 4 else 3
     )
     return rows
 
