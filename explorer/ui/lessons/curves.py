@@ -19,7 +19,7 @@ from explorer.ui.templating import render
 
 ENOUGH_FAILURES = 100
 _MOST_LINES, _MOST_RATES, _MOST_SHOTS = 3, 10, 100_000
-_LEFT, _RIGHT, _TOP, _BOTTOM = 100, 770, 20, 440
+_LEFT, _RIGHT, _TOP, _BOTTOM = 116, 770, 20, 440
 _ONE_AT_A_TIME = threading.Lock()
 """When a whole class opens a curve together, one of them computes it."""
 
@@ -44,18 +44,22 @@ class Curve:
 
     def html(self) -> Markup:
         lines = self.lines()
-        lowest = 10 ** math.floor(math.log10(0.5 / self.shots))
+        least = min(
+            point.interval[0] if point.errors else point.interval[1] / 2
+            for points in lines.values()
+            for point in points
+        )
+        decades = math.ceil(-math.log10(least))
 
         def x(p: float) -> float:
             share = math.log(p / self.rates[0]) / math.log(self.rates[-1] / self.rates[0])
             return round(_LEFT + 24 + share * (_RIGHT - _LEFT - 48), 1)
 
         def y(rate: float) -> float:
-            return round(_TOP + math.log(max(rate, lowest)) / math.log(lowest) * (_BOTTOM - _TOP), 1)
+            return round(_TOP - math.log10(rate) / decades * (_BOTTOM - _TOP), 1)
 
-        levels = [(y(10**-power), f"1 in {10**power:,}" if power else "all") for power in range(7)]
+        levels = [(y(10**-power), f"1 in {10**power:,}" if power else "all") for power in range(decades + 1)]
         frame = {"left": _LEFT, "right": _RIGHT, "top": _TOP, "bottom": _BOTTOM}
-        levels = levels[: 1 - round(math.log10(lowest))]
         return render("lesson_curve", curve=self, lines=lines, x=x, y=y, levels=levels, **frame)
 
 

@@ -16,7 +16,7 @@ from explorer.scene.view import POSITION_KEYS, read_position
 from explorer.ui.bridge import Update
 from explorer.ui.lessons.course import Course, current_course
 from explorer.ui.lessons.places import PLACE_KEYS, SHOWN, Place
-from explorer.ui.lessons.stages import BP_OPTIONS, SETUP_CONTROLS
+from explorer.ui.lessons.stages import BP_OPTIONS, END, SETUP_CONTROLS
 from explorer.ui.stepper import Intent, StepperPage
 from explorer.ui.store import parse_query, read_link
 from explorer.ui.templating import render
@@ -53,7 +53,9 @@ class LessonsPage(StepperPage):
         elif self._place and self._place.asking and name not in _WHILE_ASKING:
             yield {"toast": "Make your prediction first."}
         else:
-            yield from super().handle(intent)
+            yield from super().handle(
+                intent | {"at": query_text(END.pairs())} if self._stays_at_end(intent) else intent
+            )
 
     def on_open(self, intent: Intent) -> Iterator[Update]:
         self._course, self._place, self._verdict = current_course(), None, None
@@ -74,7 +76,15 @@ class LessonsPage(StepperPage):
     def on_check(self, _intent: Intent) -> Iterator[Update]:
         if challenge := self.place.slide.challenge:
             self._verdict = Verdict(self.store.case, challenge.objection(self.store.case))
-            yield {"regions": {"setup": self.setup()}}
+            self.store.position = END
+            yield from self.updates(history="replace")
+
+    def on_click(self, intent: Intent) -> Iterator[Update]:
+        """Where a challenge keeps the error fixed, a click only selects."""
+        challenge = self.place.slide.challenge
+        if challenge and "error" not in challenge.change:
+            return self.on_view(intent | {"field": "select"})
+        return super().on_click(intent)
 
     def on_thumbnail(self, intent: Intent) -> Iterator[Update]:
         from explorer.ui.lessons.thumbnails import thumbnail  # Matplotlib is slow to import.
@@ -140,6 +150,13 @@ class LessonsPage(StepperPage):
             self.store.open(query, code)
         else:
             self.store.show(stage.case, stage.view, read_position(given) if given else stage.position)
+
+    def _stays_at_end(self, intent: Intent) -> bool:
+        """A slide that shows how a run ends goes on doing so when the run gets longer."""
+        if not (self._place and self.place.stage.position == END and intent.get("at")):
+            return False
+        playback = self.store.playback
+        return playback.index(read_position(dict(parse_query(intent["at"])))) == playback.count - 1
 
     def _wandered(self) -> bool:
         stage = self.place.stage

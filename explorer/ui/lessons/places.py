@@ -10,7 +10,7 @@ from explorer.links import query_text
 from explorer.options import read_number
 from explorer.scene.playback import Playback
 from explorer.ui.lessons.lesson import Choice, Lesson, Slide
-from explorer.ui.lessons.stages import Stage
+from explorer.ui.lessons.stages import END, Stage
 from explorer.ui.templating import render
 
 PLACE_KEYS = ("lesson", "slide", "answer")
@@ -48,7 +48,9 @@ class Place:
         slide = self.slide
         if self.answer is None:
             return slide.stage
-        return replace(slide.stage, case=slide.challenge.right.case) if slide.challenge else slide.stages[-1]
+        return (
+            replace(slide.stage, case=slide.challenge.right.case, position=END) if slide.challenge else slide.stages[-1]
+        )
 
     @property
     def choice(self) -> Choice | None:

@@ -30,7 +30,7 @@ _INPUT_KEYS = ("error", "syndrome", "received")
 _CASE_KEYS = (*_INPUT_KEYS, "p", "noise", "decoder", "seed", "shot")
 _LISTS = ("prior", "move")
 _LAYOUT_KEYS = ("controls", "beside", "clicks")
-_END = str(10**9)
+END = Position(10**9)
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def _with_view(stage: Stage, block: Block) -> Stage:
     for entry in block.entries:
         with on_line(entry.line):
             if entry.key in POSITION_KEYS:
-                position[entry.key] = _END if (entry.key, entry.value) == ("step", "end") else entry.value
+                position[entry.key] = str(END.step) if (entry.key, entry.value) == ("step", "end") else entry.value
             elif entry.key in VIEW_KEYS:
                 view[entry.key] = entry.value
             if entry.key in ("select", "mark", "around"):
