@@ -134,16 +134,17 @@ def _few_qubits(code: Code, error: np.ndarray, trouble: np.ndarray) -> np.ndarra
     """All of a light error. Of a heavy one, a connected piece from where the trouble is."""
     hit = error > 0
     light = hit.sum() <= MOST_IN_A_ROW
+    most = MOST_IN_A_ROW if light or 0 < trouble.sum() <= 2 * MOST_IN_A_ROW else 4
     merit = trouble + 2.0 * (hit & trouble) + 100.0 * (hit & light)
-    candidates = np.flatnonzero(hit | trouble)
+    candidates = np.flatnonzero(trouble if not light and (hit & trouble).any() else hit | trouble)
     candidates = candidates[np.argsort(-merit[candidates], kind="stable")[:400]]
     touching = code.checks[:, candidates].astype(bool).astype(np.int32)
     shared, hit, merit = (touching.T @ touching).toarray(), hit[candidates], merit[candidates]
     taken = np.zeros(len(candidates), bool)
     while True:
         near = np.minimum(shared, 2) @ taken
-        room = np.where(hit, hit[taken].sum(), (~hit)[taken].sum() + 1) < MOST_IN_A_ROW
-        wanted = ~taken & room & ((near >= 2) | (near > 0) & (merit > 0) | (hit & light) | (not taken.any()))
+        room = np.where(hit, hit[taken].sum() < most, (~hit)[taken].sum() < min(most, 5))
+        wanted = ~taken & room & ((near > 0) | (hit & light) | (not taken.any()))
         if not wanted.any():
             return candidates[taken]
         taken[np.argmax(np.where(wanted, merit + near, -1))] = True

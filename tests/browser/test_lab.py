@@ -58,7 +58,7 @@ def test_the_whole_way_on_b1(visitor):
     # The click lands where Bokeh has drawn the point.
     place = finish(visitor).page.evaluate(
         """() => {
-          const { view, host } = tanner.plots.curves, box = host.getBoundingClientRect();
+          const { view, host } = tannerPlots.curves, box = host.getBoundingClientRect();
           const { x, y } = view.model.renderers.find(({ name }) => name === "dots").data_source.data;
           return [box.x + view.frame.x_scale.compute(x[1]), box.y + view.frame.y_scale.compute(y[1])];
         }"""

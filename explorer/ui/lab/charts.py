@@ -45,10 +45,11 @@ def curve_elements(curve: Curve, backend: str) -> list[hv.Element]:
 
 def histogram_elements(histogram: Histogram, backend: str) -> list[hv.Element]:
     hv.renderer(backend)
-    edge = {"line_color": "white"} if backend == "bokeh" else {"edgecolor": "white", "linewidth": 0.5}
+    fill = "fill_color" if backend == "bokeh" else "facecolor"
+    edge = {} if backend == "bokeh" else {"edgecolor": "white", "linewidth": 0.5}
     return [
         hv.Histogram((bars.edges, bars.shares)).opts(
-            color=THEMES["light"][bars.tone], alpha=0.8, backend=backend, **edge
+            **{fill: THEMES["light"][bars.tone]}, **edge, alpha=0.8, backend=backend
         )
         for bars in histogram.bars
     ]

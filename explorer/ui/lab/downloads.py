@@ -38,7 +38,7 @@ def download(export: str, results: Results, study: Study | None, showing: Showin
     points, (subject, kind) = results.points, export.split(".")
     if not any(point.shots for point in points):
         raise InputError("There is nothing to export yet. Run the sweep first.")
-    title = " and ".join(dict.fromkeys(f"{point.code_name}, {point.noise}" for point in points))
+    title = ", ".join(dict.fromkeys([*(point.code_name for point in points), *(point.noise for point in points)]))
     stem = re.sub(r"[^A-Za-z0-9]+", "-", title).strip("-")[:60]
     if kind == "csv":
         return results.file or (f"{stem}.csv", results.sweep.csv().encode())
@@ -83,7 +83,8 @@ def _figure(chart: Curves | Histogram, elements: list[hv.Element], keys: Sequenc
         drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()))
         drawn.set_minor_locator(NullLocator())
     axes.grid(axis="y", color=_COLOURS["faint"])
-    axes.set(title="", axisbelow=True)
+    axes.yaxis.set_zorder(-1)  # HoloViews stacks its elements from 0.
+    axes.set_title("")
     axes.set_title(title, loc="left", parse_math=False)
     axes.spines[["top", "right"]].set_visible(False)
     legend = figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False)

@@ -221,7 +221,7 @@ class LabPage(Page):
             else:
                 self._studies = dict([*self._studies.items(), (name, study)][-_KEPT_STUDIES:])
                 study.halted = False
-                self.showing.tab = self.showing.tab if study.grouping else "failures"
+                self.showing.tab = self.showing.tab if study.grouping or study.shapes else "failures"
 
     def _follow_results(self) -> None:
         """When a sweep ends with no point chosen, the first that has a fair number of failures is."""

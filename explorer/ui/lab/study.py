@@ -111,9 +111,10 @@ class Study:
                 self.rescues.setdefault(decoder, Rescues())
 
     def stop(self) -> None:
-        """What has been shrunk is still grouped."""
+        """End the shrinking, after which the cores are still grouped. If that is over, end the rest."""
         if not self.waiting:
-            self.halted = True
+            untried, self.grouping = self._untried(), False
+            self.rescues = {decoder: record for decoder, record in self.rescues.items() if decoder not in untried}
         self.waiting, self.asked = [], 0
 
     def settle(self, errand: Errand, result: Any) -> None:

@@ -70,7 +70,7 @@ class Plot {
   }
 }
 
-window.tanner = { plots: { curves: new Plot("curves"), weights: new Plot("weights") } };
+window.tannerPlots = { curves: new Plot("curves"), weights: new Plot("weights") };
 
 actions.results = () => element("results").click();
 actions.command = () => copyText(element("command").textContent).then(() => toast("Command copied"));
@@ -78,9 +78,14 @@ actions.command = () => copyText(element("command").textContent).then(() => toas
 let chosenRow = null;
 let shrinking = null;
 
-document.addEventListener("click", ({ target }) => {
-  if (!target.closest("button")) target.closest("#lab-table tbody tr")?.querySelector("button").click();
+document.addEventListener("click", ({ target, detail: clicks }) => {
+  const row = target.closest("#lab-table tbody tr");
+  if (row && !target.closest("button")) row.querySelector("button").click();
   if (target.dataset.intent === "shrink") shrinking = target.value;
+  // Where the cards stack, the failures of a tapped point may be out of sight.
+  const study = document.querySelector(".study");
+  const hidden = study.getBoundingClientRect().top > innerHeight - 200;
+  if (clicks && hidden && (row || target.closest("#lab-points"))) study.scrollIntoView();
 });
 
 document.addEventListener("keydown", (event) => {
