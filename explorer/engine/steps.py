@@ -136,7 +136,8 @@ def _read_graph(history: History, start: int, count: int) -> GraphSteps:
     for name in names:
         arrays[name][:] = getattr(opening, name)[0]
     priors, heard = np.repeat(runner.priors, count, axis=0), blank.to_check.copy()
-    running, began, weights = np.zeros(count, bool), {}, {}
+    running, began = np.zeros(count, bool), {}
+    weights: dict[int, tuple[np.ndarray | None, np.ndarray | None]] = {}
     for entry, tape, shots in history.replay(max(start - 1, 0), start + count - 1):
         # Tape row r is the round's iteration tape.first + r, and the window's row r + shift.
         shift = entry.start + tape.first - start

@@ -131,9 +131,8 @@ class Trace:
         arrays = {name: getattr(steps, name) for name in ("to_check", "to_qubit", "beliefs", "estimates", "frustrated")}
         arrays |= {f"wire_{name}": getattr(self.wires, name) for name in ("checks", "qubits", "letters")}
         arrays |= {"version": NPZ_VERSION, "start": start, "syndrome": self.syndrome, "estimate": self.estimate}
-        np.savez_compressed(
-            path, outcome=self.outcome, **arrays, **({} if self.error is None else {"error": self.error})
-        )
+        arrays |= {} if self.error is None else {"error": self.error}
+        np.savez_compressed(path, outcome=self.outcome, **arrays)
 
     def __repr__(self) -> str:
         return f"<Trace: {self.outcome} after {self.iterations} iterations and {self.interventions} interventions>"

@@ -109,7 +109,11 @@ def _check(moment: Moment, state: State, check: int, edges: np.ndarray, form: st
             heard = made[1]
         told = formulas.number(float(state.llrs(state.incoming[edge])), form) if made else "…"
         rows.append(
-            [graph.variable_name(graph.matrix.indices[edge]), formulas.number(state.llrs(heard[edge]), form), told]
+            [
+                graph.variable_name(graph.matrix.indices[edge]),
+                formulas.number(float(state.llrs(heard[edge])), form),
+                told,
+            ]
         )
     if len(rows) > _MOST_ROWS + 2:
         rows = [*rows[:_MOST_ROWS], [f"{len(rows) - _MOST_ROWS} more", "", ""]]

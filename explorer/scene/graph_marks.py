@@ -234,7 +234,7 @@ def _place_wires(layout: Layout, wires: Wires, thickest: float) -> tuple[np.ndar
     keys = wires.checks.astype(np.int64) * code.n + wires.qubits
     order = np.argsort(keys, kind="stable")
     wanted = code.edge_checks[edges] * code.n + code.checks.indices[edges]
-    first, after = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))  # type: ignore[call-overload]
+    first, after = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))
     single, double = after - first == 1, after - first == 2
     step = ends[double, 2:] - ends[double, :2]
     shift = np.tile(step[:, ::-1] * [1, -1] / np.linalg.norm(step, axis=1, keepdims=True), 2) * thickest * 0.55

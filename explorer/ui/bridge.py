@@ -2,8 +2,10 @@
 
 import json
 import logging
+from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -13,7 +15,7 @@ from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
 from explorer.errors import InputError, quote
-from explorer.ui import warming
+from explorer.ui import turns, warming
 from explorer.ui.shell import install_shell
 
 Update = dict[str, Any]
@@ -36,6 +38,10 @@ class Page:
     def push(self, update: Update) -> None:
         """Send an update from any thread. The bridge supplies this."""
 
+    def superseded(self) -> bool:
+        """Whether the visitor is waiting for a newer intent than the one in hand. The bridge supplies this."""
+        return False
+
     def handle(self, intent: dict[str, Any]) -> Iterator[Update]:
         method = getattr(self, f"on_{intent.get('name')}", None)
         if method is None:
@@ -53,9 +59,9 @@ class Bridge(JSComponent):
         super().__init__(width=0, height=0, margin=0)
         self._page, self._document = page, document
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="visitor")
-        self._waiting: list[None] = []
+        self._waiting: deque[dict[str, Any]] = deque()
         self._connected = self._closed = False
-        page.push = self._push  # type: ignore[method-assign]
+        vars(page).update(push=self._push, superseded=self._superseded)
 
     def close(self, session_context: object) -> None:
         self._closed = True
@@ -75,23 +81,27 @@ class Bridge(JSComponent):
         elif len(self._waiting) >= _MOST_WAITING:
             self._send_msg(json.dumps({"notice": "The server is still busy with this page.", "done": intent.get("id")}))
         elif not self._closed:
-            self._waiting.append(None)
+            self._waiting.append(intent)
             self._worker.submit(self._work, intent)
 
     def _work(self, intent: dict[str, Any]) -> None:
         closing: Update = {"done": intent.get("id")}
         try:
-            for update in self._page.handle(intent):
-                self._push({**update, "answers": intent.get("id")})
-                if self._closed:
-                    break
+            with nullcontext() if intent.get("quiet") else turns.urgent():
+                for update in self._page.handle(intent):
+                    self._push({**update, "answers": intent.get("id")})
+                    if self._closed:
+                        break
         except InputError as error:
             closing["notice"] = str(error)
         except Exception as error:
             _log.exception("The page could not answer %s", quote(intent.get("name")))
             closing["notice"] = f"Something went wrong ({type(error).__name__}). The server’s terminal has the details."
-        self._waiting.pop()
+        self._waiting.popleft()
         self._push(closing)
+
+    def _superseded(self) -> bool:
+        return self._closed or any(not intent.get("quiet") for intent in list(self._waiting)[1:])
 
     def _push(self, update: Update) -> None:
         if not self._closed:

@@ -42,8 +42,8 @@ def canvas_item() -> dict[str, Any]:
     """The same for every visitor, and never synchronised with the server."""
     plot = Plot(
         name="plot",
-        x_range=Range1d(0, 1),
-        y_range=Range1d(0, 1),
+        x_range=Range1d(start=0, end=1),
+        y_range=Range1d(start=0, end=1),
         sizing_mode="stretch_both",
         toolbar_location=None,
         min_border=0,

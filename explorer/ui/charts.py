@@ -36,7 +36,13 @@ def chart_item() -> dict[str, Any]:
     figure = hv.render(
         element.opts(responsive=True, toolbar=None, show_legend=False, default_tools=[]), backend="bokeh"
     )
-    figure.update(name="plot", x_range=Range1d(0, 1), y_range=Range1d(0, 1), sizing_mode="stretch_both", tools=[])
+    figure.update(
+        name="plot",
+        x_range=Range1d(start=0, end=1),
+        y_range=Range1d(start=0, end=1),
+        sizing_mode="stretch_both",
+        tools=[],
+    )
     figure.update(background_fill_color=None, border_fill_color=None, outline_line_color=None, title=None)
     figure.output_backend = "canvas"
     figure.update(min_border=6, min_border_left=34, min_border_right=12)

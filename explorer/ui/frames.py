@@ -70,25 +70,30 @@ def _describe_pane(scene: Scene) -> dict[str, Any]:
 class Window:
     """Consecutive frames. A column, a set of marks or a text that several of them share is sent once."""
 
-    def __init__(self, playback: Playback, indices: range, *, explained: bool = True, charted: bool = True) -> None:
+    def __init__(self, playback: Playback, indices: range, *, charted: bool = True) -> None:
+        self._playback, self._charted = playback, charted
         self._pool: list[Any] = []
         self._known: dict[Hashable, int] = {}
-        self._explained, self._charted = explained, charted
-        frames = [self._frame(playback, playback.position(index)) for index in indices]
-        self.message = {"start": indices.start, "frames": frames, "pool": self._pool}
+        self.message: dict[str, Any] = {"start": indices.start, "frames": [], "pool": self._pool}
+        for _ in indices:
+            self.extend()
+
+    def extend(self) -> None:
+        """Add the next frame."""
+        position = self._playback.position(self.message["start"] + len(self.message["frames"]))
+        self.message["frames"].append(self._frame(self._playback, position))
 
     def _frame(self, playback: Playback, position: Position) -> dict[str, Any]:
         main, *others = playback.scenes
-        frames = [main.frame(position, explained=self._explained)]
+        frames = [main.frame(position)]
         frames += [scene.frame(position, explained=False) for scene in others]
         entry: dict[str, Any] = {
             "link": query_text(position.pairs()),
             "panes": [self._pane(scene, frame) for scene, frame in zip(playback.scenes, frames, strict=True)],
             "legend": self._share(frames[0].legend, lambda: macro("legend")(frames[0].legend)),
             "upward": bool(position.half),
+            "detail": self._text(macro("detail")(frames[0], main.code)),
         }
-        if self._explained:
-            entry["detail"] = self._text(macro("detail")(frames[0], main.view, main.code))
         if self._charted:
             first = chart_start(main.run, position.step)
             entry["chart"] = self._share(

@@ -56,7 +56,7 @@ def _make_server(address: str, port: int | None, pages: Pages) -> Any:
     # Visitors' work runs in threads, and a short turn keeps one's long run from delaying another's click.
     sys.setswitchinterval(0.001)
     makers = {route: _imported(name) for route, name in PAGES.items()} | dict(pages)
-    apps = {route: _app(make, serve_page) for route, make in makers.items()}
+    apps: Any = {route: _app(make, serve_page) for route, make in makers.items()}
     port = _free_port(address, port)
     return get_server(
         apps,

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +16,7 @@ from explorer.errors import InputError
 from explorer.options import read_number
 from explorer.presets import PRESETS
 from explorer.scene.view import Position, Selection, View, read_position, read_view
-from explorer.ui import edits, frames, panels
+from explorer.ui import edits, frames, panels, turns
 from explorer.ui.bridge import Page, Update
 from explorer.ui.keeping import KEPT_KEY, kept_code, kept_name, to_keep
 from explorer.ui.limits import current_limits
@@ -159,7 +160,12 @@ class StepperPage(Page):
         store, playback = self.store, self.store.playback
         if intent["generation"] == store.generation:
             start = read_number("A frame", intent["value"], int, 0, playback.count - 1)
-            window = frames.Window(playback, range(start, min(start + frames.window_size(playback), playback.count)))
+            window = frames.Window(playback, range(start, start))
+            for _ in range(min(frames.window_size(playback), playback.count - start)):
+                if self.superseded():
+                    return
+                with turns.spare_turn() if intent.get("quiet") else nullcontext():
+                    window.extend()
             yield {"window": {**window.message, "generation": store.generation}}
 
     def on_chart(self, _intent: Intent) -> Iterator[Update]:
@@ -178,7 +184,7 @@ class StepperPage(Page):
         """The graph first, so that a click is answered at once, and then the panels."""
         store, playback = self.store, self.store.playback
         index, link = playback.index(store.position), self.link()
-        window = frames.Window(playback, range(index, index + 1), explained=True, charted=False)
+        window = frames.Window(playback, range(index, index + 1), charted=False)
         play = frames.describe(playback) | {"generation": store.generation, "index": index, "panel": store.view.panel}
         yield {"play": play, "window": window.message, "link": link, "history": history, "notice": notice or ""}
         update: Update = {"regions": self._changed(self.regions())}

@@ -7,6 +7,7 @@ from urllib.parse import parse_qsl
 import param
 
 from explorer.case import Case
+from explorer.codes.catalogue import catalogue_code
 from explorer.codes.code import Code
 from explorer.errors import InputError, unknown
 from explorer.links import CASE_KEYS, query_text, read_query
@@ -44,7 +45,10 @@ class Store(param.Parameterized):
 
     def open(self, query: str, code: Code | None = None) -> None:
         """Open a link's query. `code` serves when the link holds none."""
-        self.show(*read_link(parse_query(query), code))
+        pairs = parse_query(query)
+        if name := dict(pairs).get("code"):
+            self.limits.check_code(catalogue_code(name))  # Before the case does any algebra on it.
+        self.show(*read_link(pairs, code))
 
     def show(self, case: Case, view: View, position: Position | None = None) -> None:
         scenes = [Scene(self._run(case), view)]

@@ -165,5 +165,6 @@ _PAINTED = """(index) => ["labels", "captions"].flatMap((layer) => {
 })"""
 
 _OVERFLOWING = """() => [document.documentElement, ...document.querySelectorAll("main aside, main .card, #detail")]
-  .filter((box) => box.checkVisibility() && Math.max(box.scrollHeight - box.clientHeight, box.scrollWidth - box.clientWidth) > 1)
+  .filter((box) => box.checkVisibility())
+  .filter((box) => Math.max(box.scrollHeight - box.clientHeight, box.scrollWidth - box.clientWidth) > 1)
   .map((box) => box.id || box.className || box.nodeName)"""

@@ -108,7 +108,7 @@ def test_space_pauses_and_the_question_mark_lists_the_keys(visitor):
 
 
 def test_stepping_needs_no_server(visitor):
-    visitor.open("?code=toric:9&shot=3&p=0.08&decoder=bp4:iterations=20")
+    visitor.open("?code=toric:9&error=X31+X113&p=0.05&decoder=bp4:iterations=20")
     visitor.page.wait_for_function("tanner.player.frame(tanner.player.play.count - 1)")
     visitor.page.evaluate("() => { WebSocket.prototype.send = () => {} }")
     visitor.press(*["ArrowRight"] * 5)

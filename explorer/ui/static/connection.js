@@ -15,7 +15,7 @@ export function onUpdate(listener) {
 
 // A quiet intent is one that the visitor is not waiting for.
 export function send(name, detail = {}, { quiet = false } = {}) {
-  const intent = { name, id: ++lastId, ...detail };
+  const intent = { name, id: ++lastId, quiet, ...detail };
   pending.set(intent.id, quiet ? Infinity : performance.now());
   showBusy();
   if (deliver) deliver(intent);

@@ -21,14 +21,19 @@ export class Player {
 
   receive(message) {
     if (message.generation !== this.play.generation) return;
-    this.asked = null;
     this.windows.set(message.start, read(message));
     const distance = (start) => Math.abs(start - this.index);
     for (const start of [...this.windows.keys()].sort((a, b) => distance(a) - distance(b)).slice(MOST_WINDOWS)) {
       this.windows.delete(start);
     }
     if (this.startOf(this.index) === message.start) this.go(this.index);
-    else this.fetch();
+  }
+
+  // The server drops a request for frames when a click overtakes it, so one may end with none.
+  answered({ done, notice }) {
+    if (done !== this.asked) return;
+    this.asked = null;
+    if (!notice) this.fetch();
   }
 
   startOf(index) {
@@ -63,8 +68,7 @@ export class Player {
     const missing = (start) => start >= 0 && start < count && !this.windows.has(start);
     const wanted = [...near, ...(settled ? [here + 2 * size, ...all] : [])].find(missing);
     if (wanted !== undefined) {
-      this.asked = wanted;
-      send("frames", { value: wanted, generation }, { quiet: Boolean(this.frame(this.index)) });
+      this.asked = send("frames", { value: wanted, generation }, { quiet: Boolean(this.frame(this.index)) });
     } else if (!settled) {
       clearTimeout(this.fetching);
       this.fetching = setTimeout(() => this.fetch(), FETCH_ALL_AFTER_MS);

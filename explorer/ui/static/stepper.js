@@ -156,6 +156,7 @@ hooks.intent = () => ({ at: frame?.link });
 onUpdate((update) => {
   if (update.play) load(update);
   else if (update.window) player.receive(update.window);
+  if (update.done) player.answered(update);
 });
 
 // For tests and benchmarks, which must find a node on the screen and know when it has been painted.

@@ -1,0 +1,163 @@
+"""How quickly the stepper answers. Run `python -m tests.benchmarks.pages [NAME...]` on an idle machine."""
+
+import sys
+import time
+from statistics import median
+
+import psutil
+from playwright.sync_api import sync_playwright
+
+from tests.browser.harness import Visitor, launch, serving
+
+ONE_BUTTON = {"command": (sys.executable, "-m", "tests.benchmarks.one_button"), "port": None}
+TORIC = "?code=toric:9&error=X31+X113+Z60+Z61+Y100+X5&p=0.05&decoder=bp4"
+B1 = "?code=b1&p=0.07&noise=bit-flip&decoder=bp2&graph=focus&shot={shot}"
+C2 = "?code=c2&p=0.12&noise=bit-flip&decoder=bp2:iterations=10%2Bdecimate&shot=1"
+REPEATS = 40
+
+# From the input event until the browser has rendered the frame in which `changed` first reports a change.
+_STOPWATCH = """
+window.stopwatch = (eventName, changed) => { window.lap = new Promise((done) => {
+  addEventListener(eventName, ({ timeStamp }) => changed(() => {
+    const channel = new MessageChannel();
+    channel.port1.onmessage = () => done(performance.now() - timeStamp);
+    channel.port2.postMessage(0);
+  }), { once: true, capture: true });
+}) };
+window.graphPainted = (report) => {
+  const { view } = tanner.graphs[0], before = tanner.frame();
+  const slot = () => { if (tanner.frame() !== before) { view.repainted.disconnect(slot); report(); } };
+  view.repainted.connect(slot);
+};
+"""
+_DISPLAY_FRAME = """async () => {
+  const times = [];
+  while (times.length < 31) times.push(await new Promise(requestAnimationFrame));
+  return (times.at(-1) - times[0]) / 30;
+}"""
+
+
+def laps(visitor, event, changed, act, pause_ms=60):
+    visitor.page.evaluate(f"() => {{ {_STOPWATCH} }}")
+    times = []
+    for index in range(REPEATS):
+        visitor.page.evaluate(f"() => stopwatch({event!r}, {changed})")
+        act()
+        times.append(visitor.page.evaluate("lap"))
+        visitor.page.wait_for_timeout(pause_ms + index % 17)  # So that inputs fall all over the display's cycle.
+    return median(times)
+
+
+def opened(browser, url, link):
+    visitor = Visitor(browser, url).open(link)
+    visitor.page.wait_for_selector("#chart[data-drawn]")
+    visitor.page.wait_for_timeout(2500)
+    return visitor
+
+
+def stepping(browser, link, title, most):
+    with serving() as server:
+        visitor = opened(browser, server.url, link)
+        assert visitor.page.evaluate("tanner.player.play.count") > REPEATS
+        visitor.page.evaluate(
+            "() => { WebSocket.prototype.send = () => {} }"
+        )  # A step that needed the server would hang.
+        step = laps(visitor, "keydown", "graphPainted", lambda: visitor.page.keyboard.press("ArrowRight"))
+        frame = visitor.page.evaluate(_DISPLAY_FRAME)
+        visitor.close()
+    return [(title, f"{step:.0f} ms", f"a display frame, {frame:.1f} ms", step / frame, most)]
+
+
+def step(browser):
+    return stepping(browser, TORIC, "A step on toric:9, painted", 2)
+
+
+def focus(browser):
+    from tests.browser.cases import case_of
+
+    link = next(B1.format(shot=shot) for shot in range(100) if not case_of(B1.format(shot=shot)).run().matched)
+    return stepping(browser, link, "A step in b1’s focus view, painted", 3)
+
+
+def click(browser):
+    with serving(**ONE_BUTTON) as peer:
+        visitor = Visitor(browser, peer.url)
+        visitor.page.goto(peer.url)
+        visitor.page.locator("button").hover()
+        visitor.page.locator("pre").evaluate("(text) => { window.counter = text.getRootNode() }")
+        shown = """(report) => new MutationObserver((_, watcher) => {
+            watcher.disconnect();
+            requestAnimationFrame(report);
+        }).observe(counter, { subtree: true, childList: true, characterData: true })"""
+        button = laps(visitor, "click", shown, lambda: (visitor.page.mouse.down(), visitor.page.mouse.up()), 400)
+        visitor.close()
+    rows = []
+    with serving() as server:
+        for name, link, qubit in (("ea-4-1-1", "", "q1"), ("toric:9", f"{TORIC}&step=5", "q40")):
+            visitor = opened(browser, server.url, link)
+            place = visitor.place_of(qubit)
+            ours = laps(visitor, "click", "graphPainted", lambda v=visitor, at=place: v.page.mouse.click(*at), 400)
+            visitor.close()
+            peer_time = f"an empty Panel button, {button:.0f} ms"
+            rows.append((f"A click on a qubit of {name}, redrawn", f"{ours:.0f} ms", peer_time, ours / button, 3))
+    return rows
+
+
+def start(browser):
+    def seconds(selector, **options):
+        began = time.perf_counter()
+        with serving(**options) as server:
+            visitor = Visitor(browser, server.url)
+            visitor.page.goto(server.url, wait_until="commit")
+            visitor.page.locator(selector).wait_for()
+            taken = time.perf_counter() - began
+            visitor.close()
+        return taken
+
+    pairs = [(seconds(".graph[data-drawn]"), seconds("button", **ONE_BUTTON)) for _ in range(6)][1:]
+    ours, peer = (median(times) for times in zip(*pairs, strict=True))
+    return [
+        ("A warm start, to a drawn graph", f"{ours:.2f} s", f"a one-button Panel app, {peer:.2f} s", ours / peer, 2)
+    ]
+
+
+def long_run(browser):
+    with serving() as server:
+        process = psutil.Process(server.process.pid)
+        opened(browser, server.url, "").close()
+        idle, began = process.memory_info().rss, time.perf_counter()
+        visitor = Visitor(browser, server.url).open(C2)
+        opening, peak = time.perf_counter() - began, process.memory_info().rss
+        assert visitor.page.evaluate("tanner.player.play.starts.length") == 19_221
+        box, waits = visitor.page.locator("#timeline").bounding_box(), []
+        for share in (0.1, 0.9, 0.5, 0.3, 0.98, 0.7, 0.2, 0.6, 0.8, 0.4):
+            began = time.perf_counter()
+            visitor.page.mouse.click(box["x"] + share * box["width"], box["y"] + 30)
+            visitor.settle()
+            waits.append(time.perf_counter() - began)
+            peak = max(peak, process.memory_info().rss, _high_water(process))
+        assert not visitor.faults
+        visitor.close()
+    extra = (peak - idle) / 1e6
+    title = f"19,220 iterations on c2: opens in {opening:.1f} s, and a far jump takes {median(waits):.2f} s"
+    return [(title, f"{extra:.0f} MB above idle", "500 MB", extra / 500, 1)]
+
+
+def _high_water(process):
+    """The peak since the process began, where the system records it."""
+    try:
+        with open(f"/proc/{process.pid}/status") as status:
+            return next(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))
+    except (OSError, StopIteration):
+        return 0
+
+
+BENCHMARKS = {one.__name__: one for one in (step, focus, click, start, long_run)}
+
+if __name__ == "__main__":
+    print("| What | Measured | Against | Ratio | Target |\n|---|---|---|---|---|")
+    with sync_playwright() as playwright:
+        chromium = launch(playwright)
+        for chosen in sys.argv[1:] or BENCHMARKS:
+            for what, measured, against, ratio, most in BENCHMARKS[chosen](chromium):
+                print(f"| {what} | {measured} | {against} | {ratio:.2f} | at most {most} |", flush=True)

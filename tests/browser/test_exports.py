@@ -1,0 +1,83 @@
+"""Files that leave the page, and the stepper in a script or a notebook."""
+
+import io
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from PIL import Image
+from playwright.sync_api import expect
+
+from tests.browser.harness import serving
+
+
+def download(visitor, name):
+    with visitor.page.expect_download() as started:
+        visitor.click(name)
+    return started.value.path().read_bytes()
+
+
+def test_an_exported_file_steps_plays_and_hovers_with_no_network(visitor, visitors, tmp_path):
+    visitor.open("?code=ea-4-1-1&error=IIZX&p=0.1&move=8:feedback:S2:q4&step=8")
+    visitor.click("Export")
+    (tmp_path / "run.html").write_bytes(download(visitor, "The run as HTML"))
+    reader = visitors((tmp_path / "run.html").as_uri(), offline=True).open()
+    assert reader.sentence == visitor.sentence
+    reader.page.mouse.move(*reader.place_of("q2"))
+    expect(reader.page.locator("#tooltip")).to_contain_text("Y 0.437")
+    reader.press("ArrowRight")
+    assert "Your feedback from S2" in reader.sentence
+    reader.click("half")
+    reader.press("ArrowRight")
+    assert reader.sentence.startswith("Iteration 9, first half")
+    reader.choose("Speed", "30")
+    reader.click("Play")
+    expect(reader.page.locator(".headline .status").first).to_have_text("exact")
+    reader.page.wait_for_selector("#chart[data-drawn] canvas")
+
+
+def test_decode_writes_the_same_view_in_under_4_mb(visitors, tmp_path):
+    path = tmp_path / "toric.html"
+    words = ["decode", "toric:9", "--error", "X31 X113", "--p", "0.05", "--html", path]
+    subprocess.run([sys.executable, "-m", "explorer", *words], check=True, capture_output=True)
+    assert path.stat().st_size < 4_000_000
+    reader = visitors(path.as_uri(), offline=True).open()
+    reader.press("PageDown", "PageDown", "PageUp")
+    assert reader.sentence.startswith("Iteration 1.")
+
+
+def test_pictures_download(visitor):
+    visitor.open("?code=five-qubit&error=IIIYI&p=0.1&decoder=bp4:schedule=serial&step=2")
+    visitor.click("Export")
+    assert b"Iteration 2." in download(visitor, "This frame as SVG")
+    assert download(visitor, "The chart as PDF").startswith(b"%PDF")
+    assert Image.open(io.BytesIO(download(visitor, "The timeline as PNG"))).width > 1000
+    assert Image.open(io.BytesIO(download(visitor, "The run as GIF"))).n_frames == 4
+    assert download(visitor, "The code as Paulis").split() == [b"XZZXI", b"IXZZX", b"XIXZZ", b"ZXIXZ"]
+
+
+def test_one_call_opens_the_stepper_from_a_script(visitors, monkeypatch):
+    monkeypatch.setenv("BROWSER", f"{sys.executable} -c pass %s")
+    script = "import explorer; explorer.show(['XXXX', 'ZZZZ'], syndrome='01', p=0.1, view='step=1')"
+    with serving(command=(sys.executable, "-c", script), port=None) as server:
+        visitor = visitors(server.url).open()
+        assert visitor.sentence.startswith("Iteration 1.") and visitor.link["syndrome"] == "01"
+        visitor.page.goto("about:blank")
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_notebook_cell_shows_the_stepper(visitors, tmp_path):
+    cell = "import explorer\nexplorer.show('ea-4-1-1', syndrome='1000', p=0.1, view='step=8')"
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell)])
+    NotebookClient(notebook, timeout=180).execute()
+    (output,) = (one for one in notebook.cells[0].outputs if one.output_type == "execute_result")
+    (tmp_path / "cell.html").write_text(f"<meta charset=utf-8>{output.data['text/html']}", encoding="utf-8")
+    page = visitors((tmp_path / "cell.html").as_uri(), offline=True).page
+    page.goto((tmp_path / "cell.html").as_uri())
+    inside = page.frame_locator("iframe")
+    expect(inside.locator("#sentence")).to_contain_text("IYII")
+    inside.get_by_role("button", name="Step forward").click()
+    expect(inside.locator("#sentence")).to_contain_text("ZYYI")
+    expect(inside.locator(".graph[data-drawn] canvas").first).to_be_visible()

@@ -1,0 +1,50 @@
+"""Every command and page from an installed copy, outside the checkout. `.ci/run` makes the installs."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from explorer.cli import COMMANDS
+from tests.browser.harness import serving
+
+INSTALLS = [folder for folder in os.environ.get("INSTALLED_ENVIRONMENTS", "").split(os.pathsep) if folder]
+CASE = "ea-4-1-1 --error IIZX --p 0.1 --move 8:feedback:S2:q4"
+RUNS = {
+    "codes": ("", "toric:L"),
+    "info": ("steane --json", '"k": 1'),
+    "decode": (f"{CASE} --html run.html", "exact"),
+    "convert": ("steane steane.mtx", ""),
+    "sweep": ("toric:6 --noise bit-flip --p 0.05 --weight 2 --decoder bp2 --json", '"unmatched": 216'),
+    "cores": ("toric:5 --noise bit-flip --p 0.02 --decoder bp2 --shots 300", "%"),
+    "figure": ("wang-3 --quick --out figures", ""),
+}
+
+
+@pytest.mark.parametrize("environment", INSTALLS, ids=[Path(folder).name for folder in INSTALLS])
+def test_an_install_runs_every_command_and_page(environment, visitors, tmp_path):
+    program = Path(environment, "bin", "tanner-explorer")
+    assert {"serve", *RUNS} == set(COMMANDS)
+    with serving(command=(program, "--no-browser"), cwd=tmp_path) as server:
+        for command, (words, expected) in RUNS.items():
+            done = subprocess.run([program, command, *words.split()], cwd=tmp_path, capture_output=True, text=True)
+            assert done.returncode == 0 and expected in done.stdout, (command, done.stdout, done.stderr)
+        assert {"wang-3.svg", "wang-3.pdf", "wang-3.png"} <= {path.name for path in (tmp_path / "figures").iterdir()}
+
+        visitor = visitors(server.url).open()
+        visitor.press("ArrowRight")
+        assert "ZYYI" in visitor.sentence
+        visitor.click_on("q1")
+        assert visitor.link["error"] == "XIZX"
+        visitor.page.wait_for_selector("#chart[data-drawn] canvas")
+        assert "syndromes and messages" in visitor.open("lessons").text("#app")
+        assert "decoder" in visitor.open("lab").text("main").lower()
+        visitor.page.goto("about:blank")
+        assert "Traceback" not in server.errors()
+    assert visitors((tmp_path / "run.html").as_uri(), offline=True).open().sentence.startswith("Before decoding")
+
+    script = "import explorer, json, pathlib; print(json.dumps(str(pathlib.Path(explorer.__file__).parent)))"
+    home = Path(json.loads(subprocess.check_output([program.with_name("python"), "-c", script], cwd=tmp_path)))
+    assert home.is_relative_to(environment) and (home / "apps" / "stepper.py").exists()

@@ -1,0 +1,132 @@
+"""Presenting, themes, other screens, accessibility, and a server that comes and goes."""
+
+import os
+import sys
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.browser.harness import serving
+
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
+TABLET = {"viewport": {"width": 1024, "height": 768}, "has_touch": True, "is_mobile": True}
+
+
+def serious_violations(visitor):
+    found = Axe().run(visitor.page).response["violations"]
+    return [
+        (one["id"], [node["html"] for node in one["nodes"]])
+        for one in found
+        if one["impact"] in ("serious", "critical")
+    ]
+
+
+def test_one_key_presents_and_a_clicker_steps(visitor):
+    visitor.open()
+    size = "parseFloat(getComputedStyle(document.getElementById('sentence')).fontSize)"
+    text, spread = visitor.page.evaluate(size), visitor.place_of("q4")[0] - visitor.place_of("q1")[0]
+    visitor.press("p", "PageDown", "PageDown", "PageUp")
+    expect(visitor.page.locator("#setup")).to_be_hidden()
+    assert visitor.sentence.startswith("Iteration 9.") and not visitor.overflowing()
+    assert visitor.page.evaluate(size) > 1.5 * text
+    assert visitor.place_of("q4")[0] - visitor.place_of("q1")[0] > 1.2 * spread
+    visitor.press("Escape")
+    expect(visitor.page.locator("#setup")).to_be_visible()
+
+
+def test_the_true_error_stays_hidden_until_revealed(visitor):
+    visitor.open("?code=steane&error=X7&p=0.01&noise=bit-flip&decoder=bp2&step=1&hide=true&panel=why")
+    assert "hit X" not in [text for *_, text in visitor.painted()]
+    assert "logical" not in visitor.text("main").lower()
+    expect(visitor.page.get_by_label("Error", exact=True)).to_have_value("")
+    visitor.press("h")
+    assert "hit X" in [text for *_, text in visitor.painted()] and "logical" in visitor.sentence
+
+
+def test_the_keyboard_alone_edits_the_graph(visitor):
+    visitor.open("?code=five-qubit&error=I&p=0.1&select=q1")
+    for _ in range(40):
+        if visitor.page.evaluate("document.activeElement.matches('.graph')"):
+            break
+        visitor.page.keyboard.press("Tab")
+        assert visitor.page.evaluate("getComputedStyle(document.activeElement).outlineStyle") != "none"
+    visitor.press("ArrowDown", "ArrowDown", "Enter")
+    assert visitor.link["error"] == "IIXII"
+    expect(visitor.page.locator("#sentence")).to_have_attribute("aria-live", "polite")
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_axe_finds_nothing_serious(visitors, scheme):
+    visitor = visitors(color_scheme=scheme, reduced_motion="reduce")
+    assert visitor.open().page.evaluate("document.documentElement.dataset.theme") == scheme
+    assert not serious_violations(visitor)
+    for tab in ("Why it failed", "Try every strategy", "Exact", "Matrix", "Export"):
+        visitor.click(tab)
+        assert not serious_violations(visitor)
+    visitor.open("?code=toric:5&shot=2&p=0.1&decoder=bp2:iterations=5%2Bdecimate&step=5&event=1")
+    visitor.page.get_by_text("More settings").click()
+    visitor.type("scale", "none")
+    assert not serious_violations(visitor)
+    visitor.click("Open your own…")
+    assert not serious_violations(visitor)
+    for page in ("lessons", "lab"):
+        assert not serious_violations(visitor.open(page))
+
+
+def test_the_theme_key_repaints_the_graph_and_is_remembered(visitor):
+    ink = "tanner.graphs[0].sources.get('boxes').data.fill.join()"
+    light = visitor.open().page.evaluate(ink)
+    visitor.press("t")
+    assert visitor.page.evaluate(ink) != light
+    assert visitor.open().page.evaluate("document.documentElement.dataset.theme") == "dark"
+
+
+@pytest.mark.parametrize("device", [PHONE, TABLET], ids=["phone", "tablet"])
+def test_touch_screens_stack_the_panels(visitors, device):
+    visitor = visitors(**device).open()
+    stage, setup = (visitor.page.locator(name).bounding_box() for name in (".stage", "#setup"))
+    assert setup["y"] > stage["y"] + stage["height"]
+    assert visitor.page.evaluate("document.documentElement.scrollWidth") <= device["viewport"]["width"]
+    visitor.page.touchscreen.tap(*visitor.place_of("q1"))
+    expect(visitor.page.get_by_label("Error", exact=True)).to_have_value("XIZX")
+    visitor.page.get_by_role("button", name="First step").tap()
+    assert visitor.settle().sentence.startswith("Before decoding")
+
+
+def test_a_dropped_connection_is_announced_and_the_case_comes_back(visitors):
+    with serving() as server:
+        visitor = visitors(server.url).open()
+        visitor.click_on("q1")
+        visitor.press("Home", "ArrowRight")
+        sentence, link = visitor.sentence, visitor.link
+    expect(visitor.page.locator("#offline")).to_be_visible()
+    with serving(port=urlsplit(server.url).port):
+        expect(visitor.page.locator("#offline")).to_be_hidden()
+        assert (visitor.settle().sentence, visitor.link) == (sentence, link)
+        visitor.page.goto("about:blank")
+    visitor.faults[:] = [fault for fault in visitor.faults if "ERR_CONNECTION_REFUSED" not in fault]
+
+
+def test_a_first_run_says_that_it_is_compiling(visitors, tmp_path):
+    with serving(env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}) as server:
+        visitor = visitors(server.url)
+        visitor.page.goto(server.url)
+        expect(visitor.page.locator("#waiting")).to_contain_text("Compiling the decoder")
+        assert "IYII" in visitor.settle().sentence
+        expect(visitor.page.locator("#waiting")).to_be_hidden()
+        visitor.page.goto("about:blank")
+
+
+def test_panel_serve_runs_the_apps(visitors):
+    apps = sorted((Path(__file__).parents[2] / "apps").glob("*.py"))
+    command = (sys.executable, "-m", "panel", "serve", *apps, "--address", "127.0.0.1", "--allow-websocket-origin", "*")
+    with serving(command=command) as server:
+        visitor = visitors(server.url).open("stepper")
+        assert "IYII" in visitor.sentence
+        for name in ("Lessons", "Lab", "Stepper"):
+            visitor.click(name, role="link")
+            expect(visitor.page.locator("[aria-current=page]")).to_have_text(name)
+        visitor.page.goto("about:blank")

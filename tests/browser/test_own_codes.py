@@ -1,0 +1,97 @@
+"""Files and pasted text."""
+
+import numpy as np
+from playwright.sync_api import expect
+
+import explorer
+from explorer.formats import code_bytes
+
+
+def file(name, data):
+    return {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+
+
+def text_of(matrix):
+    return "\r\n".join(",".join(map(str, row)) for row in matrix.toarray()).encode()
+
+
+def upload(visitor, *files):
+    visitor.click("Open your own…")
+    visitor.page.locator("#files").set_input_files(files)
+    expect(visitor.page.locator("#upload-report p").first).to_be_visible()
+    return visitor.settle().text("#upload-report")
+
+
+def test_a_css_pair_is_stepped_and_its_link_reopens_elsewhere(visitors):
+    code, visitor = explorer.load_code("surface:3"), visitors(permissions=["clipboard-read", "clipboard-write"]).open()
+    report = upload(visitor, file("hz.csv", text_of(code.z_block[6:])), file("hx.csv", text_of(code.x_block[:6])))
+    assert "CSS code, n = 13, k = 1" in report
+    visitor.click("Done")
+    visitor.type("Error", "Y7")
+    visitor.press("ArrowRight")
+    visitor.click("Copy link")
+    expect(visitor.page.locator("#toast")).to_have_text("Link copied")
+    link = visitor.page.evaluate("navigator.clipboard.readText()")
+    other = visitors().open(link.removeprefix(visitor.url))
+    assert other.sentence == visitor.sentence and other.sentence.startswith("Iteration 1.")
+    assert other.text("#understood") == "CSS code, n = 13, k = 1"
+
+
+def test_html_in_a_name_or_a_comment_stays_text(visitor):
+    name = "<img src=x onerror=alert(1)>.txt"
+    visitor.open()
+    assert name in upload(visitor, file(name, b"# <script>alert(2)</script>\nXXXX\nZZZZ\n"))
+    visitor.page.locator("#files").set_input_files(file(name, b"XXXX\nZZQZ\nZZZZ"))
+    expect(visitor.page.locator("#upload-report .problem")).to_contain_text(name)
+    visitor.page.reload()
+    assert "<img src=x" in visitor.settle().text("#edit-code option:checked")
+    assert not visitor.page.locator("#app img, #app script").count()
+
+
+def test_pasted_checks_that_do_not_commute_are_offered_assistance(visitor):
+    visitor.open("?code=steane&error=X1&p=0.1")
+    visitor.click("Open your own…")
+    visitor.page.get_by_label("Or paste its checks").fill("XZXI\nXXIX\nYZZX\nZXXY")
+    visitor.click("Read the text")
+    assert "do not commute: rows 1 and 2" in visitor.text("#upload-report")
+    assert visitor.link["code"] == "steane"
+    visitor.click("Treat it as entanglement-assisted")
+    assert "n = 4, k = 1, ebits = 1" in visitor.text("#upload-report")
+
+
+def test_a_dropped_code_too_large_for_a_link_survives_a_reload(visitor):
+    rows = np.random.default_rng(0).random((500, 1000)) < 0.012
+    data = code_bytes(explorer.Code.from_parity_checks(rows), "alist").decode()
+    visitor.open()
+    drop = """(text) => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([text], "big.alist"));
+        document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+    }"""
+    visitor.page.evaluate(drop, data)
+    expect(visitor.page.locator("#upload-report")).to_contain_text("classical code, n = 1000")
+    visitor.click("Done")
+    visitor.press("ArrowRight")
+    sentence = visitor.sentence
+    assert "kept" in visitor.link
+    visitor.page.reload()
+    assert visitor.settle().sentence == sentence and "n = 1000" in visitor.text("#understood")
+
+
+def test_an_error_model_steps_with_its_own_priors_and_its_case_file_reopens(visitor, tmp_path):
+    import stim
+
+    circuit = stim.Circuit.generated("repetition_code:memory", distance=3, rounds=2, after_clifford_depolarization=0.05)
+    visitor.open()
+    assert "detector error model" in upload(visitor, file("memory.dem", str(circuit.detector_error_model()).encode()))
+    visitor.click("Done")
+    visitor.press("End")
+    sentence = visitor.sentence
+    assert "p" not in visitor.link
+    visitor.click("Export")
+    with visitor.page.expect_download() as download:
+        visitor.click("The case as JSON")
+    upload(visitor.open(), file("saved.json", download.value.path().read_bytes()))
+    visitor.click("Done")
+    visitor.press("End")
+    assert visitor.sentence == sentence

@@ -1,0 +1,98 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.spatial.distance import pdist
+
+from explorer import Case, Code, InputError, load_code
+from explorer.scene.layouts import whole_layout
+from explorer.scene.playback import Playback
+from explorer.scene.run import Run
+from explorer.scene.scene import Scene
+from explorer.scene.view import Position, Selection, View
+from explorer.strategies.registry import STRATEGIES
+from explorer.ui.frames import Window, describe
+
+ODD_CODES = [
+    Code.from_paulis(["XXI", "III", "ZZI"]),
+    Code.from_paulis(["Y"]),
+    Code.from_parity_checks(np.ones((1, 40))),
+    Code.from_parity_checks(np.eye(20)),
+]
+NAMES = ["steane", "five-qubit", "ea-4-1-1", "toric:2", "toric:6", "surface:2", "surface:7", "shor", "xx-zz", "hamming"]
+
+
+@settings(max_examples=150)
+@given(
+    code=st.sampled_from([*NAMES, "repetition:2", "repetition:30", "bb-72", *ODD_CODES]),
+    bp=st.sampled_from(["bp2", "bp4", "bp2y"]),
+    schedule=st.sampled_from(["parallel", "parallel", "serial", "layered"]),
+    strategy=st.sampled_from(["", *(name for name, kind in STRATEGIES.items() if "explorer." in kind.__module__)]),
+    noise=st.sampled_from([None, "bit-flip"]),
+    shot=st.integers(0, 50),
+    view=st.builds(
+        View,
+        by=st.sampled_from(["iteration", "half", "node"]),
+        select=st.sampled_from(["", "q1", "S1"]),
+        show=st.sampled_from(["difference", "llr", "probability"]),
+        panel=st.sampled_from(["explain", "explain", "why"]),
+        chart=st.sampled_from(["belief", "messages"]),
+        graph=st.sampled_from(["auto", "overview", "focus", "cover"]),
+        checks=st.sampled_from(["auto", "x", "z"]),
+        radius=st.integers(1, 2),
+        hide=st.booleans(),
+    ),
+)
+def test_any_case_in_any_view_makes_finite_frames(code, bp, schedule, strategy, noise, shot, view):
+    code = load_code(code)
+    plain = f"{'bp2' if code.classical else bp}:iterations=3,schedule={schedule}"
+    try:
+        case = Case(code, p=0.2, noise=noise, shot=shot, decoder="+".join(filter(None, [plain, strategy])))
+    except InputError:
+        case = Case(code, p=0.2, noise=noise, shot=shot, decoder=plain)
+    playback = Playback([Scene(Run(case), view)])
+    json.dumps(describe(playback), allow_nan=False)
+    for index in {0, 1, playback.count // 2, playback.index(Position(3, event=1)), playback.count - 1}:
+        position = playback.position(index)
+        assert playback.index(position) == index
+        for marks in playback.scenes[0].frame(position).marks:
+            assert all(np.isfinite(one).all() for one in marks.columns.values() if isinstance(one, np.ndarray))
+        json.dumps(Window(playback, range(index, index + 1)).message, allow_nan=False)
+
+
+def clearance(layout):
+    return pdist(np.vstack([layout.qubit_at, layout.check_at])).min() / layout.radius
+
+
+@pytest.mark.parametrize("name", [*NAMES, "toric:13", "repetition:16", "repetition:60"])
+def test_nodes_never_overlap_or_leave_the_picture(name):
+    layout = whole_layout(load_code(name), "both")
+    assert clearance(layout) > 2
+    assert (layout.qubit_at >= layout.radius).all() and (layout.qubit_at + layout.radius <= layout.bounds[2:]).all()
+    assert set(layout.strokes[0]) == set(range(layout.code.edges))
+
+
+@pytest.mark.parametrize(("name", "p"), [("gross", 0.15), ("b1", 0.14), ("bicycle:n=800,k=400,weight=30", 0.05)])
+@pytest.mark.parametrize("radius", [1, 2, 3])
+def test_the_focus_view_of_a_failure_is_no_hairball(name, p, radius):
+    run = next(run for shot in range(20) if not (run := Run(Case(name, p=p, shot=shot))).trace.matched)
+    layout = Scene(run, View(graph="focus", radius=radius)).layout
+    assert len(layout.strokes[0]) <= 170 and clearance(layout) > 1.9
+    assert np.argmax(run.trouble[0]) in layout.qubits
+
+
+def test_the_view_never_gives_a_hidden_error_away():
+    def seen(error):
+        run = Run(Case("toric:5", error=error, p=0.05, noise="bit-flip", decoder="bp2:iterations=4"))
+        playback = Playback([Scene(run, View(hide=True, select="q1"))])
+        return describe(playback), Window(playback, range(playback.count)).message
+
+    assert seen("X13 X38") == seen("X12 X33")
+
+
+@pytest.mark.parametrize("text", ["q9", "S0", "S1-q1", "q1-q2", "S1-S2", "", "x3"])
+def test_a_selection_must_exist(text):
+    with pytest.raises(InputError):
+        Selection.read(text, load_code("steane"))

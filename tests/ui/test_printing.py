@@ -1,0 +1,67 @@
+"""Exports from Python."""
+
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
+from PIL import Image
+
+from explorer import InputError, Stepper
+from explorer.scene.palette import THEMES
+from explorer.ui import printing
+
+WANG = {"error": "IIZX", "p": 0.1}
+
+
+@pytest.mark.parametrize("theme", THEMES)
+def test_a_printed_ring_has_the_beliefs_in_it(theme):
+    store = Stepper("ea-4-1-1", **WANG, view="step=8")._store
+    figure = printing.frame_figure(store.playback, store.position, theme)
+    canvas, layout = FigureCanvasAgg(figure), store.scene.layout
+    canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())[::-1, :, :3] / 255
+    angles = np.linspace(0, 2 * np.pi, 400, endpoint=False)
+    circle = layout.qubit_at[1] + 0.8 * layout.radius * np.column_stack([np.sin(angles), np.cos(angles)])
+    x, y = figure.axes[0].transData.transform(circle).astype(int).T
+    colours = np.array([to_rgb(THEMES[theme][letter]) for letter in "IXYZ"])
+    seen = np.linalg.norm(pixels[y, x][:, None] - colours, axis=2).argmin(axis=1)
+    assert np.bincount(seen, minlength=4) / 400 == pytest.approx(store.run.trace.steps(8, 9).beliefs[0, 1], abs=0.02)
+
+
+def test_a_printed_chart_plots_the_beliefs():
+    from explorer.scene.charts import chart_of
+
+    store = Stepper("ea-4-1-1", **WANG, view="select=q4")._store
+    (axes,) = printing.chart_figure(chart_of(store.run, store.scene.selection, store.view, 0)).axes
+    plotted = np.array([line.get_ydata() for line in axes.lines])
+    assert plotted[:4].T == pytest.approx(store.run.trace.steps(0, 31).beliefs[:, 3])
+    assert plotted[4:, 0] == pytest.approx([0.4933, 0.1689, 0.1689, 0.1689], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("code", "options", "view"),
+    [
+        ("toric:5", {"error": "X13 X38", "decoder": "bp2:iterations=4+paths"}, "step=4&event=2"),
+        ("toric:5", {"error": "X13 X38", "decoder": "bp2"}, "graph=cover"),
+        ("gross", {"shot": 1}, "step=2"),
+        ("gross", {"shot": 1}, "step=2&graph=focus"),
+        ("five-qubit", {"error": "Y4"}, "step=3&compare=bp4:schedule=serial"),
+    ],
+)
+def test_every_kind_of_view_prints(code, options, view, tmp_path):
+    Stepper(code, p=0.05, view=view, **options).save(tmp_path / "frame.png")
+    assert len(Image.open(tmp_path / "frame.png").convert("RGB").getcolors(2**24)) > 100
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cause"),
+    [
+        ("run.jpeg", {}, "Unknown export 'frame.jpeg'"),
+        ("run.png", {"theme": "sepia"}, "Unknown theme"),
+        ("run.gif", {}, "holds up to 300"),
+    ],
+)
+def test_a_refused_export_writes_nothing(name, options, cause, tmp_path):
+    with pytest.raises(InputError, match=cause):
+        Stepper("ea-4-1-1", **WANG, decoder="bp4:iterations=500").save(tmp_path / name, **options)
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,104 @@
+"""The server, its limits, and visitors who share it."""
+
+import asyncio
+import base64
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from explorer import InputError
+from explorer.cli import main
+from explorer.ui import server, turns
+from explorer.ui.limits import ALONE, CLASS, CLASS_VARIABLE, current_limits
+from explorer.ui.stepper import StepperPage
+from explorer.ui.store import Store
+from tests.benchmarks.classroom import lecture
+from tests.browser.harness import serving
+
+
+def test_visitors_at_once_each_get_their_own_case():
+    with serving() as running, ThreadPoolExecutor(1) as elsewhere:  # Playwright may hold this thread's event loop.
+        assert running.url.startswith("http://127.0.0.1:")
+        waits = elsewhere.submit(asyncio.run, lecture(running, visitors=8, clicks=4, thinking=(0.0, 0.1))).result()
+        assert len(waits) == 32 and not running.errors()
+
+
+def test_a_taken_port_is_named_and_the_usual_one_is_stepped_around(capsys, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert main(["serve", "--no-browser", "--port", str(port)]) == 2
+        assert f"Port {port} is taken" in capsys.readouterr().err
+        monkeypatch.setattr(server, "USUAL_PORT", port)
+        assert server._free_port("127.0.0.1", None) not in (port, 0)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux answers on all of 127.0.0.0/8")
+def test_another_address_prints_the_students_link_and_a_qr_code():
+    with serving("--address", "127.0.0.2") as running:
+        assert running.url.startswith("http://127.0.0.2:")
+        assert "Students" in running.process.stdout.readline()
+        assert all("█" in running.process.stdout.readline() for _ in range(10))
+
+
+def test_a_class_gets_the_stricter_limits(monkeypatch):
+    monkeypatch.delenv(CLASS_VARIABLE, raising=False)
+    assert current_limits() is ALONE
+    monkeypatch.setenv(CLASS_VARIABLE, "1")
+    assert current_limits() is CLASS
+
+
+@pytest.mark.parametrize(
+    ("query", "cause"),
+    [
+        ("code=toric:128&syndrome=1&p=0.1", "pages take up to 25,000"),
+        ("code=five-qubit&error=Y4&p=0.1&decoder=bp4:iterations=100000", "longer than the 10,000 iterations"),
+        ("code=five-qubit&error=Y4&p=0.1&compare=bp4:iterations=100000", "longer than the 10,000 iterations"),
+        ("code=five-qubit&error=Y4&p=0.1&move=9000000:decimate:q1:X", "longer than the 10,000 iterations"),
+        ("code=c2&p=0.2&noise=bit-flip&decoder=bp2%2Bdecimate", "longer than the 4,335 iterations"),
+        (f"code={__file__}&p=0.1", "Unknown code"),
+    ],
+    ids=["code", "iterations", "rival", "move", "work", "file"],
+)
+def test_a_link_past_a_limit_is_refused_and_the_last_case_stays(query, cause):
+    store = Store(limits=CLASS)
+    store.open("code=steane&error=X1&p=0.1")
+    with pytest.raises(InputError, match=cause):
+        store.open(query)
+    assert store.case.code.name == "steane"
+
+
+def test_an_upload_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setenv(CLASS_VARIABLE, "1")
+    page = StepperPage()
+    list(page.handle({"name": "open", "value": ""}))
+    files = [{"name": "big.txt", "data": base64.b64encode(b"0 1\n" * 600_000).decode()}]
+    (update,) = page.handle({"name": "upload", "files": files})
+    assert "uploads of up to 2 MiB" in update["regions"]["upload-report"]
+
+
+def test_spare_work_waits_for_a_click():
+    order = []
+
+    def spare():
+        with turns.spare_turn():
+            order.append("spare")
+
+    with pytest.MonkeyPatch.context() as patch, ThreadPoolExecutor(1) as pool:
+        patch.setattr(turns, "_CLICK_SECONDS", 60)
+        with turns.urgent():
+            pool.submit(spare)
+            time.sleep(0.05)
+            order.append("click")
+    assert order == ["click", "spare"]
+
+
+def test_the_engine_loads_no_plotting_library():
+    script = (
+        "import sys, explorer; explorer.Case('steane', error='X1', p=0.1).run();"
+        "sys.exit(bool({'panel', 'bokeh', 'holoviews', 'matplotlib'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
