@@ -202,6 +202,17 @@ def test_stopping_a_batch_groups_what_was_shrunk(tabs):
     assert 0 < sum(len(shape.shots) for shape in study.shapes) == len(study.cores) < 100
 
 
+def test_a_large_codes_link_opens_close_around_the_tie_and_between_the_flares(tabs):
+    tab = tabs("code=b1&noise=bit-flip&p=0.05&decoder=bp2&shots=120").run().send("shrink").finish()
+    link = re.search(r'class="picture" href="\./\?([^"]+)"', tab.regions["lab-failures"])[1]
+    case, view, position = read_link(parse_query(html.unescape(link)))
+    frustration = case.run().frustrated.sum(axis=1)
+    assert view.graph == "focus" and {f"q{qubit + 1}" for qubit in np.flatnonzero(case._error)} < set(
+        view.around.split(",")
+    )
+    assert frustration[position.step] == frustration[10:].min() < frustration.max()
+
+
 def test_a_csv_of_several_codes_opens_with_its_failures_and_can_be_carried_on(tabs):
     made = [Sweep(f"toric:{size}", **OPTIONS, shots=500) for size in (4, 5)]
     points = [point for one in made for point in one.finish(workers=1)]

@@ -79,6 +79,7 @@ def _item(elements: list[hv.Element], names: tuple[str, ...]) -> dict[str, Any]:
     figure.update(min_border=6, min_border_right=12)
     for axis, grid in zip(figure.axis, figure.grid, strict=True):
         axis.update(minor_tick_line_color=None, major_tick_in=0, major_tick_out=3, axis_label_text_font_style="normal")
+        axis.axis_label = None
         axis.ticker = grid.ticker = FixedTicker(ticks=[])
     for renderer, name in zip(figure.renderers, names, strict=True):
         renderer.update(name=name, selection_glyph=None, nonselection_glyph=None, muted_glyph=None)

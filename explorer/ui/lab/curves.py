@@ -14,7 +14,7 @@ TONES = ("shade", "X", "Y", "disagree", "Z", "ink", "alarm", "agree")
 MARKERS = {"circle": "●", "square": "■", "diamond": "◆", "triangle": "▲", "star": "★"}
 BOUND_MARKER = "inverted_triangle"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_MOST_BARS = 60
+_MOST_BARS = 100
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.analysis.diagnosis import diagnose
+from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.grouping import group_cores
 from explorer.analysis.shrinking import outcomes_of, shrink
 from explorer.case import Case
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import DEGENERATE, OUTCOMES
 from explorer.draws import sample_errors
+from explorer.engine.graphs import qubit_name
+from explorer.engine.trace import Trace
 from explorer.errors import InputError
 from explorer.links import write_query
 from explorer.scene.layouts import can_draw_whole
@@ -23,6 +25,7 @@ from explorer.sweeps.points import Point, Task
 from explorer.ui.limits import PageLimits
 
 _TURN_SECONDS = 0.3
+_MOST_IN_FOCUS = 12
 _LONGEST_LINKED_ERROR = 600
 """Characters. A longer sampled error is left out of its link, since the seed and the shot draw it again."""
 
@@ -125,6 +128,17 @@ def _finding(case: Case, limits: PageLimits, sampled: bool) -> Finding:
     else:
         outcome, found = trace.outcome, diagnose(trace)
         title, sentence = found.title, found.sentence
-        keys["step"] = str(trace.iterations)
+        keys |= _vantage(trace, found) if "graph" in keys else {"step": str(trace.iterations)}
     picture, weight = thumbnail(case.code, case._error, found), int(np.count_nonzero(case._error))
     return Finding(case.shot, case.error, weight, outcome, title, sentence, picture, keys)
+
+
+def _vantage(trace: Trace, found: Diagnosis) -> dict[str, str]:
+    """Where a large code's trouble is best seen: close around it, and at a step between its flares across the code."""
+    frustration = trace.code.syndrome(trace.estimates[found.steps.start : found.steps.stop]) != trace.syndrome
+    keys = {"step": str(found.steps[-1 - int(frustration.sum(axis=1)[::-1].argmin())])}
+    assert trace.error is not None
+    for qubits in (np.union1d(np.array(found.qubits, int), np.flatnonzero(trace.error)), np.array(found.qubits)):
+        if 0 < len(qubits) <= _MOST_IN_FOCUS:
+            return keys | {"around": ",".join(qubit_name(trace.code, int(qubit)) for qubit in qubits)}
+    return keys
