@@ -84,7 +84,8 @@ class Visitor:
         self.page.wait_for_function(
             """() => document.documentElement.dataset.busy === "false"
                 && document.documentElement.dataset.starved !== "true"
-                && (!document.querySelector(".graph") || document.querySelector(".graph[data-drawn]"))"""
+                && (!document.querySelector("main:not([hidden]) .graph")
+                    || document.querySelector(".graph[data-drawn]"))"""
         )
         self.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
         return self

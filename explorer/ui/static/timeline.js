@@ -76,7 +76,7 @@ export class Timeline {
 
   draw() {
     this.width = this.host.clientWidth;
-    if (!this.play || !this.width) return;
+    if (!this.play || this.width <= 2 * SIDE) return;
     const floor = this.host.clientHeight - BOTTOM;
     const { first, span, pitch } = this;
     const group = Math.ceil(2.5 / pitch);
@@ -96,7 +96,7 @@ export class Timeline {
     const rival = (series[1] ?? []).map((count, index) => `${index ? "L" : "M"}${x(index)} ${y(count)}`);
     const places = this.play.panes.flatMap((pane) => pane.interventions).filter((step) => step >= first && step < first + span);
     const diamonds = [...new Set(places.map((step) => Math.round(this.x(step + 0.5) / 2) * 2))];
-    const rough = 52 / pitch;
+    const rough = (14 + 12 * String(first + span).length) / pitch;
     const unit = 10 ** Math.floor(Math.log10(rough));
     const every = Math.max([1, 2, 5, 10].find((multiple) => multiple * unit >= rough) * unit, 1);
     const ticks = [];
