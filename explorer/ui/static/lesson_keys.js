@@ -8,14 +8,15 @@ const STEPPING_KEYS = new Set(["ArrowRight", "ArrowLeft", "Home", "End", "[", "]
 
 const slide = () => (element("stepper").hidden ? null : document.querySelector(".lesson"));
 
-// A slide may ask for some frames to be stepped through before the clicker moves on.
+// A slide may ask for some frames to be stepped through before the clicker moves on. An unsolved challenge shows its answer first.
 function click(forward) {
   const { start, clicks } = slide().dataset;
   const last = Math.min(Number(start) + Number(clicks), player.play.count - 1);
   const within = forward ? player.index < last : player.index > start;
   player.pause();
   if (Number(clicks) && within && !slide().matches(".asking")) player.go(player.index + (forward ? 1 : -1));
-  else element(forward ? "next" : "previous")?.click();
+  else if (!forward) element("previous")?.click();
+  else ((!slide().querySelector(".verdict.right") && element("solution")) || element("next"))?.click();
 }
 
 // On the window and while capturing, so that it comes before the stepper's own keys.

@@ -1,0 +1,136 @@
+"""The course in a real browser."""
+
+import pytest
+from playwright.sync_api import expect
+
+from explorer.case_studies import CASE_STUDIES
+from explorer.ui.lessons.course import current_course
+from tests.browser.test_lecture_hall import serious_violations
+
+LESSONS = current_course().built_in
+SPOILERS = "#sentence, .headline .status, #timeline, #play, #chart, #tabs"
+
+
+def check_slide(visitor, title):
+    assert visitor.text("#slide h2") == title
+    assert "{{" not in visitor.text("#slide") and "$" not in visitor.text("#slide")
+    assert not visitor.overflowing(), title
+    assert visitor.page.evaluate("slide.scrollHeight - slide.clientHeight") <= 1, title
+
+
+def follow(visitor, selector):
+    visitor.page.click(selector)
+    visitor.settle()
+
+
+def answer(visitor, challenge, case):
+    """With the slide's own controls."""
+    if challenge.change == ("error",):
+        visitor.type("Error", case.error)
+    elif challenge.change == ("scale",):
+        visitor.type("scale", str(case._spec.settings.scale))
+    else:
+        _, _, qubit, letter = case.moves[0].split(":")
+        visitor.click_on(qubit)
+        visitor.click(f"Decimate {qubit} to {letter}")
+    visitor.click("Check my answer")
+    return visitor.text(".verdict")
+
+
+def test_a_student_walks_the_whole_course(visitor):
+    visitor.open("lessons").click("Start the course", "link")
+    for lesson in LESSONS:
+        for number, slide in enumerate(lesson.slides, 1):
+            check_slide(visitor, slide.title)
+            assert (visitor.link["lesson"], visitor.link["slide"]) == (lesson.name, str(number))
+            assert visitor.page.is_visible(".side") == bool(slide.stage.beside or slide.stage.view.panel != "explain")
+            if slide.prediction:
+                assert not visitor.page.locator(SPOILERS).locator("visible=true").count()
+                chosen = number % len(slide.prediction.choices)
+                follow(visitor, f".choice >> nth={chosen}")
+                right = slide.prediction.choices[chosen].right
+                assert visitor.text(".verdict >> visible=true").startswith("Right." if right else "Not quite.")
+                check_slide(visitor, slide.title)
+            if challenge := slide.challenge:
+                assert answer(visitor, challenge, challenge.wrong.case).startswith("Not yet.")
+                check_slide(visitor, slide.title)
+                visitor.click("Start again", "link")
+                assert answer(visitor, challenge, challenge.right.case).startswith("Solved.")
+            follow(visitor, "#next")
+    expect(visitor.page.locator("#course")).to_be_visible()
+
+
+def test_the_gallery_draws_each_case_study_and_opens_it_in_the_stepper(visitor):
+    page = visitor.open("lessons").page
+    page.wait_for_function("[...document.querySelectorAll('.picture')].every((one) => one.style.backgroundImage)")
+    pictures = page.eval_on_selector_all(".gallery .picture", "all => all.map((one) => one.style.backgroundImage)")
+    assert len(set(pictures)) == len(CASE_STUDIES)
+    assert not serious_violations(visitor)
+    page.get_by_role("link", name="Feedback finds the error").click()
+    expect(page.locator("#sentence")).to_contain_text("resets the prior of q4")
+
+
+def test_wandering_off_keeps_the_slide_and_offers_the_way_back(visitor):
+    page = visitor.open("lessons?lesson=2-steane&slide=2").page
+    assert not page.is_visible("#return") and not page.is_visible(".side")
+    visitor.click_on("q2")
+    visitor.click_on("q3", button="right")
+    page.reload()
+    link = visitor.settle().link
+    assert (link["slide"], link["error"], visitor.text("#slide h2")) == ("2", "XXIIIII", "A success")
+    assert "q3" in visitor.text("#detail")
+    visitor.click("Back to the lesson’s case", "link")
+    assert visitor.link == {"lesson": "2-steane", "slide": "2", "step": "0"} and not page.is_visible(".side")
+    page.go_back()
+    expect(page.locator("#return")).to_be_visible()
+
+
+def test_a_clicker_drives_a_lesson_in_present_mode(visitor):
+    visitor.open("lessons?lesson=2-steane&slide=2").press("p", "PageDown", "PageDown")
+    assert (visitor.link["slide"], visitor.link["step"]) == ("2", "2") and not visitor.page.is_visible(".prose p")
+    visitor.press("PageDown", "ArrowRight", "End", " ")
+    assert visitor.link == {"lesson": "2-steane", "slide": "3", "step": "0"} and visitor.page.is_visible(".choices")
+    visitor.press("PageDown")
+    assert "logical operator" in visitor.sentence and not visitor.overflowing()
+    visitor.press("PageUp", "PageUp")
+    assert visitor.text("#slide h2") == "A success"
+    visitor.open("lessons?lesson=2-steane&slide=7").press("PageDown")
+    assert visitor.text(".headline .status") == "degenerate"
+    visitor.press("PageDown")
+    assert visitor.link["lesson"] == "3-bp4"
+
+
+def test_an_exported_lesson_runs_from_disk_with_no_network(visitor, visitors, tmp_path):
+    visitor.open("lessons?lesson=6-feedback").click("Export")
+    with visitor.page.expect_download() as download:
+        visitor.click("This lesson as HTML")
+    download.value.save_as(tmp_path / "lesson.html")
+    reader = visitors((tmp_path / "lesson.html").as_uri(), offline=True).open()
+    reader.press(*["PageDown"] * 8)
+    assert reader.sentence.startswith("Iteration 8")
+    reader.press("PageDown")
+    assert reader.text("#slide h2") == "A random nudge" and not reader.page.is_visible("#timeline")
+    reader.click("Slide 3: Ask the check what it wants")
+    reader.click("I and X")
+    assert reader.text(".verdict >> visible=true").startswith("Right.")
+    assert reader.page.locator("math").first.bounding_box()["width"] > 20
+    reader.click("Slide 5: Did it deduce the error?")
+    reader.click("Nearly certain")
+    assert reader.text(".verdict >> visible=true").startswith("Not quite.") and "0.1624" in reader.text("#analysis")
+    reader.press("PageDown", "PageDown")
+    assert reader.text(".headline .status") == "logical"
+
+
+def test_lesson_9_leads_to_the_lab(visitor):
+    visitor.open("lessons?lesson=9-curves&slide=2")
+    assert visitor.page.locator("#curve > svg .point").count() == 5
+    visitor.click("Open in the lab", "link")
+    assert "/lab?" in visitor.page.url and not visitor.page.is_visible("#notice")
+
+
+@pytest.mark.parametrize("options", [{}, {"color_scheme": "dark", "viewport": {"width": 390, "height": 800}}])
+def test_slides_fit_the_width_and_pass_axe(visitors, options):
+    visitor = visitors(**options)
+    for place in ("lesson=4-short-cycles&slide=4", "lesson=8-decimation&slide=8&answer=0", "lesson=9-curves&slide=2"):
+        assert not serious_violations(visitor.open(f"lessons?{place}"))
+        assert visitor.page.evaluate("document.documentElement.scrollWidth") == visitor.page.viewport_size["width"]

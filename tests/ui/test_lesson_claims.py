@@ -1,0 +1,183 @@
+"""What the lessons say in words and fixed numbers, checked against the engine on each slide's own case."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+from explorer import sweep
+from explorer.analysis.diagnosis import diagnose
+from explorer.analysis.exact import exact_posterior
+from explorer.case import error_text
+from explorer.codes import paulis
+from explorer.ui.lessons.course import current_course, rehearse
+from explorer.ui.lessons.export import lesson_html
+from explorer.ui.lessons.numbers import Numbers
+from explorer.ui.limits import CLASS
+
+LESSONS = current_course().built_in
+CELL = [11, 12, 32, 37]
+
+
+def stage(lesson, slide, *phrases):
+    """The slide once revealed. It must still say these phrases, so that a test cannot outlive its claim."""
+    found = LESSONS[lesson - 1].slides[slide - 1]
+    texts = [text for one in found.stages for text in one.texts]
+    for choice in found.prediction.choices if found.prediction else ():
+        texts += [choice.words, choice.because]
+    words = " ".join(text.source for text in texts)
+    assert all(phrase in words for phrase in phrases), phrases
+    return found.stages[-1]
+
+
+def case(*where):
+    return stage(*where).case
+
+
+def guesses(trace):
+    return [error_text(trace.code, estimate) for estimate in trace.estimates]
+
+
+def lit(one):
+    return (np.flatnonzero(one.run().syndrome) + 1).tolist()
+
+
+def errors_of_weight(one, weight, **changes):
+    settings = {"p": one.p, "noise": one.noise, "decoder": one.decoder} | changes
+    return sweep(one.code, weight=weight, workers=1, **settings)[0]
+
+
+def slope(points):
+    return np.polyfit(*np.log([(point.p, point.rate) for point in points]).T, 1)[0]
+
+
+@pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.name)
+def test_a_lesson_runs_predicts_ends_in_a_challenge_and_exports_in_a_class(lesson):
+    rehearse(lesson)
+    assert lesson.source and lesson.slides[-1].challenge and any(slide.prediction for slide in lesson.slides)
+    assert len(lesson_html(lesson, CLASS).encode()) < 4_000_000
+
+
+def test_lesson_1():
+    tree = case(1, 2, "Four errors", "b1, b2 and b5")
+    exact, trace = exact_posterior(tree), tree.run()
+    listed = [error_text(tree.code, one.error) for one in exact.errors]
+    assert lit(tree) == [2, 4] and len(listed) == 4 and listed[0] == "001100" and "110010" in listed
+    assert tree.code.edges == tree.code.n + tree.code.m - 1
+    assert Numbers(case(1, 3, "0.8"), 1)("message b3-S4") == "+0.800"
+    assert guesses(case(1, 4, "not yet enough").run())[1] == "000000"
+    assert trace.outcome == "exact" and trace.beliefs == pytest.approx(exact.marginals, abs=1e-5)
+    word = case(1, 7, "111110", "to the last digit")
+    assert (word.run().steps().beliefs == trace.steps().beliefs).all()
+    assert paulis.bits_text(word.run().estimate ^ [1, 1, 0, 0, 1, 0]) == "111110"
+
+
+def test_lesson_2():
+    assert lit(case(2, 1, "S6 is lit")) == [6] and guesses(case(2, 2, "twice").run())[1:] == ["IIIIIII", "XIIIIII"]
+    for slide, outcome, guess, residual in (
+        (4, "logical", "IIXIXXX", "IIXIXXI"),
+        (5, "degenerate", "IIIIIXI", "IIIXXXX"),
+    ):
+        trace = case(2, slide, residual).run()
+        assert (trace.outcome, guesses(trace)[-1], error_text(trace.code, trace.residual)) == (outcome, guess, residual)
+    assert lit(case(2, 5, "S4 and S5")) == [4, 5]
+    assert np.flatnonzero(case(2, 6, "S6 frustrated").run().frustrated[-1]).tolist() == [5]
+
+
+def test_lesson_3():
+    single = case(3, 2, "0.0016", "12.5 times")
+    assert single.run().steps().beliefs[0, 4, 2] == pytest.approx(0.0016, rel=1e-4) and single.run().outcome == "exact"
+    assert single.p / 3 / 0.0016 == pytest.approx(12.5) and (single.code.n, len(lit(single))) == (13, 4)
+    split = case(3, 3, "One Z on q5").run()
+    assert (split.outcome, guesses(split)[-1]) == ("logical", "IIIXZXIIIIIII")
+    assert (case(3, 4, "twice").run().iterations, case(3, 4).run().outcome, case(3, 5).run().outcome) == (
+        3,
+        "exact",
+        "exact",
+    )
+
+
+def test_lesson_4():
+    swing = case(4, 2, "every other single error")
+    assert guesses(swing.run())[1:] == ["YYYYY", "IIIII"] * 10 and errors_of_weight(swing, 1).errors == 1
+    assert case(4, 3).run().outcome == swing.replace(decoder="bp4:schedule=layered").run().outcome == "exact"
+    assert guesses(case(4, 4, "at 0.8 the swing is back", "at 0.5 nobody").run())[1:] == ["IIIYI"]
+    assert guesses(swing.replace(decoder="bp4:scale=0.8").run())[1:5] == ["YYYYY", "IIIII"] * 2
+    assert set(guesses(swing.replace(decoder="bp4:scale=0.5").run())) == {"IIIII"}
+    assert guesses(case(4, 5, "−1.55").run())[1:5] == ["YYYYY", "IIIII"] * 2
+    assert Numbers(swing, 1)("llr S1-q4") == "−1.55"
+
+
+def test_lesson_5():
+    pair = case(5, 1, "same beliefs").run()
+    assert not pair.matched and (pair.steps().beliefs[:, 0] == pair.steps().beliefs[:, 1]).all()
+    for slide in (3, 6):
+        trace = case(5, slide).run()
+        assert not trace.matched and set(trace.estimates[:, CELL].sum(axis=1)) == {0, 4}
+        assert np.ptp(trace.steps().beliefs[:, CELL, 1], axis=1).max() < 1e-4
+    small, large = case(5, 3), case(5, 4, "486 against 150")
+    assert [errors_of_weight(one, 2).unmatched for one in (small, large)] == [150, 486]
+    assert errors_of_weight(small, 2, noise="phase-flip").unmatched == 150
+    cell = paulis.read_error(stage(5, 5).view.mark.replace("q", "X"), large.code.n)
+    assert large.code.is_harmless(cell) and not large.run().matched
+
+
+def test_lesson_6():
+    stuck = case(6, 1, "only S1", "S2, S3 and S4")
+    assert lit(stuck) == [1] and stuck.run().frustrated[8].tolist() == [False, True, True, True]
+    nudged = case(6, 2, "twenty more").run()
+    assert (nudged.matched, nudged.iterations) == (False, 28)
+    helped = case(6, 3, "0.033 to 0.45").run()
+    assert helped._events[0].after[0] == pytest.approx([0.45, 0.45, 0.05, 0.05]) and helped.outcome == "exact"
+    edges = [
+        (check, qubit) for check, qubit in product((2, 3, 4), range(1, 5)) if stuck.code.checks[check - 1, qubit - 1]
+    ]
+    works = [stuck.replace(moves=[f"8:feedback:S{check}:q{qubit}"]).run().matched for check, qubit in edges]
+    assert (len(works), sum(works)) == (11, 2) and stage(6, 4, "11 ways", "only 2")
+    exact = exact_posterior(case(6, 5, "Six errors", "three cosets", "all 16 errors"))
+    assert (exact.non_degenerate.ties, exact.degenerate.ties) == (6, 3)
+    assert (stuck.code.syndrome(list(product(range(4), repeat=4))) == stuck.run().syndrome).all(axis=1).sum() == 16
+
+
+def test_lesson_7():
+    line = case(7, 1, "no qubit gets past one half").run()
+    assert not line.matched and line.beliefs[:, 1].max() < 0.5
+    bent = case(7, 4, "0.0836", "never matches").run()
+    omega = bent.beliefs[:, 1]
+    assert np.abs(omega / 0.0836 - np.round(omega / 0.0836)).max() < 0.2
+    assert not (bent.code.syndrome((omega >= omega[:, None]).astype(np.uint8)) == bent.syndrome).all(axis=1).any()
+    first = bent.code.checks[[np.flatnonzero(bent.syndrome)[0]]].indices
+    assert round(omega[first].max() / 0.0836) == 5 and not bent.error[first[omega[first].argmax()]]
+    assert (case(7, 5, "four flips").run().estimate.sum(), bent.outcome) == (4, "degenerate")
+
+
+def test_lesson_8():
+    assert (case(8, 1, "One iteration").run().iterations, case(8, 1).run().outcome) == (9, "exact")
+    guided = case(8, 2, "touches the cell").run()
+    pinned = [int(event.graph.qubits[event.changed][0]) for event in guided._events]
+    assert guided.matched and [qubit in CELL for qubit in pinned] == [False] * 46 + [True]
+    plain = case(8, 3, "never finishes").run()
+    assert (
+        not plain.matched and plain.frustrated[10].sum() < plain.syndrome.sum() / 4 < plain.frustrated[10:].sum(1).max()
+    )
+    rescued = case(8, 4, "47 pins for 50", "few dozen at most").run()
+    assert rescued.outcome in ("exact", "degenerate") and rescued.interventions <= 36
+    assert {case(8, slide).run().outcome for slide in (5, 6)} <= {"exact", "degenerate"}
+    verdict = exact_posterior(case(8, 7, "five errors tie", "four of them")).non_degenerate
+    assert (verdict.ties, verdict.success) == (5, 0.8)
+
+
+def test_lesson_9():
+    shot = case(9, 1, "one in seven")
+    (point,) = sweep(shot.code, p=shot.p, noise=shot.noise, decoder=shot.decoder, shots=4000, workers=1)
+    assert 1 / 8 < point.rate < 1 / 6
+    small, large = stage(9, 3, "quarter", "lies *above*").curve.lines().values()
+    assert [slope(line[:3]) for line in (small, large)] == pytest.approx([2, 2], abs=0.3)
+    assert all(low.rate < high.rate for low, high in zip(small, large, strict=True))
+    assert np.diff(small[1].interval)[0] / 2 / small[1].rate == pytest.approx(0.2, abs=0.02)
+    plain, decimated = stage(9, 4, "close to 3", "until no shot fails").curve.lines().values()
+    assert slope(plain) == pytest.approx(3, abs=0.5) and slope(decimated[-2:]) > 8 and not decimated[2].errors
+    trace = case(9, 5, "half of a stabilizer of weight 6").run()
+    found = diagnose(trace)
+    assert (found.kind, len(found.qubits), trace.error[list(found.qubits)].sum()) == ("tie", 6, 3)
+    assert errors_of_weight(case(9, 6, "every pair"), 2).errors == 0

@@ -1,0 +1,78 @@
+"""The lessons page's answers to intents, without a browser."""
+
+from pathlib import Path
+
+import pytest
+
+from explorer.ui.lessons import LessonsPage
+from explorer.ui.lessons.course import FOLDER_VARIABLE
+
+SOURCE = (Path(__file__).parents[1] / "fixtures" / "lesson-v1.md").read_text(encoding="utf-8")
+
+
+def send(page, name, value="", **more):
+    """The updates, merged."""
+    merged = {"regions": {}}
+    for update in page.handle({"name": name, "value": value, "theme": "light", **more}):
+        merged |= update | {"regions": merged["regions"] | update.get("regions", {})}
+    return merged
+
+
+@pytest.fixture
+def page():
+    return LessonsPage()
+
+
+def test_a_lecturers_edits_and_mistakes_show_on_reload(page, tmp_path, monkeypatch):
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
+    path = tmp_path / "week 1 & <b>.md"
+    link = "?lesson=week+1+%26+%3Cb%3E&slide=1"
+    path.write_text(SOURCE, encoding="utf-8")
+    assert link.replace("&", "&amp;") in send(page, "open")["regions"]["course"]
+    path.write_text(SOURCE.replace("A stated case", "<i>Edited</i>"), encoding="utf-8")
+    assert "&lt;i&gt;Edited" in send(page, "open", link)["regions"]["setup"]
+    path.write_text(SOURCE.replace("clicks: 2", "clicks: two"), encoding="utf-8")
+    index = send(page, "open", link)["regions"]["course"]
+    assert "week 1 &amp; &lt;b&gt;.md, line 21: clicks must be a whole number" in index and "Ties" in index
+
+
+@pytest.mark.parametrize(
+    ("link", "words"),
+    [
+        ("lesson=5-tie", "Did you mean 5-ties"),
+        ("lesson=5-ties&slide=8", "1 and 7"),
+        ("lesson=5-ties&answer=4", "0 and 3"),
+    ],
+)
+def test_a_bad_link_opens_the_index_and_says_why(page, link, words):
+    update = send(page, "open", link)
+    assert words in update["notice"] and not update["slide"]
+    assert send(page, "click", "q1") == {"regions": {}, "toast": "Open a lesson first."}
+
+
+def test_a_bad_case_in_a_link_falls_back_to_its_slide(page):
+    send(page, "open", "lesson=1-messages")
+    assert "nonesuch" in send(page, "open", "lesson=5-ties&slide=2&code=nonesuch")["notice"]
+    assert page.store.case == page.place.stage.case
+
+
+def test_nothing_moves_a_prediction_that_is_waiting(page):
+    send(page, "open", "lesson=2-steane&slide=3&step=1")
+    assert page.store.position.step == 0
+    for name, value in (("click", "q1"), ("view", "why"), ("export", "frame.svg")):
+        assert send(page, name, value, field="panel")["toast"] == "Make your prediction first."
+
+
+def test_a_slide_that_shows_the_end_of_a_run_stays_at_the_end(page):
+    send(page, "open", "lesson=5-ties&slide=7")
+    send(page, "edit", "X13 X14", field="error", at="step=1")
+    assert page.store.position.step == 20
+    send(page, "edit", "X13 X38", field="error", at="step=3")
+    assert page.store.position.step == 3
+
+
+def test_a_verdict_lasts_only_as_long_as_its_case(page):
+    send(page, "open", "lesson=5-ties&slide=7")
+    send(page, "edit", "X13 X14", field="error")
+    assert "Solved." in send(page, "check")["regions"]["setup"]
+    assert "verdict" not in send(page, "click", "q1")["regions"]["setup"]
