@@ -94,7 +94,8 @@ def _to_variable(
     lines, computed = formulas.check_rule(bit, state.llrs(made[1][others]).astype(float), recorded, form, settings)
     if graph.quaternary and form == "probability":
         lines.append(formulas.four_vector(recorded, int(graph.matrix.data[edge])))
-    return Explanation(f"Message {source} → {target}", prose, lines, None, [], others, computed, recorded)
+    after = [formulas.symbols(form, settings, quaternary=graph.quaternary)]
+    return Explanation(f"Message {source} → {target}", prose, lines, None, after, others, computed, recorded)
 
 
 def _check(moment: Moment, state: State, check: int, edges: np.ndarray, form: str) -> Explanation:

@@ -88,6 +88,15 @@ def check_rule(
     return [*lines, Markup("so <i>{}</i> = <b>{}</b>").format(_SYMBOLS[form][1], number(recorded, form))], computed
 
 
+def symbols(form: str, settings: Settings, *, quaternary: bool) -> Markup:
+    """What the letters of the check rule stand for."""
+    form = "llr" if settings.rule == "min-sum" else form
+    yes, no = ("P(commute)", "P(not)") if quaternary else ("P(0)", "P(1)")
+    meaning = {"difference": f"{yes} − {no}", "llr": f"ln[{yes} / {no}]", "probability": yes}[form]
+    words = Markup("<small><i>s</i> is the measured bit, and each <i>{}</i> is a neighbour’s {}.</small>")
+    return words.format(_SYMBOLS[form][0], meaning)
+
+
 def four_vector(llr: float, letter: int) -> Markup:
     """The same message as conventional BP4 writes it: r where a Pauli commutes, and 1 − r where it does not."""
     entries = [number(-llr if paulis.anticommute(pauli, letter) else llr, "probability") for pauli in range(4)]

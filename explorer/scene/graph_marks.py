@@ -217,7 +217,7 @@ class GraphPainter:
                 start, tone = layout.check_at[check], LETTERS[column[check]]
                 drawing.lines("wires", [*start, *at], "faint", 1.5)
                 spot = at + (start - at) / np.linalg.norm(start - at) * (radius + 46)
-                drawing.discs("discs", spot, layout.letter_radius * 0.85, "paper", line="faint", stroke=1.5)
+                drawing.discs("discs", spot, layout.letter_radius * 0.85, "paper", line="faint", stroke=1.5, zoom=0.61)
                 drawing.texts("labels", spot, tone, layout.letter_radius * 1.15, "muted", bold=True)
             drawing.discs("discs", at, radius, "paper", line="I", stroke=2)
             drawing.texts("labels", at, "I", radius, "muted", bold=True)

@@ -87,10 +87,12 @@ def _ending(case: Case, moment: Moment, hide_error: bool) -> Markup:
         word = paulis.read_error(case.received, code.n, classical=True) ^ trace.estimate
         return Markup("Undoing {} satisfies every check. The word sent: {}.").format(guess, operator(code, word))
     opening = Markup("The guess, {}, satisfies every check").format(guess)
+    if not trace.estimate.any():
+        opening = Markup("BP guesses that nothing happened, which satisfies every check")
     if residual is None or hide_error:
         return opening + "."
     if trace.outcome == "exact":
-        return opening + ", and it is exactly the error."
+        return opening + (", and it is exactly the error." if trace.estimate.any() else " and is right.")
     harm = {
         (True, False): "a harmless stabilizer",
         (True, True): "harmless: it flips no observable",

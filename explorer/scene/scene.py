@@ -62,6 +62,8 @@ class Scene:
             return "both"
         if self.view.checks != "auto" or self.code.lattice is None:
             return self.view.checks.replace("auto", "both")
+        if self.view.panel == "why" and not self.view.hide and self.run.diagnosis.stabilizers:
+            return "both"  # The stabilizer that a tie splits is of the other kind.
         lit = check_letters(self.code)[self.run.trace.syndrome > 0]
         only = {"bit-flip": ("z", X), "phase-flip": ("x", Z)}.get(self.run.case.noise)
         return only[0] if only and only[1] not in lit else "both"

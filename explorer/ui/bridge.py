@@ -112,13 +112,13 @@ class Bridge(JSComponent):
             self._send_msg(text)
 
 
-def serve_page(page: Page) -> None:
-    """Fill the current Panel session with a page."""
+def serve_page(page: Page, stepper_route: str = "stepper") -> None:
+    """Fill the current Panel session with a page. `panel serve` names each route after its script."""
     document = pn.state.curdoc
     assert document is not None
     bridge = Bridge(page, document)
     bridge.server_doc(document, title=page.title, location=False)
-    install_shell(document, page.name)
+    install_shell(document, page.name, stepper_route)
     document.on_session_destroyed(bridge.close)
     document.add_periodic_callback(bridge.expire_if_left, 1000)
     warming.start()

@@ -29,7 +29,6 @@ _GLYPHS: dict[str, tuple[Any, dict[str, str]]] = {
 }
 _CONSTANTS: dict[str, dict[str, Any]] = {
     "glows": {"line_cap": "round"},
-    "dashes": {"line_dash": [6, 4]},
     "plates": {"border_radius": 2},
     "pills": {"border_radius": 8},
     "rings": {"line_color": None},

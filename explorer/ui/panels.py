@@ -22,7 +22,7 @@ from explorer.ui.store import Store, parse_query, read_link
 from explorer.ui.templating import render
 
 _MATRIX_SIZE = (22, 18)
-_LONGEST_DENSE_SYNDROME = 24
+_LONGEST_DENSE_SYNDROME = 20
 
 
 @dataclass(frozen=True)

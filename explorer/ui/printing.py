@@ -4,6 +4,7 @@ import io
 import textwrap
 import threading
 from collections.abc import Iterable, Sequence
+from itertools import cycle
 
 import matplotlib as mpl
 import numpy as np
@@ -79,7 +80,7 @@ def frame_figure(playback: Playback, position: Position, theme: str = "light", *
         frame, left = scene.frame(position, explained=explained and not index), _MARGIN + index * _PANE[0]
         axes = figure.add_axes((left / width, _FOOTING / height, _PANE[0] / width, _PANE[1] / height))
         paint(axes, frame.marks, scene.layout.bounds, theme)
-        lines = [scene.run.case.decoder] * (count > 1) + textwrap.wrap(frame.sentence.striptags(), 80, max_lines=2)
+        lines = [scene.run.case.decoder] * (count > 1) + textwrap.wrap(frame.sentence.striptags(), 85, max_lines=2)
         at = ((left + 4) / width, 1 - _MARGIN / height)
         figure.text(*at, "\n".join(lines), va="top", size=11, color=colours["ink"], parse_math=False, linespacing=1.4)
         if not index:
@@ -91,7 +92,8 @@ def add_legend(figure: Figure, legend: Legend, theme: str = "light") -> None:
     colours, entries = THEMES[theme], []
     for symbol, words in legend:
         if symbol in ("paulis", "bits"):
-            entries += [("IXYZ"[at], f"{words} {name}" if not at else name) for at, name in enumerate(_values(symbol))]
+            entries.append(("", words))
+            entries += [("IXYZ"[at], name) for at, name in enumerate(_values(symbol))]
         elif words:
             entries.append((symbol, words))
     handles = []
@@ -105,6 +107,7 @@ def add_legend(figure: Figure, legend: Legend, theme: str = "light") -> None:
                 Line2D([], [], ls="", marker=marker, mfc=colours[fill], mec=colours[edge], ms=8, label=words)
             )
     columns = -(-len(handles) // 2)
+    handles = [handles[at] for column in range(columns) for at in range(column, len(handles), columns)]  # Row by row.
     style = {"frameon": False, "fontsize": 8.5, "columnspacing": 1.1, "handlelength": 1.3, "handletextpad": 0.4}
     figure.legend(handles=handles, loc="lower center", ncols=columns, labelcolor=colours["muted"], **style)
 
@@ -119,12 +122,12 @@ def chart_figure(chart: Chart) -> Figure:
         axes = figure.add_subplot()
         element = chart_element(chart, "matplotlib").opts(aspect="auto", show_legend=False, backend="matplotlib")
         hv.renderer("matplotlib").get_plot(element, fig=figure, axis=axes)
-    keys = {line.label: line for line in chart.lines}
-    tones = {label: THEMES["light"]["muted" if line.dashed else line.tone] for label, line in keys.items()}
-    handles = [
-        Line2D([], [], color=tones[label], ls="--" if keys[label].dashed else "-", label=label) for label in keys
-    ]
-    figure.legend(handles=handles, loc="outside right center", frameon=False)
+    handles = {}
+    for line, curve, marker in zip(chart.lines, axes.lines, cycle("osD^v<"), strict=False):
+        if not line.dashed:  # So that colour is not the only cue.
+            curve.set(marker=marker, markersize=4, markevery=max(len(line.values) // 30, 1))
+        handles[line.label] = Line2D([], [], color=THEMES["light"]["muted"], ls="--") if line.dashed else curve
+    figure.legend(handles.values(), handles, loc="outside right center", frameon=False)
     axes.set_title(chart.title, loc="left")
     axes.locator_params(axis="x", integer=True)
     axes.spines[["top", "right"]].set_visible(False)

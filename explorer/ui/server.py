@@ -49,14 +49,12 @@ def _make_server(address: str, port: int | None, pages: Pages) -> Any:
     """A Bokeh server, bound but not started. Without a `port`, the usual one, or any free one if that is taken."""
     from panel.io.server import get_server
 
-    from explorer.ui.bridge import serve_page
-
     if address not in _LOOPBACK:
         os.environ.setdefault(CLASS_VARIABLE, "1")
     # Visitors' work runs in threads, and a short turn keeps one's long run from delaying another's click.
     sys.setswitchinterval(0.001)
     makers = {route: _imported(name) for route, name in PAGES.items()} | dict(pages)
-    apps: Any = {route: _app(make, serve_page) for route, make in makers.items()}
+    apps: Any = {route: _app(make) for route, make in makers.items()}
     port = _free_port(address, port)
     return get_server(
         apps,
@@ -85,9 +83,11 @@ def _imported(name: str) -> Callable[[], Any]:
     return lambda: getattr(import_module(f"explorer.ui.{module}"), kind)()
 
 
-def _app(make: Callable[[], Any], serve_page: Callable[[Any], None]) -> Callable[[], None]:
+def _app(make: Callable[[], Any]) -> Callable[[], None]:
+    from explorer.ui.bridge import serve_page
+
     def app() -> None:
-        serve_page(make())
+        serve_page(make(), stepper_route="")
 
     return app
 

@@ -18,16 +18,16 @@ from explorer.ui.templating import render
 _STATIC = Path(__file__).parent / "static"
 _SERVED = get_env().from_string(
     '{% from "macros.html.jinja" import embed %}<!DOCTYPE html><html lang="en"><head>{{ head }}'
-    "<title>{{ title | e }}</title>{{ bokeh_js }}</head><body>{{ body }}<div hidden>"
+    '<title>{{ title | e }}</title>{{ bokeh_js }}</head><body data-stepper="{{ stepper_route }}">{{ body }}<div hidden>'
     "{% for doc in docs %}{% for root in doc.roots %}{{ embed(root) }}{% endfor %}{% endfor %}"
     "</div>{{ plot_script }}</body></html>"
 )
 
 
-def install_shell(document: Document, page: str) -> None:
+def install_shell(document: Document, page: str, stepper_route: str) -> None:
     document.config.update(reconnect_session=False, notify_connection_status=False)  # The page sees to both.
     document.template = _SERVED
-    document.template_variables.update(head=head(page), body=_served_body(page))
+    document.template_variables.update(head=head(page), body=_served_body(page), stepper_route=stepper_route)
 
 
 @cache

@@ -85,5 +85,8 @@ def read_link(pairs: Sequence[tuple[str, str]], code: Code | None = None) -> tup
             raise unknown("key in the link", key, _KEYS)
         if key not in CASE_KEYS and given.setdefault(key, value) != value:
             raise InputError(f"The link gives {key} twice. Keep one.")
-    case = read_query([pair for pair in pairs if pair[0] in CASE_KEYS], code=code)
+    own = [pair for pair in pairs if pair[0] in CASE_KEYS]
+    if "code" in dict(own) and "p" not in dict(own) and "p=" not in dict(own).get("decoder", ""):
+        own.append(("p", "0.1"))  # So that /?code=steane, typed by hand, opens.
+    case = read_query(own, code=code)
     return case, read_view(given), read_position(given)

@@ -159,6 +159,14 @@ document.addEventListener("click", ({ target }) => {
   else actions[button.dataset.action]?.(button);
 });
 
+// Links to the stepper are written for its usual place, the root. Under `panel serve` it has a route of its own.
+for (const name of document.body.dataset.stepper ? ["pointerdown", "click"] : []) {
+  document.addEventListener(name, ({ target }) => {
+    const anchor = target.closest('a[href="./"], a[href^="./?"]');
+    if (anchor) anchor.href = `./${document.body.dataset.stepper}${anchor.search}`;
+  });
+}
+
 document.addEventListener("input", ({ target }) => (target.typing = true));
 
 document.addEventListener("change", ({ target }) => {

@@ -11,7 +11,7 @@ export class Chart {
     onUpdate(async ({ chart }) => {
       if (!chart) return;
       this.view = await embed(chart, this.host.querySelector(".plot"));
-      this.view.model.properties.inner_width.change.connect(() => this.point(this.at));
+      this.view.model.properties.inner_width.change.connect(() => this.place());
       this.draw();
     });
     addEventListener("themechange", () => this.draw());
@@ -57,7 +57,32 @@ export class Chart {
       guide.setv({ axis_line_color: colours.faint, major_tick_line_color: colours.faint, major_label_text_color: colours.muted });
     }
     this.host.dataset.drawn = "true";
-    requestAnimationFrame(() => this.point(this.at));
+    requestAnimationFrame(() => this.place());
+  }
+
+  // Colour is not the only cue: each line is named where it stands furthest from the others.
+  place() {
+    if (!this.view || !this.data) return;
+    const { first, last, limits, lines } = this.data;
+    const { left, top, width, height } = this.view.frame.bbox;
+    const solid = lines.filter((line) => !line.dashed);
+    const taken = [];
+    const names = solid.map((line) => {
+      const room = (value, at) =>
+        Math.min(...solid.filter((other) => other !== line).map((other) => Math.abs(other.values[at] - value)), 0.2 * (limits[1] - limits[0])) *
+        (at && at < last - first && taken.every((other) => Math.abs(other - at) > (last - first) / 12) ? 1 : 0.01);
+      const rooms = line.values.map(room);
+      const at = rooms.indexOf(Math.max(...rooms));
+      taken.push(at);
+      const name = Object.assign(document.createElement("span"), { textContent: line.label });
+      const { start, end } = this.view.model.y_range;
+      name.style.left = `${left + (at / (last - first)) * width}px`;
+      name.style.top = `${top + ((end - line.values[at]) / (end - start)) * height}px`;
+      name.style.borderColor = palette()[line.tone];
+      return name;
+    });
+    this.host.querySelector(".names").replaceChildren(...names);
+    this.point(this.at);
   }
 
   point(at) {

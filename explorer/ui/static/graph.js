@@ -49,10 +49,17 @@ export class Graph {
     this.plot.y_range.setv({ start: this.centre[1] - reach[1], end: this.centre[1] + reach[1] });
     this.host.classList.toggle("zoomed", this.zoom > 1);
     if (scale !== this.scale) this.shown.clear();
-    const boxes = this.plot.renderers.find((renderer) => renderer.data_source.name === "boxes");
-    boxes.glyph.border_radius = Math.floor(0.12 * this.side * scale);
+    if (scale !== this.scale || this.zoom === 1) this.scaleStyles(scale);
     this.scale = scale;
     this.paint(this.marks);
+  }
+
+  // Bokeh takes these in pixels, and for a whole glyph.
+  scaleStyles(scale) {
+    const glyph = (layer) => this.plot.renderers.find((renderer) => renderer.data_source.name === layer).glyph;
+    const dash = Math.min(Math.max(this.side / 30, 0.6), 1.2) * Math.min(scale, 3);
+    glyph("boxes").border_radius = Math.floor(0.12 * this.side * scale);
+    glyph("dashes").line_dash = { value: [Math.ceil(6 * dash), Math.ceil(3 * dash)] };
   }
 
   zoomBy(factor, [x, y] = this.centre) {
