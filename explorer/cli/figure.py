@@ -69,7 +69,7 @@ def _recipe(name: str) -> Recipe:
 def _say_cost(recipes: list[Recipe], folder: Path, cores: int) -> None:
     total, timed = 0.0, set[Experiment]()
     if any(recipe.experiments for recipe in recipes):
-        print("Timing a short pilot of each point that is still to run…", file=sys.stderr)
+        print("Estimating the cost from a short pilot…", file=sys.stderr)
     for recipe in recipes:
         seconds = sum(each.seconds_left(folder) for each in recipe.experiments if each not in timed)
         timed.update(recipe.experiments)

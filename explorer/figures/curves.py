@@ -1,7 +1,7 @@
 """Curves with 95% intervals: failure rates, and means."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FormatStrFormatter, LogLocator, NullFormatter, NullLocator
+from matplotlib.transforms import offset_copy
 from scipy import stats
 
 from explorer.codes.outcomes import OUTCOMES
@@ -111,7 +112,7 @@ def rate_chart(
         places = peers.index(row) - ((len(peers) - 1) / 2 if alone else len(peers))
         share = to_share.transform((column(peers, "p")[0], 1))[0] + _LIMIT_SPACING * places
         _upper_limit(axes, to_share.inverted().transform((share, 0))[0], row, looks_of[str(row["curve"])])
-    lowest = min(column(rows, "low")[column(rows, "rate") > 0].min(initial=1), column(rows, "high").min() / 3)
+    lowest = min(column(rows, "low")[column(rows, "rate") > 0].min(initial=1), column(rows, "high").min() / 4)
     axes.set_ylim(lowest / 1.5, column(rows, "high").max() * 1.5)
     axes.yaxis.set(major_locator=LogLocator(numticks=12), minor_formatter=NullFormatter())
     axes.yaxis.set_minor_locator(LogLocator(subs="auto", numticks=12))
@@ -148,6 +149,8 @@ def column(rows: Rows, name: str) -> np.ndarray:
 
 
 def _upper_limit(axes: Axes, rate: float, row: dict, look: Look) -> None:
-    axes.plot(rate, row["high"], **look.style(ms=3))
+    axes.plot(rate, row["high"], **replace(look, marker="_").style(ms=4))
+    below = offset_copy(axes.transData, axes.get_figure(root=True), y=-5, units="points")
+    axes.plot(rate, row["high"], transform=below, **look.style(ms=2.8))
     arrow = {"arrowstyle": "<|-", "color": COLOURS[look.tone], "lw": 0.6, "mutation_scale": 5, "shrinkA": 0}
-    axes.annotate("", (rate, row["high"]), (0, -11), textcoords="offset points", arrowprops=arrow)
+    axes.annotate("", (rate, row["high"]), (0, -14), textcoords="offset points", arrowprops=arrow)

@@ -131,8 +131,8 @@ def _failure_weights(sheet: Sheet, counts: list[Counts]) -> Rows:
 
 def _bicycle_rates(sheet: Sheet, counts: list[Counts]) -> Rows:
     rows = curves.rate_rows(counts[0])
-    note = "Our own draw, of row weight 16. 100 iterations, and up to 10 more trials. The paper gives no ranges: IMR "
-    note += "weighs priors by 0.5 to 1.5, and RR weighs checks by 1.2 to 1.6."
+    note = "Our own draw, of row weight 16. SPA has 100 iterations, and up to 10 more trials. The paper gives no "
+    note += "ranges: IMR weighs priors by 0.5 to 1.5, and RR weighs checks by 1.2 to 1.6."
     curves.rate_chart(sheet, rows, note, axis="word error rate", columns=3)
     return rows
 

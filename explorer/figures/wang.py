@@ -121,7 +121,7 @@ def _beliefs(name: str, note: str, sheet: Sheet, _: list[Counts]) -> Rows:
 def _rates(note: str, sheet: Sheet, counts: list[Counts]) -> Rows:
     rows = curves.rate_rows(counts[0], strict=True)
     looks = dict(zip(_EG.decoders, (*LOOKS[:3], Look("Y", "v", "--", hollow=True)), strict=True))
-    note += " 90 iterations, then 40 for each attempt. Only the exact error counts as a success."
+    note += " BP has 90 iterations, then 40 an attempt. Only the exact error counts as a success."
     curves.rate_chart(
         sheet, rows, note, looks=[looks[label] for label in counts[0]], columns=3 if len(counts[0]) == 3 else 2
     )
