@@ -98,6 +98,10 @@ def test_a_clicker_drives_a_lesson_in_present_mode(visitor):
     assert visitor.text(".headline .status") == "degenerate"
     visitor.press("PageDown")
     assert visitor.link["lesson"] == "3-bp4"
+    for place in ("lesson=3-bp4&slide=4", "lesson=5-ties&slide=3&answer=1"):
+        visitor.open(f"lessons?{place}").press("p")
+        words, graph = (visitor.page.locator(name).first.bounding_box() for name in ("#sentence", ".graph"))
+        assert words["x"] >= graph["x"] + graph["width"] and not visitor.overflowing()
 
 
 def test_an_exported_lesson_runs_from_disk_with_no_network(visitor, visitors, tmp_path):

@@ -88,11 +88,12 @@ class Challenge:
             yield f"This is still the case that you were given. Change {allowed}."
         if any(not _differences(other, case) for other in self.excluded):
             yield "You have seen that one already. Find another."
-        if case.error is None:
+        if case._error is None:
             yield "You set a syndrome, so the true error is unknown. Set the error instead, by clicking qubits."
+            return
         trace = _run(case)
         counts = {
-            "weight": (np.count_nonzero(case._error), "Your error has weight {}"),
+            "weight": (int(np.count_nonzero(case._error)), "Your error has weight {}"),
             "lit": (int(trace.syndrome.sum()), "The number of lit checks is {}"),
             "moves": (len(case.moves), "The number of your moves is {}"),
         }

@@ -6,7 +6,6 @@ from explorer.ui.lessons.lesson import Lesson
 from explorer.ui.lessons.places import SHOWN, Place
 from explorer.ui.limits import PageLimits
 from explorer.ui.store import Store
-from explorer.ui.templating import render
 
 
 def lesson_html(lesson: Lesson, limits: PageLimits) -> str:

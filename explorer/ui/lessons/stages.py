@@ -48,7 +48,7 @@ class Stage:
 
     def html(self, text: Text, *, inline: bool = False) -> Markup:
         """With the numbers of this case and position filled in."""
-        return to_html(text, _numbers(self.case, self.position.step), inline=inline)
+        return _html(text, self.case, self.position.step, inline)
 
 
 def read_stage(block: Block, before: Stage | None) -> Stage:
@@ -94,7 +94,9 @@ def read_changes(entry: Entry) -> list[Entry]:
     return changes
 
 
-_numbers = lru_cache(maxsize=8)(Numbers)
+@lru_cache(maxsize=2048)
+def _html(text: Text, case: Case, step: int, inline: bool) -> Markup:
+    return to_html(text, Numbers(case, step), inline=inline)
 
 
 def _read_code(entry: Entry) -> Code:

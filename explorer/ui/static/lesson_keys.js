@@ -1,6 +1,6 @@
 // What a served lesson and an exported one share: the clicker, and holding the run still during a prediction.
 
-import { element, toast } from "tanner/app";
+import { actions, element, toast } from "tanner/app";
 import { onUpdate } from "tanner/connection";
 import { player } from "tanner/stepper";
 
@@ -26,8 +26,8 @@ addEventListener(
     const { key, target } = event;
     if (event.ctrlKey || event.metaKey || event.altKey || document.querySelector("dialog[open]")) return;
     if (!slide()) {
-      if (key.toLowerCase() !== "t") event.stopPropagation(); // The index scrolls like any page.
-      return;
+      if (key.toLowerCase() === "t") actions.theme();
+      return event.stopPropagation(); // The index scrolls like any page.
     }
     const stepping = STEPPING_KEYS.has(key) || (key === " " && !target.matches("button:focus-visible"));
     if (key === "PageDown" || key === "PageUp") click(key === "PageDown");
