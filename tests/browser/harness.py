@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,29 +39,36 @@ def launch(playwright):
 @dataclass
 class Server:
     process: subprocess.Popen
-    url: str
-    log: Path
+    folder: Path
+    url: str = ""
+
+    def printed(self):
+        return (self.folder / "output").read_text(encoding="utf-8")
 
     def errors(self):
-        return self.log.read_text(encoding="utf-8")
+        return (self.folder / "errors").read_text(encoding="utf-8")
+
+    def wait_for(self, pattern):
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while not (found := re.search(pattern, self.printed() + self.errors())):
+            assert self.process.poll() is None and time.monotonic() < deadline, self.errors()
+            time.sleep(0.01)
+        return found[0]
 
 
 @contextmanager
 def serving(*options, command=(sys.executable, "-m", "explorer", "serve", "--no-browser"), port=0, **popen):
-    """Runs `command`, which must print its address on its first line."""
+    """Runs `command`, which must print its address."""
     with tempfile.TemporaryDirectory() as folder:
-        log = Path(folder, "errors.txt")
         words = [*command, *(() if port is None else ("--port", str(port))), *map(str, options)]
-        with log.open("w") as errors:
-            process = subprocess.Popen(words, stdout=subprocess.PIPE, stderr=errors, encoding="utf-8", **popen)
+        with Path(folder, "output").open("w") as output, Path(folder, "errors").open("w") as errors:
+            server = Server(subprocess.Popen(words, stdout=output, stderr=errors, **popen), Path(folder))
         try:
-            address = re.search(r"http://\S+/", process.stdout.readline())
-            assert address, log.read_text()
-            yield Server(process, address[0], log)
+            server.url = server.wait_for(r"http://[\w.]+:\d+/")
+            yield server
         finally:
-            process.terminate()
-            process.wait(30)
-            process.stdout.close()
+            server.process.terminate()
+            server.process.wait(30)
 
 
 class Visitor:

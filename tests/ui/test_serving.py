@@ -40,8 +40,7 @@ def test_a_taken_port_is_named_and_the_usual_one_is_stepped_around(capsys, monke
 def test_another_address_prints_the_students_link_and_a_qr_code():
     with serving("--address", "127.0.0.2") as running:
         assert running.url.startswith("http://127.0.0.2:")
-        assert "Students" in running.process.stdout.readline()
-        assert all("█" in running.process.stdout.readline() for _ in range(10))
+        assert running.wait_for("Students.*\n(.*█.*\n){12}")
 
 
 def test_a_class_gets_the_stricter_limits(monkeypatch):
