@@ -43,7 +43,9 @@ PRESETS = (
     _rescue("Freezing a qubit picks a side", _CORNER, "bp2", 8, "freeze"),
     _rescue("Random prior weights break the tie", _OPPOSITE, "bp2", 8, "imr"),
     _rescue("Random check weights break the tie", _CORNER, "bp2", 8, "reweight:low=1,high=2", seed=2),
-    Preset("Paths untangle a pseudocodeword", _RESCUES, f"{_EXAMPLE_6}&decoder=bp2%2Bpaths&step=100&event=1&graph=focus"),
+    Preset(
+        "Paths untangle a pseudocodeword", _RESCUES, f"{_EXAMPLE_6}&decoder=bp2%2Bpaths&step=100&event=1&graph=focus"
+    ),
     _rescue("Beliefs, reused as priors", _ZIGZAG, "bp2", 8, "reuse"),
     _rescue("OSD solves for the likeliest qubits", _ZIGZAG, "bp2", 8, "osd"),
     _rescue("Inactivation drops a split stabilizer", _OPPOSITE, "bp2", 8, "inactivate"),

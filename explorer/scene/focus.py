@@ -34,10 +34,10 @@ def troubled_qubits(scores: np.ndarray, most: int) -> np.ndarray:
 
 
 def focus_layout(
-    code: Code, radius: int, scores: tuple[np.ndarray, np.ndarray], around: tuple[list[int], list[int]]
+    trace: Trace, radius: int, scores: tuple[np.ndarray, np.ndarray], around: tuple[list[int], list[int]]
 ) -> tuple[Layout, int]:
     """The layout, and how many nodes within the radius were left out to keep it legible."""
-    qubit_scores, check_scores = scores
+    code, (qubit_scores, check_scores) = trace.code, scores
     touching = code.checks.astype(bool).astype(np.int32)
     chosen_qubits, chosen_checks = np.zeros(code.n, bool), np.zeros(code.m, bool)
     chosen_qubits[around[0]], chosen_checks[around[1]] = True, True
@@ -45,6 +45,8 @@ def focus_layout(
         _add_best(chosen_qubits, touching.T @ chosen_checks, qubit_scores, _BUDGETS[1][0], np.inf)
     elif not around[0]:
         _grow_trouble(chosen_qubits, touching, qubit_scores)
+    # A check that carries no messages is drawn only if it holds much of the trouble together, as a split one does.
+    relevant = np.isin(np.arange(code.m), trace.wires.checks) | (touching @ chosen_qubits >= 3)
     left_out = 0
     for ring in range(1, radius + 1):
         most_qubits, most_checks, most_edges = _BUDGETS[ring]
@@ -53,7 +55,7 @@ def focus_layout(
             spare = (most_edges - touching[chosen_checks][:, chosen_qubits].nnz) * 0.6
             left_out += _add_best(chosen_qubits, touching.T @ chosen_checks, qubit_scores, most_qubits, spare)
         spare = most_edges - touching[chosen_checks][:, chosen_qubits].nnz
-        left_out += _add_best(chosen_checks, touching @ chosen_qubits, 2 * check_scores, most_checks, spare)
+        left_out += _add_best(chosen_checks, touching @ chosen_qubits * relevant, 2 * check_scores, most_checks, spare)
     qubits, checks = np.flatnonzero(chosen_qubits), np.flatnonzero(chosen_checks)
     tangled = touching[checks][:, qubits].nnz > 1.5 * (len(qubits) + len(checks))
     in_rows = tangled and len(qubits) <= MOST_IN_A_ROW and len(checks) <= 2 * MOST_IN_A_ROW

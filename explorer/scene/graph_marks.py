@@ -143,7 +143,7 @@ class GraphPainter:
             (layout.qubits_at(qubits), [qubit_name(self.code, qubit) for qubit in qubits], layout.radius * 0.62),
             (layout.checks_at(checks), [f"S{check + 1}" for check in checks], layout.side * 0.45),
         ):
-            lift = [-reach, max(reach * 1.5, layout.radius * 0.85) + size * 0.55]
+            lift = [-reach, max(layout.radius * 0.85, layout.side * 0.7 + 4) + size * 0.5]  # Clear of the "!" badges.
             drawing.texts("captions", at + lift, names, size, "muted", align="right", zoom=zoom)
 
     def _arrowheads(self, drawing: Drawing, chosen: np.ndarray, tone: str, upward: bool) -> None:

@@ -113,7 +113,7 @@ class Scene:
         if self.code.lattice is not None:
             checks = checks_of_kind(self.code, self.checks_shown)
             return lattice_window(self.code, checks, self.view.radius, self.run.trouble[0], around)
-        layout, self.left_out = focus_layout(self.code, self.view.radius, self.run.trouble, around)
+        layout, self.left_out = focus_layout(self.run.trace, self.view.radius, self.run.trouble, around)
         if not len(layout.qubits):
             raise InputError(f"{self.view.around} touches no qubit, so there is nothing around it to draw.")
         return layout

@@ -34,7 +34,7 @@ def test_a_printed_chart_plots_the_beliefs():
     store = Stepper("ea-4-1-1", **WANG, view="select=q4")._store
     (axes,) = printing.chart_figure(chart_of(store.run, store.scene.selection, store.view, 0)).axes
     plotted = np.array([line.get_ydata() for line in axes.lines])
-    assert plotted[:4].T == pytest.approx(store.run.trace.steps(0, 31).beliefs[:, 3])
+    assert plotted[:4] == pytest.approx(store.run.trace.steps(0, 31).beliefs[:, 3].T)
     assert plotted[4:, 0] == pytest.approx([0.4933, 0.1689, 0.1689, 0.1689], abs=1e-4)
 
 
