@@ -34,7 +34,7 @@ _LEVEL = replace(_RANDOM, name="kuo-4", code="bicycle:n=800,k=400,weight=30,dele
 _LONG = Experiment(
     "kuo-5",
     "bicycle:n=3786,k=946,weight=24,delete=min-var",
-    _decoders(("serial", 1.1), ("serial", 1.2), ("serial", 1.5)),
+    _decoders(("serial", 1.1), ("serial", 1.3), ("serial", 1.5)),
     full=dict.fromkeys((0.02, 0.025, 0.03, 0.035, 0.04, 0.045, 0.05), 2 * 10**6),
     quick={0.035: 2400, 0.04: 2400, 0.045: 1200, 0.05: 128},
 )
