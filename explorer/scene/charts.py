@@ -47,9 +47,7 @@ def chart_of(run: Run, selection: Selection, view: View, step: int) -> Chart:
 
 
 def timeline_chart(runs: list[Run]) -> Chart:
-    lines = [
-        Line(run.case.decoder, run.reel.frustration, tone) for run, tone in zip(runs, ("alarm", "ink"), strict=False)
-    ]
+    lines = [Line(run.title, run.reel.frustration, tone) for run, tone in zip(runs, ("alarm", "ink"), strict=False)]
     last, most = max(run.trace.iterations for run in runs), max(line.values.max() for line in lines)
     return Chart("Frustrated checks", "checks", 0, last, (0.0, float(max(most, 1))), lines)
 

@@ -112,12 +112,14 @@ def variable_rule(evidence: list[Evidence], total: np.ndarray, name: str, form: 
         evidence = [evidence[0], *checks[: most_rows - 2], merged]
     values = ["I", "X", "Y", "Z"] if len(total) == 4 else ["0", "1"]
 
-    def cells(llrs: np.ndarray, scale: float) -> list[str]:
+    def cells(llrs: np.ndarray, scale: float, *, factor: bool = True) -> list[str]:
         llrs = llrs - llrs[0] if len(llrs) == 4 else np.append(0, llrs)
         if form == "llr":
             return [number(llr, form) for llr in llrs[1:]]
         weights = np.exp(llrs.min() - llrs)
-        return [f"{share:.3f}" for share in scale * weights / weights.sum()]
+        # A tiny factor still decides the product, so it keeps a significant figure.
+        shares = scale * weights / weights.sum()
+        return [f"{one:.0e}".replace("e-0", "e-") if factor and 1e-20 < one < 1e-3 else f"{one:.3f}" for one in shares]
 
     rows = []
     for item in evidence:
@@ -127,8 +129,8 @@ def variable_rule(evidence: list[Evidence], total: np.ndarray, name: str, form: 
         rows.append([item.name + note, *cells(item.llrs, scale)])
     heading = ["rows add", *(f"{values[0]} : {other}" for other in values[1:])] if form == "llr" else ["", *values]
     if form != "llr" and len(rows) > 1:
-        heading[0] = "rows: 1 ± δ" if form == "difference" else "rows multiply"
-    return Table(heading, rows, [name, *cells(total, 1)] if len(rows) > 1 else [])
+        heading[0] = "1 ± δ" if form == "difference" else "rows multiply"
+    return Table(heading, rows, [name, *cells(total, 1, factor=False)] if len(rows) > 1 else [])
 
 
 def commuting_llr(llrs: np.ndarray, letter: int) -> float:

@@ -82,6 +82,8 @@ def draw_new_priors(painter: GraphPainter, drawing: Drawing, moment: Moment) -> 
         rings[qubits], guess[qubits] = after, after.argmax(axis=1)
         radii = (layout.radius * 1.14, layout.radius * 1.14 + max(layout.radius * 0.14, 2))
         painter.rings(drawing, layout.qubits_at(qubits), before[layout.qubit_slot[qubits] >= 0], radii, whole=True)
+    if moment.told and moment.told[1].pseudocodeword:
+        guess[:] = 0  # The weights take the guesses' place.
     return rings, guess
 
 

@@ -11,7 +11,7 @@ from explorer.scene.placing import order_rows, spread_graph
 
 WIDTH, HEIGHT = 660.0, 420.0
 MOST_IN_A_ROW = 16
-MOST_WHOLE_EDGES = 330
+MOST_WHOLE_EDGES = 200
 """Past this, a code with no lattice is a hairball, and gets the overview and the focus view instead."""
 LARGEST_WHOLE_LATTICE = 20
 
@@ -124,7 +124,7 @@ def name_places(layout: Layout, names: list[str], size: float) -> np.ndarray:
 def can_draw_whole(code: Code) -> bool:
     if code.lattice is not None:
         return code.n <= 2 * LARGEST_WHOLE_LATTICE**2
-    return code.edges <= MOST_WHOLE_EDGES and code.n + code.m <= 160
+    return code.edges <= MOST_WHOLE_EDGES and code.n + code.m <= 130
 
 
 def check_letters(code: Code) -> np.ndarray:

@@ -79,7 +79,7 @@ def _ending(case: Case, moment: Moment, hide_error: bool) -> Markup:
     trace, code = moment.trace, case.code
     guess, residual = operator(code, trace.estimate), trace.residual
     if not trace.matched:
-        words = Markup("BP gives up at {}, which {}.").format(guess, _fit(moment))
+        words = Markup("BP gives up, guessing {}, which {}.").format(guess, _fit(moment))
         if residual is None or hide_error:
             return words
         return words + Markup(" The residual is {}.").format(operator(code, residual))

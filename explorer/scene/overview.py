@@ -36,7 +36,14 @@ class OverviewPainter:
                 drawing.boxes("plates", middle, tuple(np.ptp(at, axis=0) + layout.side), "faint", alpha=0.5)
             else:
                 drawing.boxes("plates", at, self._cell, "faint", alpha=0.7)
-            drawing.texts("labels", [at[0, 0] - layout.side / 2, HEIGHT - 10], title, 13, "muted", align="left")
+            drawing.texts(
+                "labels",
+                [min(at[0, 0] - layout.side / 2, WIDTH - 7 * len(title)), HEIGHT - 10],
+                title,
+                13,
+                "muted",
+                align="left",
+            )
         drawing.boxes("boxes", layout.checks_at(np.flatnonzero(self.reel.trace.syndrome)), self._cell, "ink")
         title = "The most troubled, iteration by iteration: darker = surer of an error"
         drawing.texts("labels", [0, _TOP + 14], title, 13, "muted", align="left")

@@ -22,6 +22,11 @@ class Run:
         self.trace = case.run(max_iterations=max_iterations)
         self.reel = Reel(self.trace)
 
+    @property
+    def title(self) -> str:
+        """What tells it from a run that it is compared with."""
+        return self.case.decoder + (", with moves by hand" if self.case.moves else "")
+
     @cached_property
     def diagnosis(self) -> Diagnosis:
         return diagnose(self.trace)

@@ -12,7 +12,7 @@ from typing import Any
 import panel as pn
 from bokeh.document import Document
 from panel.custom import JSComponent
-from panel.io.state import set_curdoc
+from panel.models.esm import ESMEvent
 
 from explorer.errors import InputError, quote
 from explorer.ui import turns, warming
@@ -34,6 +34,8 @@ class Page:
     name: str
     """Of its template and of its script."""
     title: str
+    doing = ""
+    """What a slow intent has reached, for the visitor who is waiting."""
 
     def push(self, update: Update) -> None:
         """Send an update from any thread. The bridge supplies this."""
@@ -77,9 +79,9 @@ class Bridge(JSComponent):
     def _handle_msg(self, data: Any) -> None:
         intent, self._connected = json.loads(data), True
         if intent.get("name") == "status":
-            self._send_msg(json.dumps({"waiting": warming.waiting_for()}))
+            self._push({"waiting": self._page.doing or warming.waiting_for()})
         elif len(self._waiting) >= _MOST_WAITING:
-            self._send_msg(json.dumps({"notice": "The server is still busy with this page.", "done": intent.get("id")}))
+            self._push({"notice": "The server is still busy with this page.", "done": intent.get("id")})
         elif not self._closed:
             self._waiting.append(intent)
             self._worker.submit(self._work, intent)
@@ -97,6 +99,7 @@ class Bridge(JSComponent):
         except Exception as error:
             _log.exception("The page could not answer %s", quote(intent.get("name")))
             closing["notice"] = f"Something went wrong ({type(error).__name__}). The server’s terminal has the details."
+        self._page.doing = ""
         self._waiting.popleft()
         self._push(closing)
 
@@ -108,8 +111,9 @@ class Bridge(JSComponent):
             self._document.add_next_tick_callback(partial(self._deliver, json.dumps(update, separators=(",", ":"))))
 
     def _deliver(self, text: str) -> None:
-        with set_curdoc(self._document):
-            self._send_msg(text)
+        # Panel's own `_send_msg` writes without waiting, and prints a traceback if the tab has just closed.
+        for model, _ in self._models.values():
+            self._document.callbacks.send_event(ESMEvent(model=model, data=text))
 
 
 def serve_page(page: Page, stepper_route: str = "stepper") -> None:

@@ -1,6 +1,7 @@
 """Everything that the stepper exports, by name: `run.html`, `frame.svg`, `code.alist` and so on."""
 
 import re
+from collections.abc import Callable
 
 from explorer.case_files import case_json
 from explorer.errors import unknown
@@ -22,8 +23,15 @@ EXPORTS = (
 )
 
 
-def download(export: str, playback: Playback, position: Position, limits: PageLimits, theme: str) -> tuple[str, bytes]:
-    """A file's name and content."""
+def download(
+    export: str,
+    playback: Playback,
+    position: Position,
+    limits: PageLimits,
+    theme: str,
+    report: Callable[[str], None] = lambda _: None,
+) -> tuple[str, bytes]:
+    """A file's name and content. A slow export tells `report` how far it is."""
     if export not in EXPORTS:
         raise unknown("export", export, EXPORTS)
     if theme not in THEMES:
@@ -39,7 +47,7 @@ def download(export: str, playback: Playback, position: Position, limits: PageLi
         data = standalone_html([Part(playback, position)], case.code.name, most_frames=limits.exported_frames).encode()
     elif kind == "gif":
         check_length(playback, limits.gif_frames)
-        data = printing.gif_bytes(playback, theme)
+        data = printing.gif_bytes(playback, theme, report)
     elif subject == "frame":
         with printing.LOCK:
             data = printing.picture_bytes(printing.frame_figure(playback, position, theme), kind)

@@ -37,7 +37,9 @@ def with_code(case: Case, code: Code) -> Case:
     p = None if code.priors is not None else min(case.p or _USUAL_P, max(round(_EXPECTED_HITS / code.n, 2), 0.01))
     noise = case.noise if code.classical == case.code.classical else None
     spec = case._spec
-    for decoder in (case.decoder, str(replace(spec, strategies=()))):
+    if case.code.classical and not code.classical:  # BP2 was forced, not chosen.
+        spec = replace(spec, bp="bp4")
+    for decoder in (str(spec), str(replace(spec, strategies=()))):
         with suppress(InputError):
             return random_error(Case(code, p=p, noise=noise, decoder=decoder, seed=case.seed))
     return random_error(Case(code, p=p, noise=noise, seed=case.seed))

@@ -47,7 +47,7 @@ def _describe_pane(scene: Scene) -> dict[str, Any]:
     wires, painter = trace.wires, scene.painter
     error = None if scene.view.hide else trace.error
     return {
-        "decoder": scene.run.case.decoder,
+        "decoder": scene.run.title,
         "classical": code.classical,
         "bounds": layout.bounds,
         "radius": layout.radius,

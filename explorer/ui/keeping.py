@@ -1,6 +1,7 @@
 """A code too large for a link stays in the visitor's own browser, and the link names it by its fingerprint."""
 
 import base64
+from contextlib import suppress
 from typing import Any
 
 from explorer.case import Case
@@ -11,6 +12,7 @@ from explorer.links import TooLargeForLink, write_query
 from explorer.ui.limits import PageLimits
 
 KEPT_KEY = "kept"
+_LONGEST_SPELLED_ERROR = 1000
 
 
 def kept_name(code: Code) -> str:
@@ -19,9 +21,13 @@ def kept_name(code: Code) -> str:
 
 def case_pairs(case: Case) -> list[tuple[str, str]]:
     try:
-        return write_query(case)
+        pairs = write_query(case)
     except TooLargeForLink:
-        return [(KEPT_KEY, kept_name(case.code)), *write_query(case, embed=False)]
+        pairs = [(KEPT_KEY, kept_name(case.code)), *write_query(case, embed=False)]
+    with suppress(InputError):
+        if len(case.error or "") > _LONGEST_SPELLED_ERROR and case.replace(error=None) == case:
+            return [pair for pair in pairs if pair[0] != "error"]  # The seed and the shot draw it again.
+    return pairs
 
 
 def to_keep(code: Code) -> dict[str, str]:

@@ -3,7 +3,7 @@
 import io
 import textwrap
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import cycle
 
 import matplotlib as mpl
@@ -80,7 +80,7 @@ def frame_figure(playback: Playback, position: Position, theme: str = "light", *
         frame, left = scene.frame(position, explained=explained and not index), _MARGIN + index * _PANE[0]
         axes = figure.add_axes((left / width, _FOOTING / height, _PANE[0] / width, _PANE[1] / height))
         paint(axes, frame.marks, scene.layout.bounds, theme)
-        lines = [scene.run.case.decoder] * (count > 1) + textwrap.wrap(frame.sentence.striptags(), 85, max_lines=2)
+        lines = [scene.run.title] * (count > 1) + textwrap.wrap(frame.sentence.striptags(), 85, max_lines=2)
         at = ((left + 4) / width, 1 - _MARGIN / height)
         figure.text(*at, "\n".join(lines), va="top", size=11, color=colours["ink"], parse_math=False, linespacing=1.4)
         if not index:
@@ -142,10 +142,11 @@ def picture_bytes(figure: Figure, kind: str) -> bytes:
     return buffer.getvalue()
 
 
-def gif_bytes(playback: Playback, theme: str = "light") -> bytes:
+def gif_bytes(playback: Playback, theme: str, report: Callable[[str], None]) -> bytes:
     """Every frame of a run. Interventions and the ending stay up longer."""
     pictures, durations = [], []
     for position in map(playback.position, range(playback.count)):
+        report(f"Drawing frame {len(pictures) + 1} of {playback.count}…")
         with LOCK:
             canvas = FigureCanvasAgg(frame_figure(playback, position, theme, explained=False))
             canvas.draw()

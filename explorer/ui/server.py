@@ -68,6 +68,7 @@ def _make_server(address: str, port: int | None, pages: Pages) -> Any:
         websocket_max_message_size=2 * current_limits().upload_bytes,
         check_unused_sessions_milliseconds=1000,
         unused_session_lifetime_milliseconds=20_000,
+        http_server_kwargs={"max_header_size": 4 * 2**20},  # The socket's handshake repeats a long link.
         session_token_expiration=3600,
     )
 

@@ -4,6 +4,7 @@ import base64
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from markupsafe import Markup
@@ -120,7 +121,7 @@ class StepperPage(Page):
     def on_move(self, intent: Intent) -> Iterator[Update]:
         """The user steps in. A prior's numbers come as the value, after the move's other parts in `field`."""
         store, step = self.store, min(self.store.position.step, self.store.run.trace.iterations)
-        move = ":".join(filter(None, [intent.get("field"), str(intent["value"]).replace(" ", "")]))
+        move = ":".join(filter(None, [intent.get("field"), ",".join(str(intent["value"]).replace(",", " ").split())]))
 
         def change() -> None:
             store.show(edits.add_move(store.case, step, move), store.view)
@@ -176,8 +177,8 @@ class StepperPage(Page):
     def on_export(self, intent: Intent) -> Iterator[Update]:
         from explorer.ui.downloads import download
 
-        store = self.store
-        name, data = download(str(intent["value"]), store.playback, store.position, store.limits, intent["theme"])
+        store, report = self.store, partial(setattr, self, "doing")
+        name, data = download(intent["value"], store.playback, store.position, store.limits, intent["theme"], report)
         yield {"download": {"name": name, "data": base64.b64encode(data).decode()}}
 
     def updates(self, *, history: str = "push", notice: str | None = None) -> Iterator[Update]:

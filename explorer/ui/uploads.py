@@ -56,7 +56,7 @@ class Upload:
         """What was understood, or why not, with controls for the other readings."""
         try:
             readings = upload_readings(self.files, transpose=self.transpose, limits=limits.for_files())
-            readable = not isinstance(result, Case)
+            readable = not isinstance(result, Case) and getattr(result, "priors", None) is None
         except InputError:
             readings, readable = (), False
         return render(
@@ -64,7 +64,19 @@ class Upload:
             upload=self,
             code=result.code if isinstance(result, Case) else result if isinstance(result, Code) else None,
             error=str(result) if isinstance(result, InputError) else "",
+            for_page=_for_page,
             offer_assisted=isinstance(result, NotCommutingError),
             readable=readable,
             readings={key: READINGS[key] for key in readings},
         )
+
+
+def _for_page(advice: str) -> str:
+    """The readers name command-line options. Here, the buttons stand for them."""
+    for option, button in (
+        *((f"--reading {key}", words) for key, words in READINGS.items()),
+        ("--transpose", "transposed"),
+        ("--assisted", "entanglement-assisted"),
+    ):
+        advice = advice.replace(f" ({option})", "").replace(option, f"“{button}”")
+    return advice.replace("(--hx and --hz)", "at once")

@@ -120,3 +120,8 @@ def test_links_keep_leading_zeros_and_read_a_space_as_a_plus(visitor):
     visitor.open("?code=five-qubit&syndrome=0110&p=0.1&decoder=bp4+decimate")
     assert (visitor.link["syndrome"], visitor.link["decoder"]) == ("0110", "bp4+decimate")
     assert "bp4%2Bdecimate" in visitor.page.url
+
+
+def test_a_very_long_link_opens(visitor):
+    error = "+".join(f"X{qubit}" for qubit in range(1, 10_000))
+    assert visitor.open(f"?code=repetition:10000&p=0.1&error={error}").sentence.startswith("Before decoding. S9999 ")

@@ -16,7 +16,7 @@ RUNS = {
     "codes": ("", "toric:L"),
     "info": ("steane --json", '"k": 1'),
     "decode": (f"{CASE} --html run.html", "exact"),
-    "convert": ("steane steane.mtx", ""),
+    "convert": ("steane --out steane.mtx", ""),
     "sweep": ("toric:6 --noise bit-flip --p 0.05 --weight 2 --decoder bp2 --json", '"unmatched": 216'),
     "cores": ("toric:5 --noise bit-flip --p 0.02 --decoder bp2 --shots 300", "%"),
     "figure": ("wang-3 --quick --out figures", ""),

@@ -74,6 +74,8 @@ class LessonsPage(StepperPage):
         yield from super().on_open(intent | {"value": query_text(rest)})
 
     def on_check(self, _intent: Intent) -> Iterator[Update]:
+        if self.problem and self.problem.field != "draft":
+            return  # What is typed was refused, so the case on screen is an earlier answer.
         if challenge := self.place.slide.challenge:
             self._verdict = Verdict(self.store.case, challenge.objection(self.store.case))
             self.store.position = END
@@ -121,6 +123,7 @@ class LessonsPage(StepperPage):
         place, store = self.place, self.store
         verdict = Verdict(place.stage.case, None) if place.answer == SHOWN else None
         verdict = next((one for one in (self._verdict, verdict) if one and one.case == store.case), None)
+        verdict = None if self.problem else verdict
         following = self._course.after(place.lesson)
         return place.html(
             store.playback,

@@ -24,7 +24,7 @@ export function send(name, detail = {}, { quiet = false } = {}) {
 }
 
 export function receive(update) {
-  if (update.waiting && watch) element("waiting").textContent = update.waiting;
+  if (update.waiting && watch) say(update.waiting);
   for (const listener of listeners) listener(update);
   if ("done" in update) pending.delete(update.done);
   showBusy();
@@ -42,6 +42,12 @@ window.tannerModel.promise.then(({ model }) => {
   answerWith((intent) => model.send_msg(JSON.stringify(intent)));
 });
 
+// A dialog would dim the banner, so it shows the words too.
+function say(words) {
+  Object.assign(element("waiting"), { hidden: false, textContent: words });
+  for (const footer of document.querySelectorAll("dialog .closing")) footer.dataset.waiting = words;
+}
+
 function showBusy() {
   const since = Math.min(...pending.values());
   const busy = since < Infinity;
@@ -50,13 +56,14 @@ function showBusy() {
   if (busy && !watch) {
     watch = setInterval(() => {
       if (performance.now() - Math.min(...pending.values()) < 500 || !element("offline").hidden) return;
-      element("waiting").hidden = false;
+      say(deliver || performance.now() < 30000 ? element("waiting").textContent : "The server does not answer. Try reloading.");
       deliver?.({ name: "status" });
     }, 600);
   } else if (!busy) {
     clearInterval(watch);
     watch = null;
     Object.assign(element("waiting"), { hidden: true, textContent: "Working…" });
+    for (const footer of document.querySelectorAll("dialog .closing")) delete footer.dataset.waiting;
   }
 }
 
