@@ -1,11 +1,12 @@
 """Joins one browser tab to its page object: intents come in, and updates go out."""
 
+import ctypes
 import json
 import logging
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ import panel as pn
 from bokeh.document import Document
 from panel.custom import JSComponent
 from panel.models.esm import ESMEvent
+from tornado.ioloop import IOLoop
 
 from explorer.errors import InputError, quote
 from explorer.ui import turns, warming
@@ -69,6 +71,7 @@ class Bridge(JSComponent):
         self._closed = True
         self._worker.shutdown(wait=False, cancel_futures=True)
         self._page.close()
+        IOLoop.current().call_later(2, _return_freed_memory)
 
     def expire_if_left(self) -> None:
         """A tab never rejoins its session, so there is no need to wait for it once its socket has closed."""
@@ -114,6 +117,12 @@ class Bridge(JSComponent):
         # Panel's own `_send_msg` writes without waiting, and prints a traceback if the tab has just closed.
         for model, _ in self._models.values():
             self._document.callbacks.send_event(ESMEvent(model=model, data=text))
+
+
+def _return_freed_memory() -> None:
+    """glibc keeps what each thread has freed, until it is asked."""
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL("libc.so.6").malloc_trim(0)
 
 
 def serve_page(page: Page, stepper_route: str = "stepper") -> None:

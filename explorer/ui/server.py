@@ -1,6 +1,7 @@
 """Serves the pages."""
 
 import errno
+import gc
 import os
 import socket
 import sys
@@ -27,6 +28,10 @@ def serve(address: str, port: int | None, *, open_browser: bool, pages: Pages | 
     warming.start()
     server = _make_server(address, port, pages or {})
     server.start()
+    # Bokeh writes a message in three pieces, and Nagle's algorithm would hold the last back for 40 ms.
+    for listener in getattr(server._http, "_sockets", {}).values():
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    gc.freeze()  # Bokeh collects garbage whenever a visitor leaves, and need not search the libraries each time.
     link = _page_address(address, server.port)
     print(f"Tanner Explorer is at {link}  (Ctrl-C stops it)", flush=True)
     if address not in _LOOPBACK:

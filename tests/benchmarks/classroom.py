@@ -32,6 +32,7 @@ class Tab:
         token = re.search(r'"token":\s*"([^"]+)"', page)[1]
         request = HTTPRequest(f"ws://{urlsplit(url).netloc}/ws", headers={"Origin": url.rstrip("/")})
         self.socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        self.socket.protocol.set_nodelay(True)  # As browsers do.
         await self._read()
         self._write("PULL-DOC-REQ", {})
         self.model = (await self._read())["doc"]["roots"][0]["id"]
