@@ -4,7 +4,7 @@ import base64
 import json
 import re
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 from urllib.parse import urlencode
@@ -57,25 +57,33 @@ def query_text(pairs: Iterable[tuple[str, str]]) -> str:
 
 def read_query(pairs: Iterable[tuple[str, str]], *, code: Code | None = None) -> Case:
     """The case of a link's decoded keys and values. `code` serves when the link holds none."""
-    single: dict[str, Any] = {}
-    repeated: dict[str, list[str]] = {key: [] for key in _REPEATED}
-    for key, value in pairs:
-        if key not in CASE_KEYS:
-            raise unknown("key in the link", key, CASE_KEYS)
-        if key in repeated:
-            repeated[key].append(value)
-        elif single.setdefault(key, value) != value:
-            raise InputError(f"The link gives {key} twice. Keep one.")
+    single, repeated = sort_keys(pairs, CASE_KEYS, _REPEATED)
     for key in ("syndrome", "received"):
         # Unescaped, the plus of an eigenvalue arrives as a space, and +1,+1 would pass for the bits 11.
         if re.fullmatch(r"[ -]1(,[ -]1)*", single.get(key, "")):
             single[key] = single[key].replace(" ", "+")
-    code = _read_code(single, code)
+    code = linked_code(single, code)
     given = {key: single[key] for key in _FIELDS if key in single}
     return Case(code, **given, priors=read_priors(code, repeated["prior"]), moves=repeated["move"])
 
 
-def _read_code(keys: dict[str, str], code: Code | None) -> Code:
+def sort_keys(
+    pairs: Iterable[tuple[str, str]], known: Sequence[str], repeatable: Sequence[str]
+) -> tuple[dict[str, Any], dict[str, list[str]]]:
+    """A link's single values and its repeated ones. An unknown key is refused, and so are two values for one."""
+    single: dict[str, str] = {}
+    repeated: dict[str, list[str]] = {key: [] for key in repeatable}
+    for key, value in pairs:
+        if key not in known:
+            raise unknown("key in the link", key, known)
+        if key in repeated:
+            repeated[key].append(value)
+        elif single.setdefault(key, value) != value:
+            raise InputError(f"The link gives {key} twice. Keep one.")
+    return single, repeated
+
+
+def linked_code(keys: dict[str, str], code: Code | None) -> Code:
     if "code" in keys and "custom" in keys:
         raise InputError("The link holds both a catalogue code and a custom one. Keep one.")
     if "code" in keys:

@@ -28,6 +28,8 @@ BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 2, 130, 141
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        if message.startswith("unrecognized") and os.path.isfile(message.partition(": ")[2]):
+            message += ". A CSS pair is given as --hx FILE --hz FILE, and a file to write as --out FILE"
         raise InputError(f"{message[:1].upper()}{message[1:]}. See {self.prog} --help.")
 
 

@@ -186,7 +186,7 @@ class Code:
     def describe(self) -> str:
         """What the code is, in a few words: "CSS code, n = 80, k = 18"."""
         if self.observables is not None:
-            counts = f"{self.m} detectors, {self.n} error mechanisms, observables: {self.observables.shape[0]}"
+            counts = f"detectors: {self.m}, error mechanisms: {self.n}, observables: {self.observables.shape[0]}"
             return f"detector error model, {counts}"
         return f"{self.kind} code, n = {self.n}, k = {self.k}" + (f", ebits = {self.ebits}" if self.ebits else "")
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from explorer.codes.paulis import LETTERS
 from explorer.engine.graphs import qubit_name
+from explorer.scene.formulas import in_form
 from explorer.scene.run import Run
 from explorer.scene.view import Selection, View
 
@@ -80,7 +81,7 @@ def _message_chart(run: Run, selection: Selection, form: str, first: int, last: 
         labels, title = checks, f"Messages to {selection.text(code)}"
     else:
         labels, title = qubits, f"Messages from {selection.text(code)}"
-    values = {"difference": np.tanh(llrs / 2), "llr": llrs, "probability": (1 + np.tanh(llrs / 2)) / 2}[form]
+    values = in_form(llrs, form)
     reach = float(max(np.abs(llrs).max(initial=0), 1))
     limits = {"difference": (-1.0, 1.0), "llr": (-reach, reach), "probability": (0.0, 1.0)}[form]
     lines = [Line(label, column, tone) for label, column, tone in zip(labels, values.T, _LINE_TONES, strict=False)]

@@ -1,6 +1,7 @@
 """The update rules as typeset lines and tables, in differences, LLRs or probabilities."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
@@ -31,13 +32,14 @@ class Evidence:
     """−log of the weight on I, X, Y and Z, or for a bit, −log of its odds."""
 
 
-def value(llr: float, form: str) -> float:
-    return float({"difference": np.tanh(llr / 2), "llr": llr, "probability": (1 + np.tanh(llr / 2)) / 2}[form])
+def in_form(llrs: Any, form: str) -> Any:
+    """One LLR or an array of them, as differences, LLRs or probabilities."""
+    return {"difference": np.tanh(llrs / 2), "llr": llrs, "probability": (1 + np.tanh(llrs / 2)) / 2}[form]
 
 
 def number(llr: float, form: str) -> str:
     digits = {"difference": "+.3f", "llr": "+.2f", "probability": ".3f"}[form]
-    return _minus(format(value(llr, form) + 0.0, digits))
+    return _minus(format(in_form(llr, form) + 0.0, digits))
 
 
 def in_and_out(form: str) -> list[str]:

@@ -144,7 +144,8 @@ def picture_bytes(figure: Figure, kind: str) -> bytes:
 
 def gif_bytes(playback: Playback, theme: str, report: Callable[[str], None]) -> bytes:
     """Every frame of a run. Interventions and the ending stay up longer."""
-    pictures, durations = [], []
+    pictures: list[Image.Image] = []
+    durations = []
     for position in map(playback.position, range(playback.count)):
         report(f"Drawing frame {len(pictures) + 1} of {playback.count}…")
         with LOCK:

@@ -9,8 +9,8 @@ import param
 from explorer.case import Case
 from explorer.codes.catalogue import catalogue_code
 from explorer.codes.code import Code
-from explorer.errors import InputError, unknown
-from explorer.links import CASE_KEYS, query_text, read_query
+from explorer.errors import InputError
+from explorer.links import CASE_KEYS, query_text, read_query, sort_keys
 from explorer.scene.playback import Playback
 from explorer.scene.run import Run
 from explorer.scene.scene import Scene
@@ -79,12 +79,7 @@ def parse_query(query: str) -> list[tuple[str, str]]:
 
 
 def read_link(pairs: Sequence[tuple[str, str]], code: Code | None = None) -> tuple[Case, View, Position]:
-    given: dict[str, str] = {}
-    for key, value in pairs:
-        if key not in _KEYS:
-            raise unknown("key in the link", key, _KEYS)
-        if key not in CASE_KEYS and given.setdefault(key, value) != value:
-            raise InputError(f"The link gives {key} twice. Keep one.")
+    given, _ = sort_keys(pairs, _KEYS, CASE_KEYS)
     own = [pair for pair in pairs if pair[0] in CASE_KEYS]
     if "code" in dict(own) and "p" not in dict(own) and "p=" not in dict(own).get("decoder", ""):
         own.append(("p", "0.1"))  # So that /?code=steane, typed by hand, opens.

@@ -11,8 +11,8 @@ from explorer.case import Case
 from explorer.codes.catalogue import CATALOGUE, catalogue_code
 from explorer.codes.code import Code
 from explorer.codes.noise import noise_name, read_rate
-from explorer.errors import InputError, quote, unknown
-from explorer.links import _read_code
+from explorer.errors import InputError, quote
+from explorer.links import linked_code, sort_keys
 from explorer.options import read_number, write_value
 from explorer.spec import Spec
 from explorer.strategies.registry import STRATEGIES
@@ -137,16 +137,8 @@ class Plan:
 
 def read_plan(pairs: Sequence[tuple[str, str]], code: Code | None = None) -> Plan:
     """The set-up in a link's decoded keys and values. `code` serves when the link holds none."""
-    repeated: dict[str, list[str]] = {"p": [], "decoder": []}
-    single: dict[str, str] = {}
-    for key, value in pairs:
-        if key not in KEYS:
-            raise unknown("key in the link", key, KEYS)
-        if key in repeated:
-            repeated[key].append(value)
-        elif single.setdefault(key, value) != value:
-            raise InputError(f"The link gives {key} twice. Keep one.")
-    code = _read_code(single, code)
+    single, repeated = sort_keys(pairs, KEYS, ("p", "decoder"))
+    code = linked_code(single, code)
     rates = _read_rates(code, repeated["p"]) if repeated["p"] or code.priors is not None else _USUAL_RATES
     shots, max_errors, weight, seed = map(single.get, _NUMBERS)
     decoders = tuple(repeated["decoder"]) or (None,)
