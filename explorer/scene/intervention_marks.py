@@ -61,7 +61,8 @@ def draw_picture(painter: GraphPainter, drawing: Drawing, moment: Moment, *, res
         (layout.checks_at(_checks(graph, picture.dropped_checks)), layout.side * 0.8),
     ):
         drawing.discs("badges", at, size, "paper", alpha=0.7)
-        drawing.texts("captions", at, "✕", max(size * 1.9, 9), "ink", bold=True)
+        few = len(at) <= _MOST_LABELS / 2  # When most are left out, the eye should go to those that are kept.
+        drawing.texts("captions", at, "✕", max(size * (1.9 if few else 0.8), 8), "ink" if few else "muted", bold=few)
     labels = {int(graph.qubits[variable]): label for variable, label in reversed(list(picture.labels.items()))}
     labels = {qubit: label for qubit, label in labels.items() if layout.qubit_slot[qubit] >= 0}
     size = float(np.clip(layout.radius * 0.6, 9.5, 13))

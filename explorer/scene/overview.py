@@ -61,7 +61,7 @@ class OverviewPainter:
     def state(self, drawing: Drawing, moment: Moment) -> None:
         layout, beliefs = self.layout, moment.beliefs
         unsure = (beliefs.max(axis=1) < 0.9) & (moment.position.step > 0)
-        drawing.discs("halos", layout.qubit_at[unsure], max(layout.radius * 1.75, 3.5), "glow")
+        drawing.discs("halos", layout.qubit_at[unsure], layout.radius + 2.6, "glow")
         for pauli in (X, Y, Z):
             at = layout.qubit_at[moment.estimate == pauli]
             drawing.discs("discs", at, max(layout.radius * 0.8, 1.5), LETTERS[pauli])
