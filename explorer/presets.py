@@ -48,6 +48,6 @@ PRESETS = (
     ),
     _rescue("Beliefs, reused as priors", _ZIGZAG, "bp2", 8, "reuse"),
     _rescue("OSD solves for the likeliest qubits", _ZIGZAG, "bp2", 8, "osd"),
-    _rescue("Inactivation drops a split stabilizer", _OPPOSITE, "bp2", 8, "inactivate"),
+    _rescue("Inactivation drops a split stabilizer", f"{_OPPOSITE}&checks=both", "bp2", 8, "inactivate"),
     _rescue("Relay’s random memory breaks the tie", _OPPOSITE, "bp2", 8, "relay"),
 )
