@@ -61,7 +61,7 @@ class Bridge(JSComponent):
 
     def __init__(self, page: Page, document: Document) -> None:
         super().__init__(width=0, height=0, margin=0)
-        self._page, self._document = page, document
+        self._page, self._document, self._loop = page, document, IOLoop.current()
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="visitor")
         self._waiting: deque[dict[str, Any]] = deque()
         self._connected = self._closed = False
@@ -71,7 +71,7 @@ class Bridge(JSComponent):
         self._closed = True
         self._worker.shutdown(wait=False, cancel_futures=True)
         self._page.close()
-        IOLoop.current().call_later(2, _return_freed_memory)
+        self._loop.call_later(2, _return_freed_memory)
 
     def expire_if_left(self) -> None:
         """A tab never rejoins its session, so there is no need to wait for it once its socket has closed."""
@@ -111,7 +111,12 @@ class Bridge(JSComponent):
 
     def _push(self, update: Update) -> None:
         if not self._closed:
-            self._document.add_next_tick_callback(partial(self._deliver, json.dumps(update, separators=(",", ":"))))
+            self._loop.add_callback(self._schedule, json.dumps(update, separators=(",", ":")))
+
+    def _schedule(self, text: str) -> None:
+        """On the server's thread only: this changes Bokeh's current document, which all threads share."""
+        if self._document.session_context is not None:  # A document is destroyed a moment before `close` is called.
+            self._document.add_next_tick_callback(partial(self._deliver, text))
 
     def _deliver(self, text: str) -> None:
         # Panel's own `_send_msg` writes without waiting, and prints a traceback if the tab has just closed.

@@ -3,10 +3,10 @@
 from functools import cache
 from typing import Any
 
-from bokeh.embed import json_item
 from bokeh.models import AnnularWedge, Circle, ColumnDataSource, Plot, Range1d, Rect, Segment, Text
 
 from explorer.scene.drawing import LAYERS
+from explorer.ui.rendering import embeddable
 
 _FILLED = {"fill_color": "fill", "fill_alpha": "fill_alpha"}
 _OUTLINED = {**_FILLED, "line_color": "line", "line_width": "line_width"}
@@ -55,4 +55,4 @@ def canvas_item() -> dict[str, Any]:
         source = ColumnDataSource({column: [] for column in columns.values()}, name=layer)
         fields = {name: {"field": column} for name, column in columns.items()}
         plot.add_glyph(source, glyph(**fields, **_CONSTANTS.get(layer, {})))
-    return {"item": json_item(plot), "layers": list(LAYERS)}
+    return {"item": embeddable(plot), "layers": list(LAYERS)}

@@ -5,11 +5,11 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.embed import json_item
 from bokeh.models import AdaptiveTicker, Range1d
 
 from explorer.scene.charts import Chart, Line
 from explorer.scene.palette import THEMES
+from explorer.ui.rendering import HOLOVIEWS_LOCK, bokeh_figure, embeddable
 
 
 def chart_element(chart: Chart, backend: str, theme: str = "light") -> hv.Overlay:
@@ -32,10 +32,10 @@ def chart_element(chart: Chart, backend: str, theme: str = "light") -> hv.Overla
 def chart_item() -> dict[str, Any]:
     """A chart with spare lines, rendered once. The page swaps each selection's numbers into it."""
     lines = [Line(f"line {index}", np.zeros(2), "ink", dashed=index < 4) for index in range(10)]
-    element = chart_element(Chart("", "value", 0, 1, (0, 1), lines), "bokeh")
-    figure = hv.render(
-        element.opts(responsive=True, toolbar=None, show_legend=False, default_tools=[]), backend="bokeh"
-    )
+    with HOLOVIEWS_LOCK:
+        element = chart_element(Chart("", "value", 0, 1, (0, 1), lines), "bokeh")
+        bare = element.opts(responsive=True, toolbar=None, show_legend=False, default_tools=[], backend="bokeh")
+        figure = bokeh_figure(bare)
     figure.update(
         name="plot",
         x_range=Range1d(start=0, end=1),
@@ -52,4 +52,4 @@ def chart_item() -> dict[str, Any]:
     figure.yaxis.ticker = AdaptiveTicker(desired_num_ticks=3)
     for renderer, line in zip(figure.renderers, lines, strict=True):
         renderer.name = "dashed" if line.dashed else "solid"
-    return dict(json_item(figure))
+    return embeddable(figure)

@@ -116,8 +116,9 @@ def chart_figure(chart: Chart) -> Figure:
     import holoviews as hv
 
     from explorer.ui.charts import chart_element
+    from explorer.ui.rendering import HOLOVIEWS_LOCK
 
-    with LOCK:
+    with LOCK, HOLOVIEWS_LOCK:
         figure = Figure(figsize=(6.4, 3.4), layout="constrained")
         axes = figure.add_subplot()
         element = chart_element(chart, "matplotlib").opts(aspect="auto", show_legend=False, backend="matplotlib")

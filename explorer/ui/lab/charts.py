@@ -1,20 +1,18 @@
 """The lab's charts as HoloViews elements, which render to Bokeh on the page and to Matplotlib in exports."""
 
-import threading
 from collections import Counter
 from functools import cache
 from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.embed import json_item
 from bokeh.models import FixedTicker, Range1d
 
 from explorer.scene.palette import THEMES
 from explorer.ui.lab.curves import Curve, Histogram, Series, histogram_of
+from explorer.ui.rendering import HOLOVIEWS_LOCK, bokeh_figure, embeddable
 
 MATPLOTLIB_MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle": "^", "star": "*"}
-_RENDERING = threading.Lock()
 
 
 def curve_elements(curve: Curve, backend: str) -> list[hv.Element]:
@@ -55,25 +53,21 @@ def histogram_elements(histogram: Histogram, backend: str) -> list[hv.Element]:
     ]
 
 
+@cache
 def plot_items() -> dict[str, Any]:
     """Each plot, rendered once. The page swaps its numbers in, as shares of the axes."""
-    with _RENDERING:
-        return _plot_items()
-
-
-@cache
-def _plot_items() -> dict[str, Any]:
     ends = np.array([0.0, 1.0])
     curve = Curve(Series("", "ink", "circle", []), [], ends, ends, ends, ends, np.zeros(2, bool))
-    return {
-        "curves": _item(curve_elements(curve, "bokeh"), ("bands", "lines", "bars", "dots")),
-        "weights": _item(histogram_elements(histogram_of(Counter([1]), Counter()), "bokeh"), ("quads",)),
-    }
+    with HOLOVIEWS_LOCK:
+        return {
+            "curves": _item(curve_elements(curve, "bokeh"), ("bands", "lines", "bars", "dots")),
+            "weights": _item(histogram_elements(histogram_of(Counter([1]), Counter()), "bokeh"), ("quads",)),
+        }
 
 
 def _item(elements: list[hv.Element], names: tuple[str, ...]) -> dict[str, Any]:
     overlay = hv.Overlay(elements).opts(responsive=True, toolbar=None, show_legend=False, backend="bokeh")
-    figure = hv.render(overlay, backend="bokeh")
+    figure = bokeh_figure(overlay)
     figure.update(x_range=Range1d(), y_range=Range1d(), sizing_mode="stretch_both", tools=[], title=None)
     figure.update(background_fill_color=None, border_fill_color=None, outline_line_color=None, output_backend="canvas")
     figure.update(min_border=6, min_border_right=12)
@@ -83,4 +77,4 @@ def _item(elements: list[hv.Element], names: tuple[str, ...]) -> dict[str, Any]:
         axis.ticker = grid.ticker = FixedTicker(ticks=[])
     for renderer, name in zip(figure.renderers, names, strict=True):
         renderer.update(name=name, selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
-    return dict(json_item(figure))
+    return embeddable(figure)

@@ -20,6 +20,7 @@ from explorer.ui.lab.curves import MEASURES, Curves, Histogram
 from explorer.ui.lab.panels import CODE_FILE, Showing, curves_on_show, histogram_on_show
 from explorer.ui.lab.results import Results
 from explorer.ui.lab.study import Study
+from explorer.ui.rendering import HOLOVIEWS_LOCK
 
 EXPORTS = (
     "counts.csv",
@@ -42,7 +43,7 @@ def download(export: str, results: Results, study: Study | None, showing: Showin
     stem = re.sub(r"[^A-Za-z0-9]+", "-", title).strip("-")[:60]
     if kind == "csv":
         return results.file or (f"{stem}.csv", results.sweep.csv().encode())
-    with printing.LOCK:
+    with printing.LOCK, HOLOVIEWS_LOCK:
         if subject != "weights":
             chart = curves_on_show(results, replace(showing, measure=subject))
             figure = _curves_figure(chart, title if len(title) < 70 else "")

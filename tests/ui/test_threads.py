@@ -1,0 +1,63 @@
+"""Bokeh has one "current document" for the whole process. Visitors' threads must neither use it nor change it."""
+
+import asyncio
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from bokeh.document import Document
+from bokeh.io.doc import patch_curdoc
+
+from explorer.ui import canvas, charts
+from explorer.ui.bridge import Bridge, Page
+from explorer.ui.lab import charts as lab_charts
+
+PLOTS = [canvas.canvas_item, charts.chart_item, lab_charts.plot_items]
+
+
+def destroy(document):
+    document.on_change(session := lambda event: None)
+    document.destroy(session)
+
+
+@pytest.mark.parametrize("make", PLOTS)
+def test_plots_are_made_while_the_current_document_is_of_a_visitor_who_has_left(make):
+    make.cache_clear()
+    destroy(left := Document())
+    with patch_curdoc(left):
+        item = make()
+    assert "root_id" in str(item)
+
+
+def test_plots_made_at_once_keep_their_own_options():
+    with ThreadPoolExecutor(6) as pool:
+        made = list(pool.map(lambda make: str(make.__wrapped__()), PLOTS[1:] * 3))
+    assert [text.count("'line_dash': [6]") > 0 for text in made] == [True, False] * 3
+
+
+def changes_made_by_a_push(*, left):
+    """The threads on which the document changed, and what was raised, when another thread sent an update."""
+    threads, raised = [], []
+
+    async def serve():
+        asyncio.get_running_loop().set_exception_handler(lambda loop, context: raised.append(context))
+        document, page = Document(), Page()
+        document._session_context = object
+        Bridge(page, document)
+        document.on_change(lambda event: threads.append(threading.current_thread().name))
+        if left:
+            destroy(document)
+        await asyncio.to_thread(page.push, {"toast": "hello"})
+        await asyncio.sleep(0)
+
+    with ThreadPoolExecutor(1, "server") as server:  # Playwright may hold this thread's event loop.
+        server.submit(asyncio.run, serve()).result()
+    return threads, raised
+
+
+def test_an_update_reaches_the_document_on_the_servers_thread():
+    assert changes_made_by_a_push(left=False) == (["server_0"], [])
+
+
+def test_an_update_for_a_visitor_who_has_just_left_is_dropped():
+    assert changes_made_by_a_push(left=True) == ([], [])
