@@ -25,7 +25,7 @@ _HEAVIEST_SHAPE = 24
 _ENDINGS = {
     "oscillation": "BP oscillates",
     "fixed-point": "BP stops at a fixed point",
-    "logical": "BP converges to a logical error",
+    "logical": "the decoder ends on a logical error",
     "unexplained": "BP wanders with no clear pattern",
 }
 

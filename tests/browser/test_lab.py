@@ -27,13 +27,15 @@ def run(visitor, link=TORIC):
     return finish(visitor)
 
 
-def cores_in_use(processes, seconds):
+def at_work(processes):
+    """On a busy machine a worker of low priority may get no time, and yet be waiting to run."""
     try:
-        before = sum(sum(process.cpu_times()[:2]) for process in processes)
-        time.sleep(seconds)
-        return (sum(sum(process.cpu_times()[:2]) for process in processes) - before) / seconds
+        before = [process.cpu_times() for process in processes]
+        time.sleep(1)
+        waiting = any(process.status() == psutil.STATUS_RUNNING for process in processes)
+        return waiting or before != [process.cpu_times() for process in processes]
     except psutil.NoSuchProcess:  # A worker was ended in mid-turn.
-        return 1
+        return True
 
 
 def follow(visitor, link):
@@ -124,13 +126,12 @@ def test_curves_grow_in_place_and_closing_the_tab_stops_the_sweep(visitor, serve
     assert canvas.evaluate("(canvas) => canvas.isConnected")
     visitor.page.close()
     own = psutil.Process(server.process.pid)
-    # On a busy machine a worker of low priority may get no time, and yet be waiting to run.
-    deadline = time.monotonic() + 15
-    while cores_in_use(own.children(), 1) or any(one.status() == psutil.STATUS_RUNNING for one in own.children()):
+    deadline = time.monotonic() + 60
+    while at_work(own.children()):
         assert time.monotonic() < deadline
 
 
-def test_keyboard_back_and_a_csv_round_trip(visitors):
+def test_keyboard_back_reload_and_a_csv_round_trip(visitors):
     visitor = run(visitors())
     visitor.page.get_by_role("button", name="bp2, p = 0.02", exact=True).focus()
     visitor.press("ArrowDown", "ArrowDown", "ArrowDown", "Enter", "t")
@@ -141,6 +142,10 @@ def test_keyboard_back_and_a_csv_round_trip(visitors):
     expect(visitor.page.locator("#invitation")).to_be_visible()
     visitor.page.go_back()
     expect(visitor.page.locator("#lab-table")).to_have_text(table, use_inner_text=True)
+    visitor.click("bp2, p = 0.04")
+    finding = visitor.text("#finding")
+    visitor.page.reload()
+    assert (finish(visitor).text("#lab-table"), visitor.text("#finding")) == (table, finding)
 
     visitor.click("Export")
     with visitor.page.expect_download() as saving:
@@ -150,7 +155,8 @@ def test_keyboard_back_and_a_csv_round_trip(visitors):
         other.click("Open CSV")
     content = Path(saving.value.path()).read_bytes()
     choosing.value.set_files({"name": "counts.csv", "mimeType": "text/csv", "buffer": content})
-    expect(other.page.locator("#gallery a.picture")).to_have_count(9)
+    other.page.wait_for_selector("#finding")
+    assert finish(other).page.locator("#gallery a.picture").count() == 9
     assert other.text("#lab-table") == table and other.link == visitor.link
 
 

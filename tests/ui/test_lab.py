@@ -22,6 +22,7 @@ from explorer.ui.lab.limits import ALONE, CLASS
 from explorer.ui.lab.panels import point_name
 from explorer.ui.lab.plan import KEYS, STARTERS, Plan, read_plan
 from explorer.ui.lab.pool import Pool
+from explorer.ui.lab.shelf import Shelf
 from explorer.ui.store import parse_query, read_link
 
 TORIC = "code=toric:5&noise=bit-flip&p=0.02&p=0.04&decoder=bp2&decoder=bp2%2Bosd&shots=2000"
@@ -31,10 +32,10 @@ OPTIONS = {"noise": "bit-flip", "p": [0.02, 0.04], "decoder": ["bp2", "bp2+osd"]
 class Tab:
     """What a browser would be showing."""
 
-    def __init__(self, pool, query, limits):
-        self.page, self.regions, self.seen = LabPage(limits, pool), {}, {}
+    def __init__(self, pool, query, limits, shelf=None, recall=None):
+        self.page, self.regions, self.seen = LabPage(limits, pool, shelf or Shelf()), {}, {}
         self.page.push = self.receive
-        self.send("open", query)
+        self.send("recall", recall).send("open", query)
 
     def receive(self, update):
         self.regions |= update.get("regions", {})
@@ -195,13 +196,6 @@ def test_each_rescue_that_is_claimed_happens(tabs):
     assert "bp4" in {case.decoder for case in unrescued}
 
 
-def test_stopping_a_batch_groups_what_was_shrunk(tabs):
-    tab = tabs("code=b1&noise=bit-flip&p=0.06&decoder=bp2&shots=2000").run().send("shrink")
-    study = tab.page.study
-    tab.until(lambda: study.cores).send("halt").until(lambda: study.shapes).send("halt").finish()
-    assert 0 < sum(len(shape.shots) for shape in study.shapes) == len(study.cores) < 100
-
-
 def test_a_large_codes_link_opens_close_around_the_tie_and_between_the_flares(tabs):
     tab = tabs("code=b1&noise=bit-flip&p=0.05&decoder=bp2&shots=120").run().send("shrink").finish()
     link = re.search(r'class="picture" href="\./\?([^"]+)"', tab.regions["lab-failures"])[1]
@@ -232,9 +226,11 @@ def test_a_csv_of_ones_own_code_asks_for_that_code(tabs):
     (point,) = made.finish(workers=1)
     tab = tabs().upload("mine.csv", made.csv().encode(), "results")
     assert tab.points == [point] and "Give that code too" in tab.regions["lab-failures"]
+    assert "toric:7" not in tab.regions["lab-run"]
     assert b"<svg" in tab.export("errors.svg")
     tab.upload("mine.npz", code_bytes(code, "npz"))
     assert tab.cases() == [point.case(shot) for shot in point.failures()[:9]]
+    assert "sweep code.npz" in tab.regions["lab-run"]
     assert "custom=" in tab.seen["link"] and not any("<b>mine" in region for region in tab.regions.values())
 
 

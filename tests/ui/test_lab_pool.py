@@ -38,7 +38,8 @@ def test_a_turn_that_is_dropped_or_too_long_gives_way_to_the_next(pool):
     refusal = call(pool, time.sleep, 10 * LONG, seconds=0.2)
     assert isinstance(refusal, InputError) and "over 0.2 seconds" in str(refusal)
     turns = [pool.submit(heard.append, 10 * LONG, time.sleep, 10 * LONG) for _ in range(2)]
-    time.sleep(0.2)
-    for turn in turns:
+    while not turns[0]._process:  # So that one is dropped under way, and one while it waits.
+        time.sleep(0.01)
+    for turn in reversed(turns):
         turn.drop()
     assert call(pool, os.getpid) != first and not psutil.pid_exists(first) and not heard

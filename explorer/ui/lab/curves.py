@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -116,6 +116,8 @@ def histogram_of(failures: Counter[int], cores: Counter[int]) -> Histogram:
         if counts:
             totals = np.histogram(list(counts), edges, weights=list(counts.values()))[0]
             bars.append(Bars(label, tone, edges, totals / totals.sum()))
+    if len(bars) == 2 and (bars[0].shares * bars[1].shares).any():
+        bars[1] = _narrowed(bars[1])
     step = max(_round_step(most / 8), 1)
     ticks = {float(weight): f"{weight:,.0f}" for weight in np.arange(0, edges[-1], step)}
     tallest = max((one.shares.max() for one in bars), default=1)
@@ -131,6 +133,12 @@ def share_text(share: float) -> str:
         return f"{100 * share:.3g}%" if share else "0"
     digits, power = f"{share:.1e}".split("e")
     return f"{digits.removesuffix('.0')}×10{str(int(power)).translate(_SUPERSCRIPTS)}".removeprefix("1×")
+
+
+def _narrowed(bars: Bars) -> Bars:
+    """Half as wide, with empty bars between, so that they hide none of those behind them."""
+    edges = bars.edges[:-1, None] + np.diff(bars.edges)[:, None] * [0.25, 0.75]
+    return replace(bars, edges=edges.ravel(), shares=np.kron(bars.shares, [1, 0])[:-1])
 
 
 def _measured(point: Point, measure: str) -> tuple[float, float, float]:

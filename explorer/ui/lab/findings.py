@@ -98,15 +98,16 @@ def group(subject: Subject, cores: dict[int, str]) -> list[Shape]:
     return [Shape(one.description, tuple(core.shot for core in one.cores), one.share, one.same_shape) for one in groups]
 
 
-def rescue(subject: Subject, cores: dict[int, str], decoder: str) -> set[int] | None:
-    """The shots whose cores this decoder corrects. None if it cannot apply."""
-    cases = _cases(subject, cores)
+def rescue(subject: Subject, cores: dict[int, str], decoder: str) -> tuple[set[int], float] | None:
+    """The shots whose cores this decoder corrects, and the seconds that it took. None if it cannot apply."""
+    cases, began = _cases(subject, cores), time.process_time()
     try:
         leader = cases[0].replace(decoder=decoder)
     except InputError:
         return None
     outcomes = outcomes_of(leader, np.array([case._error for case in cases]), list(cores))
-    return {shot for shot, outcome in zip(cores, outcomes, strict=True) if outcome <= DEGENERATE}
+    corrected = {shot for shot, outcome in zip(cores, outcomes, strict=True) if outcome <= DEGENERATE}
+    return corrected, time.process_time() - began
 
 
 def _cases(subject: Subject, cores: dict[int, str]) -> list[Case]:

@@ -20,13 +20,31 @@ class LabLimits:
     listed: int
     """Failures of one point in the gallery."""
     shrunk_at_once: int
+    shelved: int
+    """Tabs whose work is kept for a reload."""
 
 
 ALONE = LabLimits(
-    limits.ALONE, decoders=8, rates=16, shots=10**7, workers=8, turn_seconds=600, listed=1000, shrunk_at_once=100
+    limits.ALONE,
+    decoders=8,
+    rates=16,
+    shots=10**7,
+    workers=8,
+    turn_seconds=600,
+    listed=1000,
+    shrunk_at_once=100,
+    shelved=8,
 )
 CLASS = LabLimits(
-    limits.CLASS, decoders=4, rates=8, shots=50_000, workers=1, turn_seconds=45, listed=120, shrunk_at_once=30
+    limits.CLASS,
+    decoders=4,
+    rates=8,
+    shots=50_000,
+    workers=1,
+    turn_seconds=45,
+    listed=120,
+    shrunk_at_once=30,
+    shelved=100,
 )
 
 

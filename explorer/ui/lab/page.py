@@ -2,8 +2,8 @@
 
 import base64
 import logging
-import threading
-from collections.abc import Iterator
+import secrets
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -18,10 +18,11 @@ from explorer.ui.keeping import KEPT_KEY, decode_files, kept_code, kept_name, to
 from explorer.ui.lab import panels
 from explorer.ui.lab.curves import MEASURES
 from explorer.ui.lab.limits import LabLimits, lab_limits
-from explorer.ui.lab.panels import Showing, point_name
+from explorer.ui.lab.panels import point_name
 from explorer.ui.lab.plan import STARTERS, code_pairs, read_plan
 from explorer.ui.lab.pool import POOL, Pool, Turn, after
 from explorer.ui.lab.results import Results
+from explorer.ui.lab.shelf import SHELF, Shelf, Work
 from explorer.ui.lab.study import Errand, Study
 from explorer.ui.panels import Problem
 from explorer.ui.store import parse_query
@@ -40,16 +41,15 @@ class LabPage(Page):
     name = "lab"
     title = "Lab · Tanner Explorer"
 
-    def __init__(self, limits: LabLimits | None = None, pool: Pool = POOL) -> None:
-        self.limits, self._pool = limits or lab_limits(), pool
-        first = read_plan(parse_query(STARTERS[0][2]))
-        self.results = Results(first, self.limits, pool, self._refresh_soon, self._fail)
-        self.showing = Showing()
-        self._studies: dict[str, Study] = {}
+    def __init__(self, limits: LabLimits | None = None, pool: Pool = POOL, shelf: Shelf = SHELF) -> None:
+        self.limits, self._pool, self._shelf = limits or lab_limits(), pool, shelf
+        self._own = work = Work(Results(read_plan(parse_query(STARTERS[0][2])), self.limits, pool))
+        self.results, self.showing, self._studies, self._lock = work.results, work.showing, work.studies, work.lock
+        self._key = secrets.token_urlsafe()
+        self._earlier: Work | None = None
         self._upload = Upload()
         self._turn: Turn | None = None
         self._errand: Errand | None = None
-        self._lock = threading.RLock()
         self._refresh_due = self._closed = self._link_is_bad = False
         self._notice: str | None = None
         self._sent: dict[str, Any] = {}
@@ -65,20 +65,36 @@ class LabPage(Page):
 
     def handle(self, intent: Intent) -> Iterator[Update]:
         with self._lock:
+            if self._closed:  # Nothing would stop work that began now.
+                return
             updates = list(super().handle(intent))
-            self._refresh("replace" if intent["name"] == "open" else "push")
-        yield from updates
+            if intent["name"] != "recall":
+                self._refresh("replace" if intent["name"] == "open" else "push")
+            if not self.results.empty:
+                self._shelf.put(self._key, self._own, self.limits.shelved)
+                updates.append(self._changed({"recall": self._key}))
+        yield from filter(None, updates)
 
     def close(self) -> None:
         self._closed = True
         after(0, self._end_work)  # The server's own thread calls this, and must not wait for the lock.
 
+    def on_recall(self, intent: Intent) -> Iterator[Update]:
+        """Before its first `open`, a tab gives the key that its last lab page sent it."""
+        self._earlier = None if self._sent else self._shelf.fetch(str(intent["value"]))
+        yield from ()
+
     def on_open(self, intent: Intent) -> Iterator[Update]:
-        """The page has loaded, or the visitor went Back. This starts no work."""
+        """The page has loaded, or the visitor went Back. This starts no sweep."""
+        query, earlier, self._earlier = str(intent["value"]).removeprefix("?"), self._earlier, None
+        if earlier:
+            self._own.take_up(earlier)
         self.showing.problem, self._notice, self._link_is_bad = None, "", False
         self._sent.pop("link", None)
         try:
-            pairs = parse_query(str(intent["value"]).removeprefix("?") or STARTERS[0][2])
+            if earlier and parse_query(query) in ([], self.results.plan.pairs()):
+                return
+            pairs = parse_query(query or STARTERS[0][2])
             key, code = dict(pairs).get(KEPT_KEY), self.results.sweep.code
             if key and key != kept_name(code):
                 code = kept_code(key, intent.get("kept"), self.limits.page)
@@ -93,7 +109,7 @@ class LabPage(Page):
 
             self.push({"plots": plot_items()})
 
-        after(0, send)
+        self._later(0, send)
         yield from ()
 
     def on_edit(self, intent: Intent) -> Iterator[Update]:
@@ -119,7 +135,7 @@ class LabPage(Page):
         else:
             self._accept()
             self.showing.awaits_point = True
-            self.results.start()
+            self.results.start(self._refresh_soon, self._fail)
 
     def on_stop(self, _intent: Intent) -> Iterator[Update]:
         self.results.stop()
@@ -219,7 +235,9 @@ class LabPage(Page):
             except InputError as error:
                 self.showing.obstacle = str(error)
             else:
-                self._studies = dict([*self._studies.items(), (name, study)][-_KEPT_STUDIES:])
+                self._studies[name] = study
+                if len(self._studies) > _KEPT_STUDIES:
+                    del self._studies[next(iter(self._studies))]
                 study.halted = False
                 self.showing.tab = self.showing.tab if study.grouping or study.shapes else "failures"
 
@@ -242,7 +260,7 @@ class LabPage(Page):
         if self._turn is None and (study := self.study) and (errand := study.next_errand()):
 
             def answer(result: Any) -> None:
-                after(0, partial(self._take, study, errand, result))  # The pool must not wait for this page's lock.
+                self._later(0, partial(self._take, study, errand, result))  # The pool must not wait for the lock.
 
             self._errand = errand
             self._turn = self._pool.submit(answer, self.limits.turn_seconds, errand.function, *errand.args)
@@ -254,6 +272,8 @@ class LabPage(Page):
                 study.settle(errand, result)
                 if isinstance(result, Exception):
                     self._fail(result)
+                    if errand.optional:
+                        self._notice = f"The rescues leave out {errand.optional}. {self._notice}"
                 self._work()
                 self._refresh_soon()
 
@@ -273,11 +293,26 @@ class LabPage(Page):
             _log.error("The lab’s work failed", exc_info=error)
             self._notice = f"Something went wrong ({type(error).__name__}). The server’s terminal has the details."
 
+    def _later(self, seconds: float, action: Callable[[], None]) -> None:
+        """In a thread of its own, where an exception would otherwise leave the page waiting for ever."""
+
+        def guarded() -> None:
+            try:
+                action()
+            except Exception as error:
+                with self._lock:
+                    self._end_work()
+                    self._fail(error)
+                    self._sent.clear()  # Some of it may never have left.
+                    self.push({"notice": self._notice, "working": False})
+
+        after(seconds, guarded)
+
     def _refresh_soon(self) -> None:
         """From any thread. However fast results come, the page is drawn a few times a second."""
         if not self._refresh_due:
             self._refresh_due = True
-            after(_REFRESH_SECONDS, self._refresh)
+            self._later(_REFRESH_SECONDS, self._refresh)
 
     def _refresh(self, history: str = "replace") -> None:
         with self._lock:

@@ -20,20 +20,12 @@ _REMEMBERED_POINTS = 256
 
 
 class Results:
-    def __init__(
-        self,
-        plan: Plan,
-        limits: LabLimits,
-        pool: Pool,
-        changed: Callable[[], None],
-        failed: Callable[[Exception], None],
-    ) -> None:
-        """The sweep's own thread calls `changed` and `failed`, and `stop` waits for that thread."""
+    def __init__(self, plan: Plan, limits: LabLimits, pool: Pool) -> None:
         self.sweep: Sweep = plan.sweep(limits)
         self.file: tuple[str, bytes] | None = None
         """The CSV whose points are on show, in place of the sweep's."""
         self.running = False
-        self._limits, self._changed, self._failed = limits, changed, failed
+        self._limits = limits
         self._workers = partial(PooledWorkers, pool, limits.workers, limits.turn_seconds)
         self._file_points: list[Point] = []
         self._remembered: dict[Task, list[Tally]] = {}
@@ -47,21 +39,37 @@ class Results:
     def points(self) -> list[Point]:
         return self._file_points if self.file else self.sweep.points
 
+    @property
+    def empty(self) -> bool:
+        return not (self.running or self.file or self._remembered or any(point.shots for point in self.points))
+
+    @property
+    def unrelated(self) -> bool:
+        """Whether the set-up could not follow the opened file, and so gives none of the points on show."""
+        return not any(point._task in self.sweep._ledgers for point in self.points)
+
+    def take_up(self, earlier: "Results") -> None:
+        """Show what it shows, and remember what it has counted."""
+        self._remember([*earlier._remembered.items(), *_counted(earlier.sweep)])
+        self.change(earlier.plan)
+        self.file, self._file_points = earlier.file, earlier._file_points
+
     def change(self, plan: Plan) -> None:
         """Shots that were counted before are not decoded again."""
         sweep = plan.sweep(self._limits)
         self.stop()
-        self._remember((task, ledger.tallies) for task, ledger in self.sweep._ledgers.items())
+        self._remember(_counted(self.sweep))
         earlier = {task: self._remembered.get(task, []) for task in sweep._ledgers}
         sweep._restore({task: _within(tallies, sweep) for task, tallies in earlier.items()}, "The CSV")
         self.sweep, self.file, self._file_points = sweep, None, []
 
-    def start(self) -> None:
+    def start(self, changed: Callable[[], None], failed: Callable[[Exception], None]) -> None:
+        """The sweep's own thread calls `changed` and `failed`, and `stop` waits for that thread."""
         self.file, self._file_points = None, []
         if not self.running and not self.sweep.done:
             self.running = True
-            chunks = self.sweep.chunks(background=self._workers)
-            self._thread = threading.Thread(target=self._run, args=(chunks,), name="lab sweep", daemon=True)
+            args = (self.sweep.chunks(background=self._workers), changed, failed)
+            self._thread = threading.Thread(target=self._run, args=args, name="lab sweep", daemon=True)
             self._thread.start()
 
     def stop(self) -> None:
@@ -104,14 +112,18 @@ class Results:
                 self._remembered[task] = longer
         self._remembered = dict(list(self._remembered.items())[-_REMEMBERED_POINTS:])
 
-    def _run(self, chunks: Iterable[Point]) -> None:
+    def _run(self, chunks: Iterable[Point], changed: Callable[[], None], failed: Callable[[Exception], None]) -> None:
         try:
             for _ in chunks:
-                self._changed()
+                changed()
         except Exception as error:
-            self._failed(error)
+            failed(error)
         self.running = False
-        self._changed()
+        changed()
+
+
+def _counted(sweep: Sweep) -> list[tuple[Task, list[Tally]]]:
+    return [(task, ledger.tallies.copy()) for task, ledger in sweep._ledgers.items()]
 
 
 def _resumable(tallies: list[Tally]) -> list[Tally]:

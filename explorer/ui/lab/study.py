@@ -1,5 +1,6 @@
 """The study of one point's failures: what is on show, what is known, and what to find out next."""
 
+import copy
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,7 +20,7 @@ from explorer.ui.lab.limits import LabLimits
 
 PAGE_SIZE = 9
 MOST_WEIGHED = 5000
-_RESCUED_AT_ONCE = 32
+_RESCUED_AT_FIRST, _RESCUED_AT_ONCE = 2, 32
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,8 @@ class Errand:
     function: Callable[..., Any]
     args: tuple[Any, ...]
     take: Callable[[Any], None]
-    optional: bool = False
-    """If it is refused, `take` gets None and the study goes on."""
+    optional: str = ""
+    """What the study goes on without, if this is refused. Then `take` gets None."""
 
 
 @dataclass
@@ -40,6 +41,8 @@ class Rescues:
     tried: set[int] = field(default_factory=set)
     corrected: set[int] = field(default_factory=set)
     applies: bool = True
+    pace: float = 0
+    """Seconds for each core, in its last turn."""
 
 
 class Study:
@@ -58,7 +61,7 @@ class Study:
         self.waiting: list[int] = []
         """Shots to shrink."""
         self.asked = 0
-        """How many were waiting at the most, since none was."""
+        """How many have been asked for, since none was waiting."""
         self.outcome, self.page = "", 0
         self.shape: Shape | None = None
         """The group whose cores the gallery shows."""
@@ -68,6 +71,13 @@ class Study:
         self._weighed = np.zeros(0, np.int64)
         self._grouped = 0
         self.follow(point)
+
+    def copy(self) -> "Study":
+        """With all that is known, and nothing waiting to be shrunk."""
+        twin = copy.copy(self)
+        twin.first, twin.failures, twin.cores = dict(self.first), dict(self.failures), dict(self.cores)
+        twin.rescues, twin.waiting, twin.asked = copy.deepcopy(self.rescues), [], 0
+        return twin
 
     def follow(self, point: Point) -> None:
         """The point may have grown, or have been cut back to fewer shots."""
@@ -100,8 +110,9 @@ class Study:
         return [shot for shot in shots if shot not in self.cores][: self._limits.shrunk_at_once]
 
     def shrink(self, shots: Sequence[int]) -> None:
+        done = self.asked - len(self.waiting)
         self.waiting = [shot for shot in dict.fromkeys([*shots, *self.waiting]) if shot not in self.cores]
-        self.asked = max(self.asked, len(self.waiting))
+        self.asked = done + len(self.waiting)
 
     def group(self, rivals: Sequence[str]) -> None:
         """Keep the cores grouped, and try these decoders and every strategy on them."""
@@ -151,10 +162,14 @@ class Study:
             return Errand(findings.examine, (subject, self.waiting[:50], True), partial(self._take, self.cores))
         if not np.array_equal(self._weighed, shots := self.first[""]):
             return Errand(findings.weigh, (subject, shots), partial(self._take_weights, shots))
-        for decoder, untried in self._untried().items():
-            cores = self._errors(untried[:_RESCUED_AT_ONCE])
+        # Each is timed on a few cores, and then the quick go first: one may take a thousand times as long as another.
+        if untried := self._untried():
+            decoder = min(untried, key=lambda name: self.rescues[name].pace)
+            cores = self._errors(
+                untried[decoder][: _RESCUED_AT_ONCE if self.rescues[decoder].tried else _RESCUED_AT_FIRST]
+            )
             take = partial(self._take_rescues, decoder, set(cores))
-            return Errand(findings.rescue, (subject, cores, decoder), take, optional=True)
+            return Errand(findings.rescue, (subject, cores, decoder), take, optional=decoder)
         return None
 
     def _errors(self, shots: Sequence[int]) -> dict[int, str]:
@@ -175,8 +190,9 @@ class Study:
     def _take_weights(self, shots: np.ndarray, weights: Counter[int]) -> None:
         self._weighed, self.weights = shots, weights
 
-    def _take_rescues(self, decoder: str, tried: set[int], corrected: set[int] | None) -> None:
+    def _take_rescues(self, decoder: str, tried: set[int], result: tuple[set[int], float] | None) -> None:
         record = self.rescues[decoder]
+        corrected, seconds = result or (set(), 0)
         record.tried |= tried
-        record.corrected |= corrected or set()
-        record.applies = corrected is not None
+        record.corrected |= corrected
+        record.applies, record.pace = result is not None, seconds / len(tried)

@@ -38,7 +38,7 @@ class Plot {
   }
 
   draw() {
-    if (!this.view || !this.data) return;
+    if (!this.view || !this.data) return void delete this.host.dataset.drawn;
     const [plot, colours] = [this.view.model, palette()];
     for (const { name, data_source } of plot.renderers) {
       const column = ([property, field]) => {
@@ -113,6 +113,12 @@ onUpdate((update) => {
   if (core && document.activeElement === document.body) core.focus({ preventScroll: true });
   if (core) shrinking = null;
 });
+
+// The server keeps this tab's work for a while, under a key that outlives a reload.
+try {
+  send("recall", { value: sessionStorage.getItem("tanner-lab") });
+  onUpdate(({ recall }) => recall && sessionStorage.setItem("tanner-lab", recall));
+} catch {} // The browser refuses storage.
 
 open();
 send("plots", {}, { quiet: true });

@@ -1,0 +1,50 @@
+"""The work of the latest tabs. A reload ends a tab's session, and its next page takes the work up from here."""
+
+import threading
+from collections import OrderedDict
+from dataclasses import dataclass, field
+
+from explorer.ui.lab.panels import Showing
+from explorer.ui.lab.results import Results
+from explorer.ui.lab.study import Study
+
+
+@dataclass(frozen=True)
+class Work:
+    """It must not refer to its page, or the shelf would keep the page's whole session alive."""
+
+    results: Results
+    showing: Showing = field(default_factory=Showing)
+    studies: dict[str, Study] = field(default_factory=dict)
+    """By the name of their point, the latest last."""
+    lock: threading.RLock = field(default_factory=threading.RLock)
+
+    def take_up(self, earlier: "Work") -> None:
+        """By copying, since the earlier page may live on: a duplicated tab asks for its original's work."""
+        with earlier.lock:
+            self.results.take_up(earlier.results)
+            vars(self.showing).update(vars(earlier.showing))
+            self.studies.update({name: study.copy() for name, study in earlier.studies.items()})
+
+
+class Shelf:
+    def __init__(self) -> None:
+        self._works: OrderedDict[str, Work] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def put(self, key: str, work: Work, most: int) -> None:
+        with self._lock:
+            self._works[key] = work
+            self._works.move_to_end(key)
+            while len(self._works) > most:
+                self._works.popitem(last=False)
+
+    def fetch(self, key: str) -> Work | None:
+        """It is then the first to go, so that one tab's reloads push nobody else's work off."""
+        with self._lock:
+            if key in self._works:
+                self._works.move_to_end(key, last=False)
+            return self._works.get(key)
+
+
+SHELF = Shelf()

@@ -1,0 +1,173 @@
+"""The lab's page with its timers and turns run one at a time by the test, so that each ordering is certain."""
+
+import gc
+import re
+import weakref
+from collections import Counter, deque
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from explorer import InputError
+from explorer.sweeps.running import Sweep
+from explorer.ui.lab import findings, page, panels
+from explorer.ui.lab.curves import histogram_of
+from explorer.ui.lab.limits import ALONE
+from explorer.ui.lab.pool import Turn
+from explorer.ui.lab.shelf import Shelf
+from explorer.ui.lab.study import Study
+from tests.ui.test_lab import Tab
+
+LIMITS = replace(ALONE, shrunk_at_once=14, shelved=2)
+
+
+class Background:
+    """Stands in for the pool and for the timers."""
+
+    size = 1
+
+    def __init__(self):
+        self.due = deque()
+
+    def after(self, _seconds, action):
+        self.due.append(action)
+
+    def submit(self, answer, _seconds, function, *args):
+        def serve():
+            try:
+                result = function(*args)
+            except InputError as error:
+                result = error
+            answer(result)  # Even if it was dropped, as when the answer is already on its way.
+
+        self.due.append(serve)
+        return Turn()
+
+    def run(self, until=lambda: False):
+        while self.due and not until():
+            self.due.popleft()()
+
+
+class HeldTab(Tab):
+    def finish(self):
+        self.page._pool.run()
+        return self
+
+    def text(self, name):
+        found = re.search(rf'id="{name}">([^<]*)', self.regions["lab-failures"])
+        return found and found[1]
+
+
+@pytest.fixture
+def background(monkeypatch):
+    held = Background()
+    monkeypatch.setattr(page, "after", held.after)
+    monkeypatch.setattr(findings, "_TURN_SECONDS", -1)  # One failure in each turn.
+    return held
+
+
+@pytest.fixture
+def tabs(background):
+    shelf = Shelf()
+    return lambda query="", recall=None: HeldTab(background, query, LIMITS, shelf, recall)
+
+
+@pytest.fixture(scope="module")
+def counts():
+    made = Sweep("toric:5", noise="bit-flip", p=0.03, decoder="bp2:iterations=20", shots=300)
+    made.finish(workers=1)
+    return made.csv().encode()
+
+
+@pytest.fixture
+def tab(tabs, counts):
+    return tabs().upload("counts.csv", counts, "results")
+
+
+def test_a_run_that_reaches_a_closed_page_starts_nothing(tabs):
+    tab = tabs()
+    tab.page.close()
+    tab.finish().send("run")
+    started = tab.page.results.running
+    tab.page.results.stop()
+    assert not started
+
+
+@pytest.mark.parametrize(("owner", "name"), [(panels, "plot_data"), (Study, "settle")])
+def test_a_fault_in_a_timer_is_told_and_the_page_recovers(tab, monkeypatch, caplog, owner, name):
+    tab.send("shrink")
+    with monkeypatch.context() as broken:
+        broken.setattr(owner, name, lambda *_: 1 / 0)
+        tab.finish()
+    assert "ZeroDivisionError" in tab.seen["notice"] and "ZeroDivisionError" in caplog.text
+    assert not tab.seen["working"]
+    assert tab.send("view", "groups", field="tab").finish().text("sample").startswith("14 of")
+
+
+def test_progress_never_goes_back_and_only_one_counter_claims_it(tab, background):
+    study = tab.send("shrink").page.study
+    background.run(until=lambda: len(study.cores) == 12)
+    tab.send("shrink", str(study.listed[20]))
+    assert (tab.text("activity"), tab.text("sample")) == ("Shrinking: 12 of 15", "Early shares, from 10 cores")
+    assert tab.finish().text("sample") == f"15 of {tab.points[0].errors} failures shrunk"
+
+
+def test_stopping_a_batch_groups_what_was_shrunk(tab, background):
+    study = tab.send("shrink").page.study
+    background.run(until=lambda: len(study.cores) == 3)
+    tab.send("halt")
+    background.run(until=lambda: study.shapes)
+    tab.send("halt").finish()
+    assert sum(len(shape.shots) for shape in study.shapes) == len(study.cores) == 3
+    assert not tab.seen["working"] and "Rescued by" not in tab.regions["lab-failures"]
+
+
+def test_a_slow_decoder_is_tried_last_and_a_refused_one_is_named(tab, monkeypatch):
+    turns = []
+
+    def rescue(_subject, cores, decoder):
+        turns.append((decoder.rpartition("+")[2], len(cores)))
+        if decoder.endswith("osd"):
+            raise InputError("Too long.")
+        return set(cores), 100 if decoder.endswith("feedback") else 0.1
+
+    monkeypatch.setattr(findings, "rescue", rescue)
+    tab.send("shrink").finish()
+    assert (turns[0], turns[-1]) == (("feedback", 2), ("feedback", 12))
+    assert tab.seen["notice"] == "The rescues leave out bp2:iterations=20+osd. Too long."
+    assert "+relay" in tab.regions["lab-failures"] and "+osd" not in tab.regions["lab-failures"]
+
+
+@pytest.mark.parametrize("bare", [False, True], ids=["a reload", "the bar's link"])
+def test_a_tab_that_returns_has_its_file_point_and_groups(tab, tabs, background, bare):
+    tab.send("shrink").finish().page.close()
+    link = tab.finish().seen["link"]
+    again = tabs("" if bare else link, tab.seen["recall"])
+    assert again.regions == tab.regions and "14 of" in again.text("sample") and not background.due
+    assert (again.seen["link"], again.seen["history"]) == (link, "replace")
+
+
+def test_a_duplicated_tab_gets_counts_of_its_own_and_a_stranger_none(tab, tabs):
+    link = tab.seen["link"]
+    twin = tabs(link.replace("300", "500"), tab.seen["recall"]).send("shrink").finish()
+    assert twin.points == tab.points and "Resume" in twin.regions["lab-run"]
+    assert twin.page.study.cores and not tab.page.study.cores and tab.page.showing.tab == "failures"
+    assert not tabs(link, "a guess").points[0].shots
+
+
+def test_the_shelf_holds_the_latest_work_and_no_page(tab, tabs, counts):
+    other = tabs().upload("counts.csv", counts, "results")
+    gone, key = weakref.ref(other.page), other.seen["recall"]
+    for _ in range(3):
+        other = tabs("", other.seen["recall"])
+        tabs()  # With nothing counted.
+    gc.collect()
+    assert gone() is None and not tabs("", key).points[0].shots
+    assert tabs("", tab.seen["recall"]).points == other.points == tab.points
+
+
+def test_the_cores_bars_hide_none_of_the_failures():
+    failures, cores = histogram_of(Counter({2: 4, 3: 6}), Counter({2: 10})).bars
+    (place,) = np.flatnonzero(cores.shares)
+    assert failures.edges[2] < cores.edges[place] < 2 < cores.edges[place + 1] < failures.edges[3]
