@@ -108,6 +108,20 @@ class Drawing:
         self.boxes("pills", at, (size * (0.6 * letters + 0.7), size * 1.45), fill, zoom=SMALLEST_TEXT / size)
         self.texts("captions", at, text, size, ink, bold=True)
 
+    def footprints(self) -> np.ndarray:
+        """A row (x, y, half width, half height) for each solid mark. A disc counts as a slightly smaller square."""
+        rows = np.empty((sum(marks.count for marks in self.marks), 4))
+        filled = 0
+        for marks in (marks for marks in self.marks if marks.layer in ("discs", "boxes", "pills", "badges")):
+            columns, own = marks.columns, rows[filled : filled + marks.count]
+            own[:, 0], own[:, 1] = columns["x"], columns["y"]
+            if "radius" in columns:
+                own[:, 2] = own[:, 3] = 0.8 * columns["radius"]
+            else:
+                own[:, 2], own[:, 3] = columns["width"] / 2, columns["height"] / 2
+            filled += marks.count
+        return rows[:filled]
+
     def _place(self, layer: str, at: ArrayLike, zoom: float, **columns: Any) -> None:
         x, y = np.reshape(at, (-1, 2)).T
         self._add(layer, len(x), zoom, x=x, y=y, **columns)

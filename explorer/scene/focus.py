@@ -16,7 +16,7 @@ _LATTICE_REACH = 7
 def trouble_scores(trace: Trace) -> tuple[np.ndarray, np.ndarray]:
     """How troubled each qubit and check was as BP first got stuck, or throughout if it never did."""
     code = trace.code
-    end = trace._events[0].step if trace._events else trace.iterations
+    end = next((event.step for event in trace._events if event.step), trace.iterations)  # Nothing is stuck at step 0.
     watched = slice(max(end - _WATCHED_STEPS, 0) if end > _WATCHED_STEPS else min(end - 1, 1), end + 1)
     estimates, frustrated = trace.estimates[watched], trace.frustrated[watched].mean(axis=0)
     truth = trace.error if trace.error is not None else trace.estimate

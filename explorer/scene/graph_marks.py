@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -11,13 +12,14 @@ from explorer.codes.paulis import LETTERS, X, Y, Z
 from explorer.engine.graphs import qubit_name
 from explorer.engine.steps import Wires
 from explorer.scene.drawing import Drawing, Marks
-from explorer.scene.layouts import HEIGHT, Layout, check_letters, name_places
+from explorer.scene.layouts import HEIGHT, LONGEST_SPELLED, Layout, check_letters
 from explorer.scene.moments import Moment
+from explorer.scene.naming import clear_corners, name_places
 
 HOLE = 0.6
 """The share of a qubit's radius that its ring leaves for the guess."""
-_LONGEST_SPELLED_CHECK = 9
 _LATTICE_NAME = 9.5
+_MOST_NOTABLE = 24
 _ROOMY = 15.0
 """From this radius up, a qubit has room for worded tags."""
 
@@ -129,22 +131,27 @@ class GraphPainter:
         drawing.lines("glows", ends, tone, min(self.thickest * 2.2 + 3, 17), alpha=alpha)
 
     def name_the_notable(self, drawing: Drawing, qubits: np.ndarray, checks: np.ndarray) -> None:
-        """A lattice names all its nodes only once zoomed in. Until then it names these, if they are few."""
+        """A lattice names all its nodes only once zoomed in. Until then it names these, clear of what is drawn."""
         layout, named = self.layout, Drawing()
-        if layout.style == "lattice" and layout.radius > 9 and len(qubits) + len(checks) <= 24:
-            self._corner_names(named, qubits, checks, min(layout.radius * 0.8, 11.0), 0.0)
-            until = _LATTICE_NAME / min(layout.radius * 0.45, 12.0)
-            drawing.marks += [replace(marks, until=until) for marks in named.marks]
+        if layout.style != "lattice" or layout.radius <= 9:
+            return
+        at, names = self._places_and_names(qubits, checks)
+        if 0 < len(names) <= _MOST_NOTABLE:
+            size = min(layout.radius * 0.8, 11.0)
+            spots, found = clear_corners(layout, at, names, size, drawing.footprints())
+            named.texts("captions", spots[found], list(compress(names, found)), size, "ink")
+            drawing.marks += [replace(marks, until=_LATTICE_NAME / self._lattice_name_size) for marks in named.marks]
 
-    def _corner_names(self, drawing: Drawing, qubits: np.ndarray, checks: np.ndarray, size: float, zoom: float) -> None:
+    @property
+    def _lattice_name_size(self) -> float:
+        return min(self.layout.radius * 0.45, 12.0)
+
+    def _places_and_names(self, qubits: np.ndarray, checks: np.ndarray) -> tuple[np.ndarray, list[str]]:
+        """Of those that are drawn."""
         layout = self.layout
         qubits, checks = qubits[layout.qubit_slot[qubits] >= 0], checks[layout.check_slot[checks] >= 0]
-        for at, names, reach in (
-            (layout.qubits_at(qubits), [qubit_name(self.code, qubit) for qubit in qubits], layout.radius * 0.62),
-            (layout.checks_at(checks), [f"S{check + 1}" for check in checks], layout.side * 0.45),
-        ):
-            lift = [-reach, max(layout.radius * 0.85, layout.side * 0.7 + 4) + size * 0.5]  # Clear of the "!" badges.
-            drawing.texts("captions", at + lift, names, size, "muted", align="right", zoom=zoom)
+        names = [qubit_name(self.code, qubit) for qubit in qubits] + [f"S{check + 1}" for check in checks]
+        return np.vstack([layout.qubits_at(qubits), layout.checks_at(checks)]), names
 
     def _arrowheads(self, drawing: Drawing, chosen: np.ndarray, tone: str, upward: bool) -> None:
         ends, layout = self.wire_ends[chosen], self.layout
@@ -181,16 +188,18 @@ class GraphPainter:
 
     def _names(self, drawing: Drawing) -> None:
         layout, code = self.layout, self.code
-        qubits, checks = [qubit_name(code, qubit) for qubit in layout.qubits], [f"S{c + 1}" for c in layout.checks]
         radius, side = layout.radius, layout.side
+        at, names = self._places_and_names(layout.qubits, layout.checks)
         if layout.style == "lattice":
-            size = min(radius * 0.45, 12.0)
-            self._corner_names(drawing, layout.qubits, layout.checks, size, _LATTICE_NAME / size)
+            size = self._lattice_name_size
+            lift = [-radius * 0.62, max(radius * 0.85, side * 0.7 + 4) + size * 0.5]  # Clear of the "!" badges.
+            drawing.texts("captions", at + lift, names, size, "muted", align="right", zoom=_LATTICE_NAME / size)
             return
         if layout.style == "free":
             size = min(radius * 0.78, 12.0)
-            drawing.texts("captions", name_places(layout, qubits + checks, size), qubits + checks, size, "muted")
+            drawing.texts("captions", name_places(layout, names, size), names, size, "muted")
             return
+        qubits, checks = names[: len(layout.qubits)], names[len(layout.qubits) :]
         lower = layout.check_at[:, 1] < HEIGHT / 2
         size = min(radius * 0.75, 15.0)
         if lower.any():
@@ -199,7 +208,7 @@ class GraphPainter:
             drawing.texts("labels", layout.qubit_at - [0, radius + size * 1.3], qubits, size, "ink")
         gaps = np.diff(np.sort(layout.check_at[lower == (lower.mean() > 0.5), 0]))
         room = gaps.min(initial=190.0)
-        if code.n <= _LONGEST_SPELLED_CHECK and room > 8.4 * (code.n + 5):
+        if code.n <= LONGEST_SPELLED and room > 8.4 * (code.n + 5):
             rows = code.checks[layout.checks].toarray()
             spelled = [paulis.dense_text(row > 0 if code.classical else row, classical=code.classical) for row in rows]
             checks = [f"{name} = {row}" for name, row in zip(checks, spelled, strict=True)]

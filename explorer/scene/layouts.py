@@ -11,6 +11,8 @@ from explorer.scene.placing import order_rows, spread_graph
 
 WIDTH, HEIGHT = 660.0, 420.0
 MOST_IN_A_ROW = 16
+LONGEST_SPELLED = 9
+"""Up to this many qubits, operators are spelled letter by letter, and the qubits stand in the letters' order."""
 MOST_WHOLE_EDGES = 200
 """Past this, a code with no lattice is a hairball, and gets the overview and the focus view instead."""
 LARGEST_WHOLE_LATTICE = 20
@@ -103,24 +105,6 @@ def distances_to_lines(points: np.ndarray, ends: np.ndarray) -> np.ndarray:
     return np.linalg.norm(offset - along[..., None] * step, axis=2)
 
 
-def name_places(layout: Layout, names: list[str], size: float) -> np.ndarray:
-    """For the qubits' names and then the checks', the clearest spot around each node. Badges take two corners."""
-    nodes, ends = np.vstack([layout.qubit_at, layout.check_at]), layout.strokes[1]
-    reaches = np.repeat([layout.radius, layout.side * 0.72], [len(layout.qubits), len(layout.checks)])
-    angles = np.radians([90, 270, 180, 135, 225, 0, 112, 248])
-    around, placed = np.column_stack([np.cos(angles), np.sin(angles)]), np.empty((len(nodes), 2))
-    for index, name in enumerate(names):
-        half = np.array([0.3 * size * len(name), 0.55 * size])
-        spots = nodes[index] + around * (reaches[index] + 2 + half)
-        probes = (spots[:, None] + np.array([[-0.7, 0], [0, 0], [0.7, 0]]) * half).reshape(-1, 2)
-        to_nodes = np.linalg.norm(probes[:, None] - nodes, axis=2) - reaches
-        to_names = np.linalg.norm(probes[:, None] - placed[:index], axis=2) - size
-        room = np.hstack([distances_to_lines(probes, ends), to_nodes, to_names]).min(axis=1).reshape(-1, 3).min(axis=1)
-        inside = ((spots >= half) & (spots <= np.array([WIDTH, HEIGHT]) - half)).all(axis=1)
-        placed[index] = spots[np.argmax(np.minimum(room, size * 0.6) + 100 * inside - 0.01 * np.arange(len(spots)))]
-    return placed
-
-
 def can_draw_whole(code: Code) -> bool:
     if code.lattice is not None:
         return code.n <= 2 * LARGEST_WHOLE_LATTICE**2
@@ -196,7 +180,7 @@ def rows_layout(code: Code, qubits: np.ndarray, checks: np.ndarray) -> Layout:
     """Checks above qubits. If there are both X and Z checks, or too many for one row, some go below."""
     letters, adjacency = check_letters(code)[checks], code.checks[checks][:, qubits].toarray() > 0
     below = (letters == paulis.Z) & (code.is_css and (letters == paulis.X).any() and len(checks) > 2)
-    qubit_order, check_order = order_rows(adjacency, below)
+    qubit_order, check_order = order_rows(adjacency, below, qubits_stay=code.n <= LONGEST_SPELLED)
     if len(checks) > MOST_IN_A_ROW and not below.any():
         below[check_order[1::2]] = True
     receivers = code.ebits if len(qubits) == code.n and code.ebits <= 2 else 0

@@ -7,6 +7,7 @@ from explorer.case import Case, error_text
 from explorer.codes import paulis
 from explorer.codes.code import Code
 from explorer.engine.graphs import qubit_name
+from explorer.scene.layouts import LONGEST_SPELLED
 from explorer.scene.moments import Moment
 from explorer.strategies.frustration import listing
 
@@ -47,8 +48,10 @@ def status(moment: Moment, *, hide_error: bool) -> str:
 def operator(code: Code, letters: np.ndarray) -> Markup:
     """An error in a few characters, or its weight if it is long."""
     text, weight = error_text(code, letters), np.count_nonzero(letters)
-    if len(text) > _LONGEST_OPERATOR:
-        text = paulis.sparse_text(letters)
+    sparse = paulis.sparse_text(letters)
+    hard_to_count = code.n > LONGEST_SPELLED and not code.classical
+    if len(text) > _LONGEST_OPERATOR or (hard_to_count and len(sparse) <= _LONGEST_OPERATOR):
+        text = sparse
     if text == "I" and code.n > 1:
         return Markup("no error")
     if len(text) > _LONGEST_OPERATOR:

@@ -85,7 +85,7 @@ class Scene:
 
     def frame(self, position: Position, *, explained: bool = True) -> Frame:
         moment, drawing, view = self.run.reel.moment(position), Drawing(list(self._fixed)), self.view
-        explaining = explained and view.panel == "explain" and not moment.told
+        explaining = explained and view.panel == "explain" and not moment.told and not view.compare
         explanations = explain(moment, self.selection, view.show) if explaining else []
         if self.layout.style == "cover":
             word = status(moment, hide_error=view.hide)
@@ -98,6 +98,7 @@ class Scene:
             intervention_marks.draw_picture(self.painter, drawing, moment, rescale=view.rescale)
         elif self.chosen and explained:
             self._highlight(drawing, [self.chosen])
+        self.painter.name_the_notable(drawing, *self._notable(moment))
         sentence, word = narrate(self.run.case, moment, hide_error=view.hide), status(moment, hide_error=view.hide)
         key = legend(self.run, self.layout, view, moment, inputs=bool(self.chosen and explanations))
         return Frame(moment, drawing.marks, sentence, word, key, explanations)
@@ -163,7 +164,6 @@ class Scene:
             rings, guess = intervention_marks.draw_new_priors(painter, drawing, moment)
         painter.rings(drawing, layout.qubit_at, rings[layout.qubits], (layout.radius * HOLE, layout.radius))
         painter.guesses(drawing, guess)
-        painter.name_the_notable(drawing, *self._notable(moment))
         painter.frustration(drawing, moment.frustrated)
         intervention_marks.draw_lasting(painter, drawing, moment)
         if residual is not None and closed:
@@ -182,6 +182,8 @@ class Scene:
             qubits |= moment.trace.error > 0
         chosen = nodes_of([*self._marked, *filter(None, [self.chosen])])
         qubits[chosen[0]], checks[chosen[1]] = True, True
+        if self.view.panel == "why" and not self.view.hide and self.run.diagnosis.stabilizers:
+            qubits[list(self.run.diagnosis.qubits)], checks[list(self.run.diagnosis.checks)] = True, True
         if moment.told:
             event, picture = moment.told
             qubits[event.graph.qubits[np.asarray(picture.variables, int)]] = True

@@ -14,7 +14,7 @@ WIDTH, HEIGHT = 152, 92
 MOST_IN_A_ROW = 6
 MOST_CHECKS = 13
 MOST_EDGES = 30
-_PITCHES = (6.0, 20.0)
+_PITCHES = (4.5, 20.0)
 """The least and most room for half a cell of a lattice."""
 _LAYERS = ("grid", "glow", "wire", "wire X", "wire Y", "wire Z", "check", "lit", "qubit", "hit X", "hit Y", "hit Z")
 _SMALLEST_LETTERED = 5.5
@@ -63,7 +63,8 @@ def _on_lattice(code: Code, error: np.ndarray, trouble: np.ndarray) -> Thumbnail
     if pitch < _PITCHES[0]:
         pitch, worst = _PITCHES[0], cells[np.flatnonzero(trouble) if trouble.any() else wanted]
         fits = (high - low + 1) * pitch < box
-        centre = np.where(fits, centre, worst[len(worst) // 2])
+        reach = box / pitch / 2 - 1  # So that trouble near an edge does not leave half of the picture blank.
+        centre = np.where(fits, centre, np.clip(worst[len(worst) // 2], low + reach, high - reach))
     at = (cells - centre) * pitch + box / 2
     seen = (abs(at - box / 2) < box / 2).all(axis=1)
     qubit_at, check_at, qubits, checks = at[: code.n], at[code.n :], seen[: code.n], seen[code.n :]

@@ -96,3 +96,45 @@ def test_the_view_never_gives_a_hidden_error_away():
 def test_a_selection_must_exist(text):
     with pytest.raises(InputError):
         Selection.read(text, load_code("steane"))
+
+
+@pytest.mark.parametrize("name", ["steane", "hamming", "shor"])
+def test_qubits_stand_in_the_order_in_which_operators_are_spelled(name):
+    assert (np.diff(whole_layout(load_code(name), "both").qubit_at[:, 0]) > 0).all()
+
+
+def test_a_sentence_names_the_qubits_when_letters_are_too_many_to_count():
+    scene = Scene(Run(Case("surface:3", error="Y5", p=0.05)), View())
+    assert "The guess, Y5," in scene.frame(Position(100)).sentence.striptags()
+
+
+def test_a_move_before_decoding_does_not_hide_the_trouble():
+    tie = Case("toric:5", error="X13 X38", p=0.05, noise="bit-flip", decoder="bp2", moves=["0:decimate:q1:I"])
+    assert set(np.argsort(-Run(tie).trouble[0])[:4] + 1) == {12, 13, 33, 38}
+
+
+def written(marks):
+    """Each text that shows without zooming, and roughly the box that it fills."""
+    for some in marks:
+        if some.layer == "captions" and some.zoom <= 1 < some.until:
+            columns = some.columns
+            for x, y, text in zip(
+                columns["x"], columns["y"], np.broadcast_to(columns["text"], some.count), strict=True
+            ):
+                yield text, np.array([x, y]), columns["size"] * np.array([0.27 * len(text), 0.4])
+
+
+@pytest.mark.parametrize("strategy", ["imr", "reweight", "relay", "osd", "decimate"])
+def test_names_on_a_lattice_cover_no_other_text(strategy):
+    case = Case("toric:5", error="X13 X14", p=0.05, noise="bit-flip", decoder=f"bp2:iterations=8+{strategy}")
+    texts = list(written(Scene(Run(case), View()).frame(Position(8, event=1)).marks))
+    names = [one for one in texts if one[0][0] in "qS"]
+    assert len(names) >= 4
+    for name, at, half in names:
+        assert [text for text, there, room in texts if (np.abs(at - there) < half + room).all()] == [name]
+
+
+def test_a_tie_names_its_stabilizer_on_the_lattice():
+    run = Run(Case("toric:5", error="X13 X38", p=0.05, noise="bit-flip", decoder="bp2:iterations=30"))
+    named = {text for text, *_ in written(Scene(run, View(panel="why")).frame(Position(30)).marks)}
+    assert "S13" in run.diagnosis.sentence and {"S13", "q12", "q33"} <= named

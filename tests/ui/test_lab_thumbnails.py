@@ -1,9 +1,10 @@
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from explorer import Case, diagnose
+from explorer import Case, diagnose, load_code
 from explorer.codes.catalogue import CATALOGUE
 from explorer.scene import thumbnails
 from explorer.scene.thumbnails import thumbnail
@@ -40,3 +41,11 @@ def test_no_picture_is_a_hairball_and_every_error_is_drawn_or_counted(name):
         assert (nodes > -7).all() and (nodes < [thumbnails.WIDTH, thumbnails.HEIGHT]).all()
         if case.code.lattice is None:
             assert len(starts(picture, "wire")) <= thumbnails.MOST_EDGES and len(nodes) <= 25
+
+
+def test_a_lattice_too_large_to_fit_fills_the_picture_wherever_the_trouble_is():
+    code = load_code("surface:15")
+    for qubit in (0, 224):
+        picture = thumbnail(code, np.ones(code.n, np.uint8), SimpleNamespace(qubits=[qubit]))
+        assert picture.left_out and len(starts(picture, "glow")) == 1
+        assert np.ptp(starts(picture, "hit")[:, 1]) > 0.85 * thumbnails.HEIGHT
