@@ -71,24 +71,38 @@ def paint(axes: Axes, marks: Iterable[Marks], bounds: Sequence[float], theme: st
             _paint_marks(axes, some, 72 * inches, THEMES[theme])
 
 
+class _Sheet:
+    """A figure with a heading and a graph for each scene, which can show one frame after another."""
+
+    def __init__(self, playback: Playback, theme: str) -> None:
+        self._scenes, self._theme = playback.scenes, theme
+        colours, count = THEMES[theme], len(playback.scenes)
+        width, height = count * _PANE[0] + 2 * _MARGIN, _HEADING + 20 * (count > 1) + _PANE[1] + _FOOTING
+        self.figure = Figure(figsize=(width / _DPI, height / _DPI), dpi=_DPI, facecolor=colours["paper"])
+        for left in _MARGIN + _PANE[0] * np.arange(count):
+            self.figure.add_axes((left / width, _FOOTING / height, _PANE[0] / width, _PANE[1] / height))
+            at = ((left + 4) / width, 1 - _MARGIN / height)
+            self.figure.text(*at, "", va="top", size=11, color=colours["ink"], parse_math=False, linespacing=1.4)
+
+    def show(self, position: Position, *, explained: bool) -> Legend:
+        """Returns the frame's legend, which is left for the caller to add."""
+        frames = [scene.frame(position, explained=explained and scene is self._scenes[0]) for scene in self._scenes]
+        for scene, frame, axes, heading in zip(self._scenes, frames, self.figure.axes, self.figure.texts, strict=True):
+            for artist in [*axes.collections, *axes.texts]:
+                artist.remove()
+            paint(axes, frame.marks, scene.layout.bounds, self._theme)
+            lines = textwrap.wrap(frame.sentence.striptags(), 85, max_lines=2)
+            heading.set_text("\n".join([scene.run.title] * (len(frames) > 1) + lines))
+        return frames[0].legend
+
+
 def frame_figure(playback: Playback, position: Position, theme: str = "light", *, explained: bool = True) -> Figure:
-    colours, count = THEMES[theme], len(playback.scenes)
-    heading = _HEADING + 20 * (count > 1)
-    width, height = count * _PANE[0] + 2 * _MARGIN, heading + _PANE[1] + _FOOTING
-    figure = Figure(figsize=(width / _DPI, height / _DPI), dpi=_DPI, facecolor=colours["paper"])
-    for index, scene in enumerate(playback.scenes):
-        frame, left = scene.frame(position, explained=explained and not index), _MARGIN + index * _PANE[0]
-        axes = figure.add_axes((left / width, _FOOTING / height, _PANE[0] / width, _PANE[1] / height))
-        paint(axes, frame.marks, scene.layout.bounds, theme)
-        lines = [scene.run.title] * (count > 1) + textwrap.wrap(frame.sentence.striptags(), 85, max_lines=2)
-        at = ((left + 4) / width, 1 - _MARGIN / height)
-        figure.text(*at, "\n".join(lines), va="top", size=11, color=colours["ink"], parse_math=False, linespacing=1.4)
-        if not index:
-            add_legend(figure, frame.legend, theme)
-    return figure
+    sheet = _Sheet(playback, theme)
+    _add_legend(sheet.figure, sheet.show(position, explained=explained), theme)
+    return sheet.figure
 
 
-def add_legend(figure: Figure, legend: Legend, theme: str = "light") -> None:
+def _add_legend(figure: Figure, legend: Legend, theme: str) -> None:
     colours, entries = THEMES[theme], []
     for symbol, words in legend:
         if symbol in ("paulis", "bits"):
@@ -106,7 +120,7 @@ def add_legend(figure: Figure, legend: Legend, theme: str = "light") -> None:
             handles.append(
                 Line2D([], [], ls="", marker=marker, mfc=colours[fill], mec=colours[edge], ms=8, label=words)
             )
-    columns = -(-len(handles) // 2)
+    columns = max(-(-len(handles) // 2), 5)  # The four Paulis stay on one row with their heading.
     handles = [handles[at] for column in range(columns) for at in range(column, len(handles), columns)]  # Row by row.
     style = {"frameon": False, "fontsize": 8.5, "columnspacing": 1.1, "handlelength": 1.3, "handletextpad": 0.4}
     figure.legend(handles=handles, loc="lower center", ncols=columns, labelcolor=colours["muted"], **style)
@@ -147,12 +161,21 @@ def gif_bytes(playback: Playback, theme: str, report: Callable[[str], None]) -> 
     """Every frame of a run. Interventions and the ending stay up longer."""
     pictures: list[Image.Image] = []
     durations = []
+    with LOCK:
+        sheet = _Sheet(playback, theme)
+    canvas = FigureCanvasAgg(sheet.figure)
+    footings: dict[Legend, np.ndarray] = {}  # A legend takes as long to draw as a graph, and seldom changes.
     for position in map(playback.position, range(playback.count)):
         report(f"Drawing frame {len(pictures) + 1} of {playback.count}…")
         with LOCK:
-            canvas = FigureCanvasAgg(frame_figure(playback, position, theme, explained=False))
+            legend = sheet.show(position, explained=False)
+            if legend not in footings:
+                _add_legend(sheet.figure, legend, theme)
             canvas.draw()
-        picture = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
+            sheet.figure.legends.clear()
+        pixels = np.array(canvas.buffer_rgba())[..., :3]
+        pixels[-_FOOTING:] = footings.setdefault(legend, pixels[-_FOOTING:])
+        picture = Image.fromarray(pixels)
         pictures.append(picture.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE))
         durations.append(3000 if position.event else 800)
     buffer = io.BytesIO()

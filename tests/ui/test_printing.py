@@ -65,3 +65,15 @@ def test_a_refused_export_writes_nothing(name, options, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
         Stepper("ea-4-1-1", **WANG, decoder="bp4:iterations=500").save(tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_each_picture_of_a_gif_is_its_frame_with_nothing_left_from_the_last(tmp_path):
+    stepper = Stepper("ea-4-1-1", **WANG, decoder="bp4:iterations=2", moves=["1:feedback:S2:q4"])
+    stepper.save(tmp_path / "run.gif")
+    gif, playback = Image.open(tmp_path / "run.gif"), stepper._store.playback
+    assert gif.n_frames == playback.count
+    for index in range(playback.count):
+        canvas = FigureCanvasAgg(printing.frame_figure(playback, playback.position(index), explained=False))
+        canvas.draw()
+        gif.seek(index)
+        assert np.abs(np.asarray(gif.convert("RGB"), int) - np.asarray(canvas.buffer_rgba())[..., :3]).max() < 48
