@@ -8,7 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from explorer.links import query_text
-from explorer.scene.charts import Chart, chart_of, chart_start
+from explorer.scene.charts import chart_of, chart_start
 from explorer.scene.drawing import Marks
 from explorer.scene.playback import Playback
 from explorer.scene.scene import Frame, Scene
@@ -95,10 +95,7 @@ class Window:
             "detail": self._text(macro("detail")(frames[0], main.code)),
         }
         if self._charted:
-            first = chart_start(main.run, position.step)
-            entry["chart"] = self._share(
-                first, lambda: _chart(chart_of(main.run, main.selection, main.view, position.step))
-            )
+            entry["chart"] = self._share(chart_start(main.run, position.step), lambda: chart(main, position))
         return entry
 
     def _pane(self, scene: Scene, frame: Frame) -> dict[str, Any]:
@@ -145,6 +142,7 @@ class Window:
         return self._known[key]
 
 
-def _chart(chart: Chart) -> dict[str, Any]:
-    lines = [{**vars(line), "values": np.round(line.values.astype(float), 4).tolist()} for line in chart.lines]
-    return {**vars(chart), "lines": lines}
+def chart(scene: Scene, position: Position) -> dict[str, Any]:
+    found = chart_of(scene.run, scene.selection, scene.view, position.step)
+    lines = [{**vars(line), "values": np.round(line.values.astype(float), 4).tolist()} for line in found.lines]
+    return {**vars(found), "lines": lines}

@@ -2,6 +2,7 @@
 
 import base64
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from explorer.case import Case
@@ -20,14 +21,21 @@ def kept_name(code: Code) -> str:
 
 
 def case_pairs(case: Case) -> list[tuple[str, str]]:
-    try:
-        pairs = write_query(case)
-    except TooLargeForLink:
-        pairs = [(KEPT_KEY, kept_name(case.code)), *write_query(case, embed=False)]
+    before, after = _own_code_pairs(case.code, id(case.code))
+    pairs = [*before, *write_query(case, embed=False), *after]
     with suppress(InputError):
         if len(case.error or "") > _LONGEST_SPELLED_ERROR and case.replace(error=None) == case:
             return [pair for pair in pairs if pair[0] != "error"]  # The seed and the shot draw it again.
     return pairs
+
+
+@lru_cache(maxsize=8)
+def _own_code_pairs(code: Code, _identity: int) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
+    """What a custom code puts before and after a link's other keys. Equal codes may have different names."""
+    try:
+        return [], [pair for pair in write_query(Case(code, error="I", p=0.1)) if pair[0] == "custom"]
+    except TooLargeForLink:
+        return [(KEPT_KEY, kept_name(code))], []
 
 
 def to_keep(code: Code) -> dict[str, str]:

@@ -38,7 +38,7 @@ def setup(store: Store, problem: Problem | None) -> Markup:
     case, spec = store.case, store.case._spec
     name = catalogue_name(case.code)
     family, _, argument = (name or "").partition(":")
-    lit = case._syndrome
+    lit = np.array(list(problem.typed), np.uint8) if problem and problem.field == "draft" else case._syndrome
     syndrome = paulis.bits_text(lit) if len(lit) <= _LONGEST_DENSE_SYNDROME else _lit_names(lit)
     return render(
         "setup",

@@ -1,7 +1,7 @@
 """The stepper page: turns a visitor's intents into changes of the store, and the store into updates."""
 
 import base64
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
@@ -42,6 +42,11 @@ class StepperPage(Page):
         self._upload = Upload()
         self._kept: Code | None = None
         self._sent: dict[str, Markup] = {}
+
+    @property
+    def _draft(self) -> Problem | None:
+        """A syndrome that is being clicked together, and that no error makes yet. The view marks its checks."""
+        return self.problem if self.problem and self.problem.field == "draft" else None
 
     def handle(self, intent: Intent) -> Iterator[Update]:
         if intent.get("at"):
@@ -89,8 +94,7 @@ class StepperPage(Page):
             return
         assert node.check is not None
         # Redundant checks light in pairs, so a syndrome may pass through one that no error makes.
-        drafted = self.problem and self.problem.field == "draft"
-        start = self.problem.typed if self.problem and drafted else paulis.bits_text(case._syndrome)
+        start = self._draft.typed if self._draft else paulis.bits_text(case._syndrome)
         draft = edits.toggled(start, node.check)
         try:
             wanted = case.replace(syndrome=draft, moves=())
@@ -99,6 +103,7 @@ class StepperPage(Page):
             store.show(case, replace(view, mark=",".join(changed)))
             self.problem = Problem("draft", draft, f"{error} Click another check.")
             yield from self.updates(history="replace")
+            yield {"refused": self.problem.message}
         else:
             yield from self._attempt("syndrome", draft, lambda: store.show(wanted, view))
 
@@ -116,7 +121,8 @@ class StepperPage(Page):
                 evidence = store.run.diagnosis.steps
                 store.position = Position(evidence[-1]) if store.run.diagnosis.kind == "broken-tie" else _END
 
-        yield from self._attempt(field, value, change, history="push" if field == "compare" else "replace")
+        history = "push" if field == "compare" else "replace"
+        yield from self._attempt(field, value, change, history=history, keeping=self._draft)
 
     def on_move(self, intent: Intent) -> Iterator[Update]:
         """The user steps in. A prior's numbers come as the value, after the move's other parts in `field`."""
@@ -124,7 +130,7 @@ class StepperPage(Page):
         move = ":".join(filter(None, [intent.get("field"), ",".join(str(intent["value"]).replace(",", " ").split())]))
 
         def change() -> None:
-            store.show(edits.add_move(store.case, step, move), store.view)
+            self._show_case(edits.add_move(store.case, step, move))
             told = store.run.reel.pictures.get(step, ())
             own = [index for index, (event, _) in enumerate(told, 1) if event.source == "you"]
             store.position = Position(step, own[-1] if own else 0)
@@ -139,7 +145,9 @@ class StepperPage(Page):
 
     def on_watch(self, intent: Intent) -> Iterator[Update]:
         store = self.store
-        store.show(store.case.replace(decoder=str(intent["value"])), replace(store.view, panel="explain"))
+        view = replace(store.view, panel="explain", mark="" if self._draft else store.view.mark)
+        store.show(store.case.replace(decoder=str(intent["value"])), view)
+        self.problem = None
         self._go_to_first_intervention()
         yield from self.updates()
 
@@ -182,13 +190,13 @@ class StepperPage(Page):
         yield {"download": {"name": name, "data": base64.b64encode(data).decode()}}
 
     def updates(self, *, history: str = "push", notice: str | None = None) -> Iterator[Update]:
-        """The graph first, so that a click is answered at once, and then the panels."""
+        """The graph first, so that a click is answered at once, and then the panels and the chart."""
         store, playback = self.store, self.store.playback
         index, link = playback.index(store.position), self.link()
         window = frames.Window(playback, range(index, index + 1), charted=False)
         play = frames.describe(playback) | {"generation": store.generation, "index": index, "panel": store.view.panel}
         yield {"play": play, "window": window.message, "link": link, "history": history, "notice": notice or ""}
-        update: Update = {"regions": self._changed(self.regions())}
+        update: Update = {"regions": self._changed(self.regions()), "lines": frames.chart(store.scene, store.position)}
         if link.startswith(f"{KEPT_KEY}=") and self._kept is not store.case.code:
             self._kept, update["keep"] = store.case.code, to_keep(store.case.code)
         yield update
@@ -212,21 +220,22 @@ class StepperPage(Page):
         else:
             self.store.open(PRESETS[0].query)
 
-    def _attempt(self, field: str, typed: str, change: Any, history: str = "push") -> Iterator[Update]:
+    def _attempt(
+        self, field: str, typed: str, change: Callable[[], None], history: str = "push", keeping: Problem | None = None
+    ) -> Iterator[Update]:
         try:
             change()
         except InputError as error:
             self.problem = Problem(field, typed, str(error))
-            yield {"regions": self._changed(self.regions())}
+            yield {"regions": self._changed(self.regions()), "refused": str(error)}
         else:
-            self.problem = None
+            self.problem = keeping
             yield from self.updates(history=history)
 
     def _show_case(self, case: Case) -> None:
         store, view = self.store, self.store.view
         if case.code is store.case.code:
-            drafted = self.problem is not None and self.problem.field == "draft"
-            store.show(case, replace(view, mark="") if drafted else view)
+            store.show(case, replace(view, mark="") if self._draft else view)
         else:  # Nothing that names a node carries over to another code.
             store.show(case, View(by=view.by, show=view.show, hide=view.hide), Position())
 

@@ -130,3 +130,12 @@ def test_panel_serve_runs_the_apps(visitors):
             visitor.click(name, role="link")
             expect(visitor.page.locator("[aria-current=page]")).to_have_text(name)
         visitor.page.goto("about:blank")
+
+
+def test_a_refusal_is_told_while_its_field_is_hidden(visitor):
+    visitor.open("?code=toric:3&error=I").click_on("S1")
+    assert visitor.page.is_visible("#problem") and not visitor.page.locator("#toast").text_content()
+    visitor.click_on("S1")
+    visitor.press("p")
+    visitor.click_on("S1")
+    assert "Click another check" in visitor.page.locator("#toast").text_content()

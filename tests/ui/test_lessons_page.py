@@ -76,3 +76,9 @@ def test_a_verdict_lasts_only_as_long_as_its_case(page):
     send(page, "edit", "X13 X14", field="error")
     assert "Solved." in send(page, "check")["regions"]["setup"]
     assert "verdict" not in send(page, "click", "q1")["regions"]["setup"]
+
+
+def test_a_stray_click_on_a_check_is_explained_and_does_not_swallow_the_verdict(page):
+    send(page, "open", "?lesson=5-ties&slide=7")
+    assert "another check" in send(page, "click", "S33")["refused"]
+    assert "Not yet." in send(page, "check")["regions"]["setup"] and not page.store.view.mark

@@ -2,7 +2,9 @@ from pathlib import Path
 
 import pytest
 
+from explorer import Case, Code, links
 from explorer.links import query_text
+from explorer.ui.keeping import case_pairs
 from explorer.ui.limits import ALONE
 from explorer.ui.stepper import StepperPage
 from explorer.ui.store import Store
@@ -49,3 +51,39 @@ def test_an_uploads_advice_names_buttons_not_options():
     answer(page, "open", value="")
     report = answer(page, "upload", field="pasted", value="11110000\n00001111")["regions"]
     assert "“Rows [X | Z]”" in report["upload-report"] and "--" not in report["upload-report"]
+
+
+def opened(link):
+    page = StepperPage()
+    answer(page, "open", value=link)
+    return page
+
+
+def test_a_change_brings_its_own_chart():
+    lines = answer(opened(""), "click", value="q1")["lines"]
+    beliefs = Case("ea-4-1-1", error="XIZX", p=0.1).run().steps(0, 31).beliefs[:, 0]
+    assert lines["title"] == "Belief of q1"
+    assert lines["lines"][0]["values"] == pytest.approx(beliefs[:, 0], abs=1e-4)
+
+
+def test_a_hidden_error_can_be_revealed_after_the_syndrome_is_set():
+    page = opened("code=steane&error=X1&hide=true")
+    answer(page, "click", value="S1")
+    assert page.store.view.hide and page.store.case.error is None and "Reveal" in page.regions()["toolbar"]
+
+
+def test_a_half_clicked_syndrome_shows_in_its_field_and_outlasts_a_change_of_view():
+    page = opened("code=toric:5&error=I")
+    assert 'value="S33"' in answer(page, "click", value="S33")["regions"]["setup"]
+    answer(page, "view", field="checks", value="z")
+    answer(page, "click", value="S38")
+    assert list(page.store.case._syndrome.nonzero()[0] + 1) == [33, 38] and not page.store.view.mark
+
+
+def test_a_custom_code_is_packed_once_and_keeps_its_own_name(monkeypatch):
+    packed = []
+    monkeypatch.setattr(links, "_pack", lambda code: packed.append(code.name) or code.name)
+    for name in ("first", "second"):
+        case = Case(Code.from_paulis(["XXX", "ZZI"], name=name), error="X1", p=0.1)
+        assert [case_pairs(one)[-1] for one in (case, case.replace(error="Z2"))] == [("custom", name)] * 2
+    assert packed == ["first", "second"]

@@ -74,7 +74,10 @@ class LessonsPage(StepperPage):
         yield from super().on_open(intent | {"value": query_text(rest)})
 
     def on_check(self, _intent: Intent) -> Iterator[Update]:
-        if self.problem and self.problem.field != "draft":
+        if self._draft:
+            self._show_case(self.store.case)
+            self.problem = None
+        if self.problem:
             return  # What is typed was refused, so the case on screen is an earlier answer.
         if challenge := self.place.slide.challenge:
             self._verdict = Verdict(self.store.case, challenge.objection(self.store.case))

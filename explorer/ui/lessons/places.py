@@ -9,7 +9,7 @@ from markupsafe import Markup
 from explorer.links import query_text
 from explorer.options import read_number
 from explorer.scene.playback import Playback
-from explorer.ui.lessons.lesson import Choice, Lesson, Slide
+from explorer.ui.lessons.lesson import Lesson, Slide
 from explorer.ui.lessons.stages import END, Stage
 from explorer.ui.templating import render
 
@@ -51,10 +51,6 @@ class Place:
         return (
             replace(slide.stage, case=slide.challenge.right.case, position=END) if slide.challenge else slide.stages[-1]
         )
-
-    @property
-    def choice(self) -> Choice | None:
-        return self.slide.prediction.choices[self.answer - 1] if self.slide.prediction and self.answer else None
 
     @property
     def previous(self) -> "Place | None":

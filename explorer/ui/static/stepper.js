@@ -1,6 +1,6 @@
 // The stepper: joins the player to the graphs, the timeline, the chart and the keys.
 
-import { actions, applyLink, element, flushLink, hooks, intend, open, refreshLink, standalone } from "tanner/app";
+import { actions, applyLink, element, flushLink, hooks, intend, open, refreshLink, standalone, toast } from "tanner/app";
 import { Chart } from "tanner/chart";
 import { onUpdate } from "tanner/connection";
 import { Graph } from "tanner/graph";
@@ -156,6 +156,9 @@ hooks.intent = () => ({ at: frame?.link });
 onUpdate((update) => {
   if (update.play) load(update);
   else if (update.window) player.receive(update.window);
+  if (update.lines && !frame.chart) chart.show(update.lines, player.at);
+  // The field that holds the reason is hidden while presenting, and on most slides.
+  if (update.refused && !element("problem")?.checkVisibility?.()) toast(update.refused);
   if (update.done) player.answered(update);
 });
 
