@@ -30,8 +30,6 @@ def run(args: argparse.Namespace) -> int:
         sys.stdout.write(code_bytes(code, format).decode())
     if format != "npz" and (code.priors is not None or code.observables is not None):
         print_notes([f"{format} holds the checks alone. To keep the priors and observables, save as npz."])
-    if format != "npz" and code.ebits:
-        print_notes(["Open the result with --assisted."])
     return 0
 
 

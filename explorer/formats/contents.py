@@ -106,8 +106,13 @@ def file_side(name: str) -> str | None:
     return None
 
 
-def choose_names(names: Collection[str]) -> list[str]:
-    """Of a file's matrices, the check matrix, or Hx and then Hz."""
+def choose_names(names: Collection[str], others: Collection[str] = ()) -> list[str]:
+    """Of a file's matrices, the check matrix, or Hx and then Hz. `others` are its variables that are not matrices."""
+    plain = set(map(_plain, names))
+    wanted = set() if plain >= {"hx", "hz"} or "h" in plain else {"h", "hx", "hz"} - plain
+    for name in others:
+        if _plain(name) in wanted:
+            raise InputError(f"{quote(name)} is not a 2-D matrix of real numbers. Save it as one, even for one row.")
     sides = [[name for name in names if css_side(name) == side] for side in "xz"]
     sides = [[name for name in side if _plain(name) in ("hx", "hz")] or side for side in sides]
     if all(len(side) == 1 for side in sides):
@@ -130,7 +135,8 @@ def gather(chosen: Mapping[str, Matrix], names: Collection[str]) -> Matrix | Pai
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", name[-100:].lower().rpartition(".")[2])
+    name = re.sub(r"(?<=.)[._](?:rows|supports?|data|dense|sparse)$", "", name[-100:].lower())
+    return re.sub(r"[^a-z0-9]", "", name.rpartition(".")[2])
 
 
 def _listed(names: Collection[str]) -> str:

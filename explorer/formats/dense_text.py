@@ -12,11 +12,12 @@ import scipy.sparse
 from explorer.errors import InputError, quote
 from explorer.formats.contents import Matrix
 from explorer.formats.limits import Limits
-from explorer.formats.text import numbered_lines, skipped_note, without_comments
+from explorer.formats.text import MAX_TITLES, numbered_lines, refuse_blanks, skipped_note, without_comments
 
 _WORDS = {"true": "1", "false": "0", ".": "0", "|": "|"}
 _WRAPPING = re.compile(
-    r"\\(?:begin|end)\{\w++\*?\}(?:\{[lcr| ]*+\})?|\\(?:left|right|hline)\b|\$|\b(?:sep=.$)"
+    r"\\(?:begin|end)\{\w++\*?\}(?:\{[lcr| ]*+\})?|\\(?:left|right|hline|(?:top|mid|bottom)rule)\b"
+    r"|^\$*+[A-Za-z]\w*+ ?= ?(?=\\)|\$|(?<!\\)\\[\[\]]|\b(?:sep=.$)|^Out\[\d++\]:|^>>>?[ \t]*+$"
     r"|\b(?:dtype|order) ?= ?[\w.'\"]++|\bshape ?= ?\([\d, ]*+\)"
     r"|^[ \t]*+[A-Za-z_][\w.]*+[ \t]*+(?::?=|<-)(?![ \t]*+\d++(?:[ \t]*+$|[,; ]++[A-Za-z]))"
     r"|(?<![\w.])(?:\w++\.){0,3}(?:(?:as)?array|[mM]atrix|tensor|sparse|logical|GF2?)(?=\()",
@@ -26,7 +27,11 @@ _SCALAR = re.compile(r"\bnp\.\w++\(([01](?:\.0)?)\)|\bnp\.(True|False)_")
 _WORDY_LINE = re.compile(r"(?m)^[-+0-9 \t.,;eE\[\]]*+[^\n].*")
 _GROUP = re.compile(r"[\[({]([^\[\](){}]*+)[\])}]")
 _SEPARATORS = str.maketrans(dict.fromkeys(",;&:\"'", " ") | {"|": " | "})
-_MAX_TITLES = 50
+_SPARSE_FORMS = 'Give lists of qubits as JSON, like {"H": [[1, 2], [2, 3]]}, and a list of entries as MatrixMarket.'
+_DECIMAL_COMMAS = re.compile(
+    r'(?:"?\w++"?[;\t])?(?:[ \t;]*+"?[01](?:,0++(?:[eE]\+?0++)?)?"?(?=[ \t;]|$))'
+    r'(?:[ \t;]++"?[01](?:,0++(?:[eE]\+?0++)?)?"?(?=[ \t;]|$))++[ \t;]*+'
+)
 
 
 @dataclass
@@ -68,7 +73,8 @@ def read_dense(text: str, limits: Limits) -> Matrix:
     if size or numbered:
         titles.append(rows.pop(0).text)
     notes = skipped_note(titles)
-    labelled = _has_row_labels(rows, titles, most) or 0 < numbered == len(rows[0].cells(most)) - 1
+    named = numbered or _named_columns(titles[-1] if titles else "")
+    labelled = _has_row_labels(rows, titles, most) or _has_spare_column(rows, named, most, numbered=bool(numbered))
     if labelled:
         notes += ("Skipped the first column, which labels the rows.",)
     words = rows[0].cells(most) if len(rows) == 1 else []
@@ -81,6 +87,10 @@ def read_dense(text: str, limits: Limits) -> Matrix:
     entries, barred = _build(rows, labelled, limits)
     if size and sorted(size) != sorted(entries.shape):
         raise InputError(f"The first line gives the size {size}, but a matrix of shape {entries.shape} follows.")
+    if named and entries.shape[1] not in (named, 2 * named):
+        raise InputError(f"The heading names {named} columns, but the rows have {entries.shape[1]}. Fill every cell.")
+    if entries.nnz == entries.shape[0] * entries.shape[1]:
+        refuse_blanks([(row.line, row.text) for row in rows], "0")
     return Matrix(entries, "barred" if barred else "numbers", notes)
 
 
@@ -107,7 +117,7 @@ def _split_titles(text: str) -> tuple[str, list[str]]:
     """The text with the headings at its top blanked, and those headings."""
     titles: list[str] = []
     last = 0
-    for number, line in islice(numbered_lines(text), _MAX_TITLES):
+    for number, line in islice(numbered_lines(text), MAX_TITLES):
         worded = re.search(r"[^\W\d_]|[-=_*]{3}", line) or re.fullmatch(r"\s*+\[\[?\d++, ?\d++, ?\d++\]\]?\s*+", line)
         if not worded or looks_like_bits(line):
             break
@@ -134,7 +144,8 @@ def _rows(text: str, limits: Limits) -> Iterator[_Row]:
         between = text[position : group.start() if group else None]
         if stray := re.search(r"[^\s\[\](){},;].*", between):
             line += between.count("\n", 0, stray.start())
-            raise InputError(f"Line {line} has {quote(stray[0])} outside the brackets of the rows. Keep one matrix.")
+            mend = _SPARSE_FORMS if re.search(r"\(\d++, ?\d++\)\s++1", text) else "Keep one matrix."
+            raise InputError(f"Line {line} has {quote(stray[0])} outside the brackets of the rows. {mend}")
         line += between.count("\n")
         if group is None:
             return
@@ -157,7 +168,7 @@ def _split_list(part: str) -> list[str]:
 def _line_rows(number: int, line: str, *, alone: bool) -> Iterator[_Row]:
     if not line.strip(" \t|:-=+"):
         return
-    if re.fullmatch(r'(?:[ \t;]*+"?[01],0++(?:[eE]\+?0++)?"?(?=[ \t;]|$)){2,}+[ \t;]*+', line):
+    if "," in line and _DECIMAL_COMMAS.fullmatch(line):
         line = line.replace(",", ".")
     if alone and re.search(r"\d[ ,]++\d", line):
         line = line.replace(";", "\\\\")
@@ -189,6 +200,22 @@ def _holds_twos(rows: list[_Row], most: int) -> bool:
     return any(cell in ("2", "3") for row in rows[:50] for cell in row.cells(most)[1:])
 
 
+def _named_columns(title: str) -> int:
+    """How many columns a heading like `check,q1,q2,q3` names, or 0 if it is another kind of heading."""
+    cells = _Row(0, re.sub("[,;]", " ", title)).cells(len(title))
+    for names in (cells, cells[1:]):
+        stem = names[0].rstrip("01") if names else ""
+        if len(names) > 2 and _counts_up([name.removeprefix(stem) for name in names]):
+            return len(names)
+    return 0
+
+
+def _has_spare_column(rows: list[_Row], named: int, most: int, *, numbered: bool) -> bool:
+    """Whether the heading leaves out a first column, as it does a table's index."""
+    first = rows[0].cells(most)
+    return 0 < named == len(first) - 1 and (numbered or (len(rows) < 3 and "|" not in first))
+
+
 def _has_row_labels(rows: list[_Row], titles: list[str], most: int) -> bool:
     firsts = [_Row(row.line, row.text[:80].lstrip(" \t,;|")).cells(2)[:1] for row in rows]
     labels = [cells[0] if cells else "" for cells in firsts]
@@ -209,7 +236,8 @@ def _build(rows: list[_Row], labelled: bool, limits: Limits) -> tuple[scipy.spar
         meanings = {cell: _digits(cell) if len(cell) < 50 else _digits.__wrapped__(cell) for cell in set(cells)}
         if None in meanings.values():
             bad = next(cell for cell in cells if meanings[cell] is None)
-            raise InputError(f"Line {row.line} holds {quote(bad)}, where a matrix of 0s and 1s should go on.")
+            mend = f" {_SPARSE_FORMS}" if bad.isdecimal() else ""
+            raise InputError(f"Line {row.line} holds {quote(bad)}, where a matrix of 0s and 1s should go on.{mend}")
         parts: list[str] = list(map(meanings.get, cells))  # type: ignore[arg-type]
         left, bar, right = "".join(parts).partition("|")
         digits = left + right

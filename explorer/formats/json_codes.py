@@ -1,6 +1,7 @@
 """JSON, or a dictionary: H, or Hx and Hz, as rows, bit strings, support lists or Pauli strings."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ def read_mapping(document: Mapping[Any, Any], limits: Limits) -> Contents:
     fields = dict(_fields(document, ""))
     tables = {name: value for name, value in fields.items() if _is_table(value)}
     tables = {name: table for name, table in tables.items() if not _is_prose(table)} or tables
-    names = choose_names(tables)
+    names = choose_names(tables, [name for name, value in fields.items() if name not in tables and _is_list(value)])
     nearby = {**fields, **{key.rpartition(".")[2]: fields[key] for key in fields if _are_siblings(key, names[0])}}
     n = next((nearby[key] for key in _LENGTH_KEYS if isinstance(nearby.get(key), int)), None)
     n = None if n is None else read_number("n", n, int, 1, limits.max_nodes)
@@ -48,6 +49,9 @@ def read_mapping(document: Mapping[Any, Any], limits: Limits) -> Contents:
     chosen = {name: tables[name] for name in names}
     if _are_supports(list(chosen.values()), n):
         entries, notes = read_supports([row for table in chosen.values() for row in table], limits, n=n, base=base)
+        shape = nearby.get("shape")
+        if len(names) == 1 and isinstance(shape, list) and shape[:1] != [entries.shape[0]]:
+            raise InputError(f"The shape {quote(shape)} does not fit {entries.shape[0]} lists of qubits, one a row.")
         split = len(chosen[names[0]])
         matrices = dict(zip(names, (Matrix(entries[:split]), Matrix(entries[split:])), strict=False))
         mend = [f'{note} To say otherwise, add "n" and "base" (0 or 1).' for note in notes]
@@ -82,6 +86,11 @@ def read_rows(rows: Any, limits: Limits) -> Matrix:
         array = np.asarray(rows)
     except ValueError:
         raise InputError("The rows differ in length. Every row needs one entry for each column.") from None
+    if array.dtype == object and array.ndim and not isinstance(rows, list | tuple):  # From pandas or SymPy.
+        return read_rows(array.tolist(), limits)
+    if array.dtype == object:
+        with suppress(TypeError, ValueError, OverflowError):
+            array = array.astype(float)
     if array.dtype.kind in "US" and array.ndim in (1, 2) and array.size and array.itemsize:
         limits.check_shape(len(array), array.size // len(array))
         try:
@@ -94,7 +103,7 @@ def read_rows(rows: Any, limits: Limits) -> Matrix:
 
 def _fields(document: Mapping[Any, Any], prefix: str, depth: int = 1) -> Iterator[tuple[str, Any]]:
     for key, value in document.items():
-        if isinstance(value, Mapping) and depth < _DEEPEST:
+        if isinstance(value, Mapping) and not scipy.sparse.issparse(value) and depth < _DEEPEST:
             yield from _fields(value, f"{prefix}{str(key)[:100]}.", depth + 1)
         else:
             yield f"{prefix}{key}", value
@@ -102,6 +111,10 @@ def _fields(document: Mapping[Any, Any], prefix: str, depth: int = 1) -> Iterato
 
 def _are_siblings(first: str, second: str) -> bool:
     return first.rpartition(".")[0] == second.rpartition(".")[0]
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
 
 
 def _is_table(value: Any) -> bool:

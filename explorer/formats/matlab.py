@@ -23,7 +23,7 @@ from explorer.formats.numpy_files import compressed_matrix
 
 _NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8", 16: "u1"}
 _MATRIX, _COMPRESSED = 14, 15
-_STRUCT, _SPARSE, _NUMERIC = 2, 5, range(6, 16)
+_CELL, _STRUCT, _SPARSE, _NUMERIC = 1, 2, 5, range(6, 16)
 _COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
 _HEADER_BYTES = 128
 _MAX_VARIABLES = 1000
@@ -52,10 +52,12 @@ def read_matlab(data: bytes, limits: Limits) -> Contents:
         raise
     except (ValueError, KeyError, IndexError, TypeError, OverflowError, struct.error, scipy.io.matlab.MatReadError):
         raise InputError("The MATLAB file is damaged or cut short. Save it again.") from None
-    tables = {name: array for name, array in variables.items() if array.ndim == 2 and math.prod(array.shape) > 1}
+    others = [name for name, array in variables.items() if array is None]
+    tables = {name: array for name, array in variables.items() if array is not None}
+    tables = {name: array for name, array in tables.items() if array.ndim == 2 and math.prod(array.shape) > 1}
     tables = {name: array for name, array in tables.items() if min(array.shape) > 1 or _is_bits(array)} or tables
     matrices = {}
-    for name in choose_names(tables):
+    for name in choose_names(tables, others):
         with naming(quote(name)):
             matrices[name] = number_matrix(tables[name], limits)
     return gather(matrices, tables)
@@ -70,6 +72,7 @@ class _Reader:
     order: str
     limits: Limits
     variables: dict[str, Any] = field(default_factory=dict)
+    """None for an array that is no real matrix."""
     unpacked: int = 0
 
     def read(self, data: memoryview) -> dict[str, Any]:
@@ -105,11 +108,14 @@ class _Reader:
         parts = list(islice(self._elements(body), _MAX_VARIABLES))
         flags = int(self._numbers(parts[0])[0]) if parts else 0
         kind = flags & 0xFF
-        if kind not in (_STRUCT, _SPARSE, *_NUMERIC):
+        if kind not in (_CELL, _STRUCT, _SPARSE, *_NUMERIC):
             return
         shape = tuple(map(int, self._numbers(parts[1])[:4]))
         name = name or _text(parts[2][1])
-        if not name or len(shape) != 2 or flags & _COMPLEX_FLAG:  # Objects keep their state in a nameless variable.
+        if not name:  # Objects keep their state in a nameless variable.
+            return
+        if kind == _CELL or len(shape) != 2 or flags & _COMPLEX_FLAG:
+            self.variables[name] = None
             return
         if min(shape) < 0:
             raise ValueError("negative size")

@@ -11,7 +11,7 @@ from explorer.codes.code import Code
 from explorer.errors import InputError, quote
 from explorer.formats.contents import Matrix, from_entries
 from explorer.formats.limits import Limits
-from explorer.formats.text import numbered_lines, without_comments
+from explorer.formats.text import assisted_comment, numbered_lines, without_comments
 
 _BANNER = re.compile(r"(?im)^[ \t]*+%{1,2} ?MatrixMarket(.*)")
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
@@ -74,7 +74,8 @@ def write_matrix_market(code: Code) -> str:
     values = [np.ones_like(letters)] if code.classical else [paulis.x_part(letters), paulis.z_part(letters)]
     table = np.column_stack([code.edge_checks + 1, code.checks.indices + 1, *values])
     field = "integer" if code.classical else "complex"
-    head = f"%%MatrixMarket matrix coordinate {field} general\n% Field: GF(2)\n{code.m} {code.n} {code.edges}\n"
+    head = f"%%MatrixMarket matrix coordinate {field} general\n% Field: GF(2)\n{assisted_comment(code, '%')}"
+    head += f"{code.m} {code.n} {code.edges}\n"
     return head + "".join(" ".join(map(str, row)) + "\n" for row in table.tolist())
 
 

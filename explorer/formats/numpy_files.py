@@ -43,11 +43,12 @@ def read_npz(data: bytes, limits: Limits) -> Contents:
             tables[prefix.strip("_.") or "H"] = {
                 k: arrays.pop(prefix + k) for k in _SPARSE_KEYS if prefix + k in arrays
             }
-    tables |= {name: array for name, array in arrays.items() if array.ndim == 2 + -(array.dtype.kind in "US")}
+    tables |= {name: array for name, array in arrays.items() if array.ndim == (1 if array.dtype.kind in "US" else 2)}
     tables |= {name: None for name in members if members[name] is None}
+    others = [name for name, array in arrays.items() if name not in tables and array.ndim]
     unnamed = list(tables) == ["arr_0", "arr_1"]
     matrices = {}
-    for name in list(tables) if unnamed else choose_names(tables):
+    for name in list(tables) if unnamed else choose_names(tables, others):
         if tables[name] is None:
             raise InputError(f"{quote(name)} {_PICKLED}")
         with naming(quote(name)):
@@ -130,6 +131,8 @@ def _array(data: bytes) -> np.ndarray | None:
             return None
         if min(shape, default=0) < 0 or math.prod(shape) * dtype.itemsize > len(data) - stream.tell():
             raise InputError(f"The header promises an array of shape {shape}, but the file is too short to hold it.")
+        if data.startswith(NPY_MAGIC, stream.tell() + math.prod(shape) * dtype.itemsize):
+            raise InputError("The file holds several arrays in a row. Save them by name, as np.savez(f, hx=, hz=).")
         flat = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
         return flat.reshape(shape, order="F" if by_columns else "C")
     except InputError:

@@ -12,11 +12,13 @@ from explorer.errors import InputError, quote
 from explorer.formats.contents import Matrix, from_entries
 from explorer.formats.limits import Limits
 from explorer.formats.supports import read_supports
-from explorer.formats.text import numbered_lines, skipped_note, without_comments
+from explorer.formats.text import MAX_TITLES, numbered_lines, refuse_blanks, skipped_note, without_comments
 
 _WRAPPING = re.compile(
-    r"(?:stim\.)?PauliString|\bPauli(?:List)?(?=\()|\\otimes|\\(?:begin|end)\{\w++\}|\\\\|[\"'`$⊗&<>⟨⟩]|^sep=.$"
-    r"|^[ \t]*+(?![xXzZlL]|\w*?[lL]ogical)\w++[ \t]*+=[ \t]*+(?=[\[({])",
+    r"^\$*+[HS]\w*+ ?= ?(?=\\)|(?:stim\.)?PauliString"
+    r"|\b(?:Pauli(?:List)?|StabilizerState|(?:np\.)?array)(?=\()|\bdtype=[\w'<]++"
+    r"|\\otimes|\\(?:begin|end)\{\w++\}|\\\\|[\"'`$⊗&<>⟨⟩]|^sep=.$"
+    r"|^[ \t]*+(?![xXzZlL]|\w*?[lL]ogical)\w++[ \t]*+=[ \t]*+(?=[\[({<⟨]|(?:np\.)?array\()",
     re.MULTILINE,
 )
 _LABEL = re.compile(
@@ -25,11 +27,10 @@ _LABEL = re.compile(
 )
 _HEADING = re.compile(r"(?i)\W*+(?:[xz][ -](?:type )?)?(?:stabili[sz]er|check|generator)s?(?: generators)?\W*+")
 _PLAIN_ROW = re.compile(r"[+-]?[IXYZ_]++")
-_LOGICALS = re.compile(r"(?im)^[ \t]*+[#%/]++ ?logicals?(?: [xz])?(?: operators?)?:?[ \t]*+$")
+_LOGICALS = re.compile(r"(?im)[#%/] ?(?:[xz] )?logicals?(?: [xz]_?\d*+)?(?: operators?)?:?[ \t]*+$")
 _SIGN = re.compile(r"\A(?:[+-](?:1(?![0-9]))?)?")
 _TERM = re.compile(r"([IXYZ])_?([0-9]{1,9})")
 _NUMBERS = bytes.maketrans(b"I_.XYZ", bytes([0, 0, 0, 1, 2, 3]))
-_MAX_TITLES = 50
 
 
 @dataclass
@@ -52,7 +53,7 @@ def read_paulis(text: str, limits: Limits) -> Matrix:
         raise InputError("Found no Pauli strings. Write one check a line, like XZZXI.")
     for heading in islice(_LOGICALS.finditer(text), 1):
         line = text.count("\n", 0, heading.start()) + 1
-        if line < found.rows[-1][0]:
+        if line <= found.rows[-1][0]:
             raise InputError(f"Line {line} heads logical operators, which would be read as checks. Remove them.")
     rows = []
     signed = False
@@ -61,6 +62,8 @@ def read_paulis(text: str, limits: Limits) -> Matrix:
             raise InputError(
                 f"Line {line}, {quote(row)}, has an imaginary phase, so it cannot be measured. Drop the i."
             )
+        if re.search(r"[0-9][ *·]++[0-9]", row):
+            raise InputError(f"Line {line}, {quote(row)}, has a number with no letter. Write terms like X1 X2.")
         signed |= row.startswith("-")
         rows.append((line, "".join(_SIGN.sub("", row, 1).replace("*", "").replace("·", "").split()).upper()))
     notes = (*skipped_note(found.titles), *found.notes)
@@ -68,7 +71,11 @@ def read_paulis(text: str, limits: Limits) -> Matrix:
         notes += ("Signs were dropped: a syndrome counts flips from each check's own sign.",)
     if all(_TERM.match(row) for _, row in rows):
         return _read_terms(rows, notes, limits)
-    return _read_letters(rows, notes, limits)
+    matrix = _read_letters(rows, notes, limits)
+    if matrix.entries.nnz == len(rows) * matrix.entries.shape[1]:
+        lines = text.split("\n")
+        refuse_blanks([(line, lines[line - 1]) for line, _ in rows], "I")
+    return matrix
 
 
 def write_paulis(code: Code) -> str:
@@ -83,12 +90,10 @@ def _split(text: str, limits: Limits) -> _Strings:
         if _PLAIN_ROW.fullmatch(line):  # The usual line needs none of the slow patterns below.
             found.rows.append((number, line))
             continue
-        bare = _LABEL.sub("", _WRAPPING.sub(" ", line))
+        bare = _LABEL.sub("", _WRAPPING.sub(" ", re.sub(r"(?<=_)\{(\d++)\}", r"\1", line)))
         if not bare.strip(" \t,;[](){}-=") or (found.rows and _HEADING.fullmatch(line)):
             continue
-        may_be_title = (
-            not found.rows and len(found.titles) < _MAX_TITLES and not re.match(r"[Sg]_?[01] ?[,;:=\t]", line)
-        )
+        may_be_title = not found.rows and len(found.titles) < MAX_TITLES and not re.match(r"[Sg]_?[01] ?[,;:=\t]", line)
         if may_be_title and not looks_like_paulis(line):
             found.titles.append(line)
             continue
@@ -108,10 +113,14 @@ def _split(text: str, limits: Limits) -> _Strings:
 def _split_words(found: _Strings, limits: Limits) -> None:
     """A space parts checks when they share one line or each has a sign, and otherwise only groups letters."""
     words = [row.split(maxsplit=limits.max_nodes) for _, row in found.rows]
-    if not any(len(row) > 1 for row in words) or any(_TERM.search(row.upper()) for _, row in islice(found.rows, 1)):
+    if not any(len(row) > 1 for row in words):
         return
-    lengths = {len(word.lstrip("+-")) for row in words for word in row}
-    if len(lengths) > 1 or lengths == {1}:
+    if _TERM.search(found.rows[0][1].upper()):
+        whole = all(len(_TERM.findall(word.upper())) > 1 for row in words for word in row)
+    else:
+        lengths = {len(word.lstrip("+-")) for row in words for word in row}
+        whole = len(lengths) == 1 and lengths != {1}
+    if not whole:
         return
     if len(words) == 1 or any(word[0] in "+-" for row in words for word in row[1:]):
         found.rows = [(line, word) for (line, _), row in zip(found.rows, words, strict=True) for word in row]

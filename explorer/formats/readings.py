@@ -1,5 +1,6 @@
 """From what a file holds to a code, with a note wherever it could be read another way."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -94,6 +95,8 @@ def _from_matrix(matrix: Matrix, name: str, choices: Choices) -> tuple[Code, lis
         raise
     if reading == "classical":
         if not choices.reading:
+            if re.fullmatch(r"(?i)(?:.*\.)?(?:g|gen|generator_?(?:matrix)?)", matrix.label):
+                notes.append(f"Read {quote(matrix.label)} as parity checks. A generator matrix gives the dual code.")
             notes += _other_readings(bits, css_side(matrix.label) or _side_in_name(name), assisted)
         return Code.from_parity_checks(bits), notes
     if reading == "css":

@@ -1,17 +1,18 @@
 """Recognise a file by its content, never by its name."""
 
 import re
+from dataclasses import replace
 
 from explorer.errors import InputError
 from explorer.formats.alist import is_alist, read_alist
-from explorer.formats.contents import Contents
+from explorer.formats.contents import Contents, Matrix
 from explorer.formats.json_codes import read_json
 from explorer.formats.limits import Limits
 from explorer.formats.matlab import is_matlab, read_matlab
 from explorer.formats.matrix_market import is_matrix_market, read_matrix_market
 from explorer.formats.numpy_files import NPY_MAGIC, read_npy, read_npz
 from explorer.formats.stim_models import is_stim, read_stim
-from explorer.formats.text import decode_text, plain_text
+from explorer.formats.text import ASSISTED_MARK, decode_text, plain_text
 from explorer.formats.written import read_written
 
 _JSON_OBJECT = re.compile(r"""((?:\s|//.*+|#.*+)*+)(?:\[\s*+)?\{\s*+(?:["'][^"'\n]*+["']\s*+:|\})""")
@@ -41,9 +42,9 @@ def read_text(text: str, limits: Limits) -> Contents:
     if opening := _JSON_OBJECT.match(text):
         return read_json("\n" * opening[1].count("\n") + text[opening.end(1) :], limits)
     if is_matrix_market(text):
-        return read_matrix_market(text, limits)
-    if is_stim(text):
-        return read_stim(text, limits)
-    if is_alist(text):
-        return read_alist(text, limits)
-    return read_written(text, limits)
+        contents: Contents = read_matrix_market(text, limits)
+    elif is_stim(text):
+        contents = read_stim(text, limits)
+    else:
+        contents = read_alist(text, limits) if is_alist(text) else read_written(text, limits)
+    return replace(contents, assisted=True) if isinstance(contents, Matrix) and ASSISTED_MARK in text else contents

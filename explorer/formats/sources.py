@@ -20,6 +20,7 @@ from explorer.formats.sniffer import read_contents, read_text
 from explorer.formats.stim_models import read_stim_object
 from explorer.formats.text import printable_name
 
+_ONE_CHECK = re.compile(r"[\w\s,*+-]*|[IXYZ01_.⊗|\[\] +-]*")
 _CHECKS_TEXT = re.compile(r"[-+IXYZixyz_01\s,]++|(?:[XYZ][0-9]++[\s*]*+)++")
 
 
@@ -89,7 +90,7 @@ def _read_object(source: Any, limits: Limits) -> Contents:
         source = [source]
     if library == "qldpc":
         return _read_qldpc(source, limits)
-    if isinstance(source, Mapping):
+    if isinstance(source, Mapping) and not scipy.sparse.issparse(source):
         return read_mapping(source, limits)
     if hasattr(source, "hx") and hasattr(source, "hz"):
         return Pair(read_rows(source.hx, limits), read_rows(source.hz, limits))
@@ -132,14 +133,14 @@ def _is_pair(source: Any) -> bool:
 
 def _is_whole_matrix(item: Any) -> bool:
     if isinstance(item, str):
-        return in_catalogue(item) or os.path.exists(item) or not re.fullmatch(r"[\w\s,*+-]*", item)
+        return in_catalogue(item) or os.path.exists(item) or not _ONE_CHECK.fullmatch(item)
     if isinstance(item, list | tuple):
         return (
             not item
             or isinstance(item[0], list | tuple | np.ndarray)
             or (len(str(item[0])) > 1 and isinstance(item[0], str))
         )
-    return isinstance(item, os.PathLike) or getattr(item, "ndim", 0) == 2
+    return isinstance(item, os.PathLike | Code) or _library(item) == "qldpc" or getattr(item, "ndim", 0) == 2
 
 
 def _one_matrix(contents: Contents, name: str) -> Matrix:

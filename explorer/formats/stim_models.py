@@ -41,7 +41,8 @@ def import_stim() -> ModuleType:
 
 def read_stim(text: str, limits: Limits) -> Code:
     stim = import_stim()
-    text = re.sub(r"#.*", "", text)
+    text = re.sub(r"\A\s*+stim\.\w++\('''|'''\)\s*+\Z", "", text)  # As a notebook shows it.
+    text = re.sub(r"(?m)^([ \t]*+\w++)\[[^\]\n]*+\]|#.*", r"\1", text)  # Tags and comments.
     depth = 0
     for brace in re.finditer(r"[{}]", text):
         depth = max(depth + (1 if brace[0] == "{" else -1), 0)

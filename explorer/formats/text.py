@@ -2,8 +2,9 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from explorer.codes.code import Code
 from explorer.errors import InputError, quote
 
 _MARKS = (
@@ -24,7 +25,11 @@ _PLAIN = str.maketrans(
 )
 # A spreadsheet's error value is a damaged cell. As a comment it would hide its whole row.
 _COMMENT = re.compile(r"(?:#(?!N/A|NAME\?|[A-Z/0]{3,6}!)|%|//).*")
+_FILLED = re.compile(r'[\s"+-]*+[1-3XYZxyz](?:\.0*+)?[\s"]*+')
 _LONGEST_NAME = 200
+MAX_TITLES = 50
+ASSISTED_MARK = "entanglement-assisted: these checks need not commute"
+"""A comment in the text formats that we write."""
 _FENCE = re.compile(r"(?m)^```\w*+[ \t]*+$")
 
 
@@ -65,6 +70,26 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
         number += text.count("\n", position, line.start())
         position = line.start()
         yield number, line[0]
+
+
+def refuse_blanks(rows: Sequence[tuple[int, str]], blank: str) -> None:
+    """For numbered rows that hold no `blank` at all: if their cells lie in different places, gaps stand for it."""
+
+    def places(row: str) -> list[int]:
+        separator = next((mark for mark in ";,\t" if mark in row.strip(" \t,;")), " ")
+        filled = [index for index, cell in enumerate(row.split(separator)) if _FILLED.fullmatch(cell)]
+        # Spaces and tabs also indent, but a spreadsheet writes a tab for each empty cell at the end as well.
+        indented = separator == " " or (separator == "\t" and not any(other.endswith("\t") for _, other in rows[:2]))
+        return [index - filled[0] * indented for index in filled]
+
+    first = places(rows[0][1])
+    for line, row in dict.fromkeys(rows):  # Many checks may share one line.
+        if len(here := places(row)) == len(first) and here != first:
+            raise InputError(f"Line {line} has its empty cells elsewhere than line {rows[0][0]}. Write {blank} there.")
+
+
+def assisted_comment(code: Code, opener: str) -> str:
+    return f"{opener} {ASSISTED_MARK}\n" if code.assisted and code.ebits else ""
 
 
 def printable_name(name: str) -> str:

@@ -8,6 +8,7 @@ from explorer.formats.matrix_market import write_matrix_market
 from explorer.formats.numpy_files import write_npz
 from explorer.formats.pauli_text import write_paulis
 from explorer.formats.readings import GF4_ORDER
+from explorer.formats.text import assisted_comment
 
 
 def _paulis(code: Code) -> bytes:
@@ -15,7 +16,7 @@ def _paulis(code: Code) -> bytes:
         raise InputError("A classical code has no Pauli strings. Save it as alist, mtx or npz.")
     if code.m * (code.n + 1) > DEFAULT_LIMITS.max_bytes:
         raise InputError(f"Pauli strings of this code would take {code.m * code.n:,} bytes. Save it as mtx or npz.")
-    return write_paulis(code).encode()
+    return (write_paulis(code) + assisted_comment(code, "#")).encode()
 
 
 def _alist(code: Code) -> bytes:
@@ -23,7 +24,7 @@ def _alist(code: Code) -> bytes:
         return write_alist(code.z_block, with_values=False).encode()
     values = code.checks.copy()
     values.data = GF4_ORDER[values.data]
-    return write_alist(values, with_values=True).encode()
+    return (write_alist(values, with_values=True) + assisted_comment(code, "#")).encode()
 
 
 WRITERS = {"paulis": _paulis, "alist": _alist, "mtx": lambda code: write_matrix_market(code).encode(), "npz": write_npz}

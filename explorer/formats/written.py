@@ -14,9 +14,11 @@ from explorer.formats.pauli_text import looks_like_paulis, read_paulis
 from explorer.formats.text import numbered_lines, without_comments
 
 _HEADING = re.compile(
-    r"(?m)^[ \t]*+(?:[#%/]{1,2} ?name: (\w++)|([A-Za-z]\w{0,40}+)[ \t]*+=(?=[ \t]*+(?:$|[\[({a-z]))"
-    r"|[#%/ \t\"]*+((?i:[hl]_?[xz]|[xz][ -](?:checks|stabili[sz]ers)))[ \t,;\"]*+(?::|$))"
+    r"(?m)^[ \t]*+(?:[#%/]{1,2} ?name: (\w++)|\$*+([A-Za-z]\w{0,40}+)[ \t]*+=(?=[ \t]*+(?:$|[\[({a-z\\]))"
+    r"|[#%/ \t\"]*+((?i:[hl]_?[xz]|[xz][ -](?:checks|stabili[sz]ers)))(?: matrix)?(?: \([\d x×,]++\))?"
+    r"[ \t,;\"]*+(?::|$))"
 )
+_PARAMETER = re.compile(r"(?im)^[nkd] ?= ?\d++;?[ \t]*+$")
 _MAX_SECTIONS = 100
 
 
@@ -50,15 +52,19 @@ def read_written(text: str, limits: Limits) -> Matrix | Pair:
 def read_strings(strings: Sequence[str], limits: Limits) -> Matrix:
     """A list with one check in each string."""
     limits.check_shape(len(strings), 1)
-    reader, fits = (read_paulis, looks_like_paulis) if _holds_paulis("\n".join(strings[:200])) else (read_dense, None)
+    lettered = _holds_paulis("\n".join(strings[:200]))
+    reader, fits = (read_paulis, looks_like_paulis) if lettered else (read_dense, looks_like_bits)
     for number, string in enumerate(strings, 1):
-        if re.search(r"[\n#%/]", string.strip()) or not (fits or looks_like_bits)(string):
+        if re.search(r"[\n#%/]", string.strip()) or not fits(string):
             raise InputError(f"Row {number}, {quote(string)}, is not a string of bits or of I, X, Y and Z.")
     return reader("\n".join(string.strip() for string in strings), limits)
 
 
 def _holds_paulis(text: str) -> bool:
-    lines = [line for _, line in islice(numbered_lines(without_comments(text)), 200) if not css_side(line[:30])]
+    text = without_comments(text)
+    lines = [line for _, line in islice(numbered_lines(text), 200)]
+    # Without its underscores, the check X__ would pass for the heading X.
+    lines = [line for line in lines if not css_side(re.sub(r"(?<![^\W_XZxz])_(?![^\W_XZxz])", "I", line[:30]))]
     letters = [looks_like_paulis(line) for line in lines]
     bits = sum(looks_like_bits(line) and not lettered for line, lettered in zip(lines, letters, strict=True))
     return sum(letters) > bits or bool(re.fullmatch(r"(?:\s*+[IXYZ])++\s*+", text))
@@ -67,7 +73,7 @@ def _holds_paulis(text: str) -> bool:
 def _read_section(text: str, limits: Limits) -> Matrix:
     sparse = re.search(r"# type: sparse.*\n# nnz: (\d+)\n# rows: (\d+)\n# columns: (\d+)\n", text)
     if sparse is None:
-        return read_dense(text, limits)
+        return read_dense(_PARAMETER.sub("", text), limits)
     # Octave lists a sparse matrix as MatrixMarket does.
     head = sparse.expand(r"%%MatrixMarket matrix coordinate real general\n\2 \3 \1\n")
     return read_matrix_market(head + text[sparse.end() :], limits)

@@ -136,3 +136,19 @@ def test_tighter_limits(data, limits):
     assert read(data).n == 8
     with pytest.raises(InputError, match="over the limit"):
         read(data, limits=limits)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        written(scipy.io.savemat, {"H": np.array([HZ, HZ]), "L": HX}),
+        written(scipy.io.savemat, {"H": HZ * 1j, "L": HX}),
+        written(scipy.io.savemat, {"H": np.array([HX, HZ], object), "L": HX}),
+        written(np.savez, hx=HX[0], hz=HZ),
+        written(np.save, HX) + written(np.save, HZ),
+    ],
+    ids=["3-D", "complex", "cell", "1-D", "two saves"],
+)
+def test_no_other_matrix_is_read_in_place_of_the_checks(data):
+    with pytest.raises(InputError, match=r"not a 2-D matrix|several arrays"):
+        read_uploads([("file", data)])

@@ -23,6 +23,12 @@ CIRCUIT = stim.Circuit.generated(
 @pytest.mark.parametrize(
     ("source", "code"),
     [
+        (scipy.sparse.dok_array(H), HAMMING),
+        (pd.DataFrame(H).convert_dtypes(), HAMMING),
+        (pd.Series(STRINGS), FIVE),
+        ((HAMMING, HAMMING), STEANE),
+        (["X⊗X", "Z⊗Z"], load_code("xx-zz")),
+        (stim.Tableau(2).to_stabilizers(), Code.from_paulis(["ZI", "IZ"])),
         *((form(H), HAMMING) for form in (np.array, np.ndarray.tolist, pd.DataFrame, scipy.sparse.lil_matrix, list)),
         (["0001111", "0110011", "1010101"], HAMMING),
         ((H, scipy.sparse.csc_array(H)), STEANE),

@@ -38,8 +38,9 @@ def test_classical_codes(matrix):
 def test_quantum_codes(letters):
     code = Code(letters, assisted=True)
     for format in FORMATS:
-        assert read_uploads([("file", code_bytes(code, format))], assisted=True) == code, format
-    assert [list(stim.PauliString(row)) for row in code_bytes(code, "paulis").decode().split()] == letters.tolist()
+        assert read_uploads([("file", code_bytes(code, format))]) == code, format
+    rows = code_bytes(code, "paulis").decode().partition("#")[0].split()
+    assert [list(stim.PauliString(row)) for row in rows] == letters.tolist()
 
 
 @settings(max_examples=150)

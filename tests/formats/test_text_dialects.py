@@ -76,7 +76,11 @@ DENSE = [
     pd.DataFrame(H).to_csv(index=False),
     pd.DataFrame(H).to_csv(header=False),
     pd.DataFrame(H, ["S1", "S2", "S3"], list("abcdefg")).to_csv(),
+    pd.DataFrame(H * 1.0).to_csv(sep=";", decimal=","),
     str(pd.DataFrame(H)),
+    f"Out[3]: {H!r}",
+    ">> H\nH =\n" + joined("  ") + "\n>> ",
+    "\\[\nH = \\begin{bmatrix}" + joined("&", "\\\\\n") + "\\end{bmatrix}\n\\]",
     str(H),
     repr(H.astype(np.uint8)),
     str(H.astype(float)),
@@ -117,6 +121,10 @@ PAULIS = [
     "q1,q2,q3,q4,q5\n" + "\n".join(map(",".join, STRINGS)),
     "The five-qubit code\n" + "\n".join(f"S{number} = {row}  # a check" for number, row in enumerate(STRINGS, 1)),
     pd.DataFrame({"stabilizer": STRINGS}).to_csv(),
+    repr(np.array(STRINGS)),
+    f"S = <{', '.join(STRINGS)}>",
+    "X0*Z1*Z2*X3 X1*Z2*Z3*X4 X0*X2*Z3*Z4 Z0*X1*X3*Z4",
+    "X_{1} Z_{2} Z_3 X_4\nX2 Z3 Z4 X5\nX1 X3 Z4 Z5\nZ1 X2 X4 Z5",
     "X1 Z2 Z3 X4\nX2 Z3 Z4 X5\nX1 X3 Z4 Z5\nZ1 X2 X4 Z5",
     "X0*Z1*Z2*X3, X1*Z2*Z3*X4, X0*X2*Z3*Z4, Z0*X1*X3*Z4",
     BARRED,
@@ -153,6 +161,11 @@ PAIRS = [
     "// From MATLAB\n" + json.dumps({"n": 4.0, "hx": [[1.0, 2.0, 3.0, 4.0]], "hz": [[1.0, 2.0], [3.0, 4.0]]}),
     str({"hx": HX, "hz": HZ, "css": True}),
     f"hx = np.array({HX})\nhz = np.array({HZ})",
+    f"import numpy as np\nn = 4\nHx = np.array({HX})\nHz = np.array({HZ})\nk = 1",
+    json.dumps({"hx": {"shape": [1, 4], "data": HX}, "hz": {"shape": [2, 4], "data": HZ}}),
+    json.dumps({"Hx_support": [[0, 1, 2, 3]], "Hz_support": [[0, 1], [2, 3]]}),
+    "# Hx matrix (1 x 4)\n1111\n# Hz matrix (2 x 4)\n1100\n0011",
+    "$H_X = \\begin{pmatrix}1&1&1&1\\end{pmatrix}$\n$H_Z = \\begin{pmatrix}1&1&0&0\\\\0&0&1&1\\end{pmatrix}$",
     "# Hz\n1100\n0011\n# Hx\n1111",
     "Hx:\n1 1 1 1\n\nHz:\n1 1 0 0\n0 0 1 1",
     "X stabilizers:\nXXXX\nZ stabilizers:\nZZII\nIIZZ",
@@ -168,6 +181,14 @@ SAMPLES = [
     ("XZXI|X\nXXIX|Z\nYZZX|I\nZXXY|I", Code.from_paulis(["XZXI", "XXIX", "YZZX", "ZXXY"], assisted=True)),
     ("1 1\n1 0\n", Code.from_parity_checks([[1, 1], [1, 0]])),
     (str(pd.DataFrame(HZ)), Code.from_parity_checks(HZ)),
+    (str(pd.DataFrame(HZ, columns=["q1", "q2", "q3", "q4"])), Code.from_parity_checks(HZ)),
+    (pd.DataFrame(HX).add_prefix("q").to_csv(index_label="check"), Code.from_parity_checks(HX)),
+    ("H = [1\t1\t1;\n\t1\t1\t1]", Code.from_parity_checks(np.ones((2, 3)))),
+    ("X X\n-Z Z", Code.from_paulis(["XX", "ZZ"])),
+    ("+ X X\nZ Z", Code.from_paulis(["XX", "ZZ"])),
+    ("+Z__\n+_X_", Code.from_paulis(["ZII", "IXI"])),
+    ("Z1Z2 Z3Z4", Code.from_paulis(["ZZII", "IIZZ"])),
+    (f"stim.DetectorErrorModel('''\n{DEM.replace('r(', 'r[#}](')}''')", read(DEM)),
     ("11 10\n01 11\n", Code.from_parity_checks([[1, 1, 1, 0], [0, 1, 1, 1]])),
     (DEM, read(DEM)),
 ]
@@ -199,6 +220,17 @@ def test_every_dialect_however_saved(text, code):
         ("1O11\n0110\n", "Line 1 holds '1O11'"),
         ("1 1 0\n0 1 1\nand so on\n", "Line 3 holds 'and'"),
         ("1,1,0,1\n0,,1,1\n", "Line 2 has an empty cell"),
+        ("1,1,\n,1,1\n", "Line 2 has its empty cells.*Write 0"),
+        ("1\t1\t\n\t1\t1\n", "Line 2 has its empty cells"),
+        (joined(" ", words=" 1"), "Line 2 has its empty cells"),
+        ("\n".join(map("\t".join, STRINGS)).replace("I", ""), "Line 2 has its empty cells.*Write I"),
+        ("Z,Z,\n,Z,Z", "Line 2 has its empty cells"),
+        ("q1,q2,q3,q4\n1,0,1,\n0,1,1,", "names 4 columns, but the rows have 3"),
+        ("[[0, 4], [4, 5]]", "holds '4'.*lists of qubits as JSON"),
+        ("X1 2\nX1 X12", "number with no letter"),
+        ("XXXX\nZZZZ\nZZII # logical Z", "Line 3 heads logical"),
+        ('{"Hx": [1, 1, 1, 1], "Hz": [[1, 1, 0, 0]]}', "'Hx' is not a 2-D matrix"),
+        ('{"H": {"shape": [2, 5], "coords": [[0, 1], [0, 4], [1, 2]]}}', "shape"),
         ("#DIV/0!,1,0,1\n0,1,1,0\n", "Line 1 holds '#DIV/0!'"),
         ("name,check\nS1,to do\nS2,IXZZX\nS3,XIXZZ", "Line 2"),
         ("1 1 0\n0 0.5 1\n", "'0.5'"),
@@ -260,6 +292,10 @@ def test_an_even_matrix_is_classical_and_names_the_other_reading():
     assert read(SYMPLECTIC, reading="symplectic") == FIVE
     assert read(BARRED, reading="classical") == code
     assert read(joined(" ")).notes == ()
+
+
+def test_a_matrix_named_as_a_generator_gets_a_note():
+    assert "dual code" in read(json.dumps({"G": H.tolist()})).notes[0]
 
 
 def test_other_readings():
