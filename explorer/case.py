@@ -10,8 +10,8 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 
 from explorer.codes import gf2, paulis
-from explorer.codes.code import Code, holds_whole_numbers
-from explorer.codes.noise import channel, noise_name, read_prior, read_rate
+from explorer.codes.code import Code, as_array, contents, holds_whole_numbers
+from explorer.codes.noise import channel, noise_name, priors_by_qubit, read_prior, read_rate
 from explorer.decoder import Decoder
 from explorer.draws import MAX_SEED, sample_errors
 from explorer.engine.trace import Trace
@@ -77,11 +77,12 @@ class Case:
             raise InputError("Give one of an error, a syndrome and a received word, not several.")
         if received is not None and not code.classical:
             raise InputError("Only a classical code has a received word. Give an error or a syndrome.")
+        noisy = channel(code, p, noise)  # The true rate is needed even if the decoder assumes another.
         if error is None and syndrome is None and received is None:
-            error = sample_errors(channel(code, p, noise), seed, np.array([shot]))[0]
+            error = sample_errors(noisy, seed, np.array([shot]))[0]
+        moves = [moves] if isinstance(moves, str) else moves
         if len(moves) > MAX_MOVES:
             raise InputError(f"A case may hold up to {MAX_MOVES} moves, not {len(moves)}.")
-        by_qubit = {read_number("A prior's qubit", q, int, 0, code.n - 1): v for q, v in dict(priors).items()}
         vars(self).update(
             code=code,
             error=None if error is None else error_text(code, _read_error(code, error)),
@@ -92,14 +93,14 @@ class Case:
             decoder=str(Spec.for_code(code, decoder)),
             seed=seed,
             shot=shot,
-            priors=tuple((qubit, read_prior(code, by_qubit[qubit])) for qubit in sorted(by_qubit)),
+            priors=tuple(priors_by_qubit(code, priors).items()),
             moves=tuple(map(str, sorted((Move.read(move, code) for move in moves), key=lambda move: move.step))),
         )
         if self.syndrome is not None and not _is_possible(code, self.syndrome):
             raise ImpossibleSyndrome(
                 "No error can make this syndrome: some checks are products of others, and their bits disagree."
             )
-        self._decoder()  # Refuses a missing rate, or a strategy that cannot apply, now rather than at run time.
+        self._decoder()  # Refuses a strategy that cannot apply now, rather than at run time.
 
     def replace(self, **changes: Any) -> "Case":
         """A copy with some fields changed. A new error, syndrome or received word displaces the old one."""
@@ -166,7 +167,7 @@ def _is_possible(code: Code, syndrome: str) -> bool:
 def _read_error(code: Code, error: Any) -> np.ndarray:
     if isinstance(error, str):
         return paulis.read_error(error, code.n, classical=code.classical)
-    if np.ndim(error) != 1:
+    if as_array(error, "error").ndim != 1:
         raise InputError(f"An error is text or one row of {code.n} numbers, not shape {np.shape(error)}.")
     return code._errors(error)
 
@@ -176,7 +177,7 @@ def _read_bits(bits: Any, length: int, name: str, units: str) -> str | None:
         return None
     if isinstance(bits, str):
         return paulis.bits_text(paulis.read_bits(bits, length, name=name, units=units))
-    array = np.asarray(bits)
+    array = as_array(bits, name)
     if array.shape != (length,) or not holds_whole_numbers(array, 1):
-        raise InputError(f"The {name} must be {length} bits; got shape {array.shape} of {array.dtype}.")
+        raise InputError(f"The {name} must be {length} bits, not {contents(array)}.")
     return paulis.bits_text(array)

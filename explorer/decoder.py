@@ -10,8 +10,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.codes.code import Code, holds_whole_numbers
-from explorer.codes.noise import channel, read_prior
+from explorer.codes.code import Code, as_array, contents, holds_whole_numbers
+from explorer.codes.noise import channel, priors_by_qubit
 from explorer.draws import MAX_SEED
 from explorer.engine.graphs import graphs_for
 from explorer.engine.history import History, Manual
@@ -65,9 +65,8 @@ class Decoder:
         self.code: Code = load_code(code)
         self._spec = Spec.for_code(self.code, spec)
         self._channel = channel(self.code, self._spec.settings.p or p, noise)
-        for qubit, prior in (priors or {}).items():
-            values = np.array(read_prior(self.code, prior))
-            self._channel[read_number("A prior's qubit", qubit, int, 0, self.code.n - 1)] = values / values.sum()
+        for qubit, prior in priors_by_qubit(self.code, priors).items():
+            self._channel[qubit] = np.array(prior) / np.sum(prior)
         graphs = graphs_for(self.code, self._spec.bp, self._channel)
         for strategy in self._spec.strategies:
             for graph in graphs:
@@ -82,12 +81,9 @@ class Decoder:
 
         Random strategies draw from `seed` and each row's shot number: `shots`, or by default its index.
         """
-        try:
-            given = np.asarray(syndromes)
-        except ValueError:
-            raise InputError(f"Syndromes must be rows of {self.code.m} bits, but these differ in length.") from None
+        given = as_array(syndromes, "syndromes")
         if given.ndim not in (1, 2) or given.shape[-1] != self.code.m or not holds_whole_numbers(given, 1):
-            raise InputError(f"Syndromes must be rows of {self.code.m} bits; got shape {given.shape} of {given.dtype}.")
+            raise InputError(f"Syndromes must be rows of {self.code.m} bits, not {contents(given)}.")
         rows = given.reshape(-1, self.code.m).astype(np.uint8, copy=False)
         count = len(rows)
         numbers = np.arange(count) if shots is None else np.atleast_1d(shots)

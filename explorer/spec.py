@@ -26,6 +26,8 @@ class Spec:
 
     @classmethod
     def read(cls, text: str) -> "Spec":
+        if not isinstance(text, str):
+            raise InputError(f"A decoder spec is text, like 'bp2+osd', not {type(text).__name__}.")
         # A link turns a plus into a space, so a space between two words separates strategies too.
         tidy = re.sub(r"\s*([:,=+])\s*", r"\1", " ".join(text.split()))
         first, *rest = re.split(r"(?<![0-9]e)[+ ]|[+ ](?![0-9])", tidy)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from explorer import Decoder, InputError, decoder, load_code
+from explorer import Case, Decoder, InputError, decoder, load_code
 from explorer.codes.noise import channel
 from explorer.draws import sample_errors, uniform
 
@@ -37,7 +37,7 @@ def test_a_lit_check_of_a_skipped_half_is_never_matched():
 
 @pytest.mark.parametrize("bad", [SYNDROMES[:, 1:], 2 * SYNDROMES, SYNDROMES - 0.5, "0101", [[0] * 32, [0]], None])
 def test_bad_syndromes_are_refused(bad):
-    with pytest.raises(InputError, match="rows of 32 bits"):
+    with pytest.raises(InputError, match=r"rows of 32 bits|differ in length"):
         Decoder(CODE, p=0.1).decode(bad)
 
 
@@ -49,3 +49,21 @@ def test_sampled_errors_follow_the_channel_and_the_shot_number():
     others = [errors[1:, 0], errors[:-1, 2], sample_errors(noise, 6, np.arange(99_999))[:, 0]]
     others.append(uniform(5, np.arange(99_999), (0,), 1)[:, 0])
     assert np.abs(np.corrcoef([errors[:-1, 0], *others])[0, 1:]).max() < 0.013
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"priors": np.full((7, 2), 0.5)}, "priors maps qubits"),
+        ({"priors": {0: 0.3}}, "priors maps qubits"),
+        ({"priors": [0.1] * 7}, "priors maps qubits"),
+        ({"decoder": ["bp2"]}, "spec is text"),
+        ({"noise": [1, 0, 0]}, "Unknown noise"),
+        ({"syndrome": [-1, 1, 1]}, "values from -1 to 1"),
+        ({"syndrome": [[0], [1, 1]]}, "differ in length"),
+        ({"error": [[0], [1, 1]]}, "differ in length"),
+    ],
+)
+def test_options_of_the_wrong_kind_are_named(options, words):
+    with pytest.raises(InputError, match=words):
+        Case("hamming", p=0.1, **options)

@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from explorer.cli.plugins import load_plugin
 from explorer.errors import InputError, unknown
@@ -26,7 +26,21 @@ COMMANDS = {
 BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 2, 130, 141
 
 
+class _StoreOnce(argparse.Action):
+    """argparse would keep the last of `--error X1 --error X2`, and say nothing."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, values: Any, flag: str | None = None) -> None:
+        if parser.given.setdefault(self.dest, values) != values:
+            raise InputError(f"{flag} is given twice, but {parser.prog} takes one. Keep one.")
+        setattr(namespace, self.dest, values)
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options, allow_abbrev=False)
+        self.given: dict[str, Any] = {}
+        self.register("action", None, _StoreOnce)
+
     def error(self, message: str) -> NoReturn:
         if message.startswith("unrecognized") and os.path.isfile(message.partition(": ")[2]):
             message += ". A CSS pair is given as --hx FILE --hz FILE, and a file to write as --out FILE"
@@ -58,11 +72,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
-    shared = _Parser(prog=PROGRAM, add_help=False, allow_abbrev=False)
+    shared = _Parser(prog=PROGRAM, add_help=False)
     shared.add_argument(
         "--plugin", action="append", default=[], metavar="FILE_OR_MODULE", help="import your own strategies first"
     )
     common, words = shared.parse_known_args(words)
+    if words[:1] == ["help"] and words[1:]:
+        words = [words[1], "--help"]
     first = words[0] if words else "--"
     if first in ("-h", "--help", "help", "--version"):
         print(_version() if first == "--version" else _overview())
@@ -73,7 +89,7 @@ def _run(words: list[str]) -> int:
     for plugin in common.plugin:
         load_plugin(plugin)
     command = import_module(f"explorer.cli.{name}")
-    parser = _Parser(prog=f"{PROGRAM} {name}", description=COMMANDS[name], parents=[shared], allow_abbrev=False)
+    parser = _Parser(prog=f"{PROGRAM} {name}", description=COMMANDS[name], parents=[shared])
     command.add_arguments(parser)
     return command.run(parser.parse_args(words, common))
 

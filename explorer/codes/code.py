@@ -226,10 +226,10 @@ class Code:
             object.__setattr__(self, "observables", observables)
 
     def _errors(self, errors: ArrayLike) -> np.ndarray:
-        given = np.asarray(errors)
+        given = as_array(errors, "errors")
         largest = 1 if self.classical else 3
         if given.shape[-1:] != (self.n,) or not holds_whole_numbers(given, largest):
-            raise InputError(f"An error is {self.n} whole numbers from 0 to {largest}; got shape {given.shape}.")
+            raise InputError(f"An error is {self.n} whole numbers from 0 to {largest}, not {contents(given)}.")
         return np.require(given, np.uint8, ["C", "W"])
 
     def _where(self, keep: np.ndarray) -> scipy.sparse.csr_array:
@@ -275,6 +275,24 @@ def anticommuting_rows(operators: scipy.sparse.csr_array) -> tuple[np.ndarray, n
     return table.indptr.astype(np.uint32), table.indices.astype(np.uint32)
 
 
+def as_array(rows: Any, name: str) -> np.ndarray:
+    try:
+        return np.asarray(rows)
+    except ValueError:
+        raise InputError(f"The rows of the {name} differ in length.") from None
+
+
+def contents(array: np.ndarray) -> str:
+    """An array as a refusal describes it.
+
+    >>> contents(np.array([-1, 1, 1]))
+    'shape (3,) with values from -1 to 1'
+    """
+    if array.size and array.dtype.kind in "uif":
+        return f"shape {array.shape} with values from {array.min():g} to {array.max():g}"
+    return f"shape {array.shape} of {array.dtype}"
+
+
 def holds_whole_numbers(array: np.ndarray, largest: int) -> bool:
     """Whether every entry is one of 0, 1, … `largest`."""
     if array.dtype.kind not in "buif":
@@ -301,10 +319,7 @@ def check_size(rows: int, columns: int, entries: int = 0) -> None:
 
 def integer_matrix(matrix: Any, name: str, largest: int) -> scipy.sparse.csr_array:
     sparse = scipy.sparse.issparse(matrix)
-    try:
-        matrix = matrix if sparse else np.asarray(matrix)
-    except ValueError:
-        raise InputError(f"The rows of the {name} differ in length.") from None
+    matrix = matrix if sparse else as_array(matrix, name)
     if matrix.ndim != 2 or matrix.dtype.kind not in "buif":
         raise InputError(f"The {name} must be a 2-D array of numbers, not shape {matrix.shape} of {matrix.dtype}.")
     check_size(matrix.shape[0], matrix.shape[1], matrix.nnz if sparse else int(np.count_nonzero(matrix)))

@@ -1,6 +1,7 @@
 """Noise: each qubit's probabilities of I, X, Y and Z."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -26,10 +27,10 @@ def noise_ratios(noise: str) -> tuple[float, ...]:
     >>> noise_ratios("1:1:10")
     (1.0, 1.0, 10.0)
     """
-    if noise in NAMED_NOISE:
+    if str(noise) in NAMED_NOISE:
         return NAMED_NOISE[noise]
-    if noise.count(":") != 2:
-        raise unknown("noise", noise, [*NAMED_NOISE, "X:Y:Z ratios such as 1:1:10"])
+    if not isinstance(noise, str) or noise.count(":") != 2:
+        raise unknown("noise", str(noise), [*NAMED_NOISE, "X:Y:Z ratios such as 1:1:10"])
     ratios = tuple(read_number("A noise ratio", part, float, 0, 1e15) for part in noise.split(":"))
     if not any(ratios):
         raise InputError(f"The noise {quote(noise)} makes no errors. Make one ratio positive.")
@@ -53,6 +54,18 @@ def channel(code: Code, p: float | None, noise: str | None = None) -> np.ndarray
     else:
         raise InputError("This code carries no priors of its own, so it needs an error rate. Give p, as in --p 0.05.")
     return np.column_stack([1 - rates, np.outer(rates, ratios / ratios.sum())])
+
+
+def priors_by_qubit(code: Code, priors: Any) -> dict[int, tuple[float, float, float, float]]:
+    """A mapping or pairs, from qubits counted from 0 to their (pI, pX, pY, pZ), checked and in order."""
+    try:
+        if isinstance(priors, np.ndarray):  # Rows (p0, p1) would pass for pairs.
+            raise TypeError
+        given = {qubit: list(values) for qubit, values in dict(priors or ()).items()}
+    except (TypeError, ValueError):
+        raise InputError("priors maps qubits to (pI, pX, pY, pZ), as in {3: (0.45, 0.45, 0.05, 0.05)}.") from None
+    qubits = (read_number("A prior's qubit", qubit, int, 0, code.n - 1) for qubit in given)
+    return dict(sorted((qubit, read_prior(code, values)) for qubit, values in zip(qubits, given.values(), strict=True)))
 
 
 def read_prior(code: Code, values: Sequence[object]) -> tuple[float, float, float, float]:

@@ -51,7 +51,7 @@ def bits_text(bits: np.ndarray) -> str:
 def read_error(text: str, n: int, *, classical: bool = False) -> np.ndarray:
     """An error written densely (`IIZX`, `0010`) or sparsely (`Z3 X4`, counting from 1)."""
     unit = "bit" if classical else "qubit"
-    packed = re.sub(r"[\s,*·]", "", text.upper())
+    packed = re.sub(r"[\s,*·]", "", text.upper()).removeprefix("+")
     if packed in ("", "I"):
         error = np.zeros(n, np.uint8)
     elif re.fullmatch(r"[01]+|[IXYZ_]+", packed):
@@ -62,7 +62,7 @@ def read_error(text: str, n: int, *, classical: bool = False) -> np.ndarray:
             )
         error = np.array(["IXYZ_01".index(letter) for letter in packed], np.uint8)
         error = np.array([I, X, Y, Z, I, I, X], np.uint8)[error]
-    elif not _SPARSE_TERM.sub("", packed):
+    elif not _SPARSE_TERM.sub("", packed) and not re.search(r"[0-9][\s,*·]++[0-9]", text):  # X1,2 is not X12.
         error = _read_sparse_error(packed, n, unit)
     else:
         example = "0010 or X3" if classical else "IIZX or Z3 X4"
@@ -88,7 +88,7 @@ def _read_sparse_error(packed: str, n: int, unit: str) -> np.ndarray:
 
 def read_bits(text: str, length: int, *, name: str, units: str) -> np.ndarray:
     """Bits written as `1000`, or as the eigenvalues `-1,+1,+1,+1`."""
-    packed = re.sub(r"[\s,()\[\]]", "", text.replace("−", "-"))
+    packed = re.sub(r"[\s,()\[\]]|(?<=[01])\.0?(?![0-9])", "", text.replace("−", "-"))
     if re.fullmatch(r"[01]+", packed):
         bits = [digit == "1" for digit in packed]
     elif re.fullmatch(r"(?:[+-]?1)+", packed):

@@ -39,6 +39,7 @@ def cli(capsys, tmp_path, monkeypatch):
 def test_help_and_version(cli):
     assert "decode" in cli("--help").out
     assert "--syndrome" in cli("decode --help").out
+    assert cli("help decode").out == cli("decode --help").out
     assert cli("--version").out.startswith("tanner-explorer ")
 
 
@@ -194,3 +195,21 @@ def test_a_closed_pipe_is_quiet():
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("decode toric:5 --p 0.1 --error X1,2", "Cannot read the error"),
+        ("decode steane --p 0.1 --error X1 --error X2", "--error is given twice"),
+        ("sweep steane --p 0.1 --weight 1 --weight 2", "--weight is given twice"),
+        ("decode steane --error X1 --decoder bp4:p=0.1", "needs an error rate"),
+    ],
+)
+def test_nothing_typed_is_dropped_or_run_together(cli, line, words):
+    assert words in cli(line, status=2).err
+
+
+def test_errors_and_syndromes_as_stim_and_numpy_print_them(cli):
+    assert cli("decode five-qubit --p 0.1 --error +___Y_ --json")["error"] == "IIIYI"
+    assert cli("decode hamming --p 0.1 --syndrome '[1. 0. 1.0]' --json")["syndrome"] == "101"
