@@ -91,6 +91,11 @@ class ResultFile:
         first_line = re.split(r"[\r\n]", text, maxsplit=1)[0].removeprefix("\ufeff")
         refusal = InputError(f"{self.name} holds something other than a sweep's own rows. Give --out another file.")
         if [name.strip(' "') for name in first_line.split(",")] != COLUMNS:
+            if "strong_id" in first_line.replace("\0", ""):
+                raise InputError(
+                    f"{self.name} is not laid out as a sweep writes it, so rows cannot be added. "
+                    "Save it as UTF-8 with commas and its columns in order, or give --out another file."
+                )
             raise refusal
         self.rows, foreign, torn = scan(text, self.name)
         if foreign or not _START_OF_A_ROW.fullmatch(torn):

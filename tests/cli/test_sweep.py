@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -54,7 +55,9 @@ def test_a_sweep_resumes_after_ctrl_c_and_after_a_kill_that_tears_a_line(tmp_pat
             message = process.communicate()[1]
         if ending == signal.SIGINT:
             assert process.returncode == 130 and "same command resumes" in message and "Traceback" not in message
-    shots = 2 * read_sweep(path)[0].shots + 10_000
+    # A later chunk may have finished before a much longer one, so the count says little of where the shots end.
+    spans = re.findall(r"shots (\d+)\+(\d+);", path.read_text())
+    shots = max(int(start) + int(length) for start, length in spans) + 10_000
     kept, last = path.read_bytes()[:-1].rsplit(b"\n", 1)
     path.write_bytes(kept + b"\n" + last[:-40])
 

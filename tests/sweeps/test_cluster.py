@@ -43,13 +43,15 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path, monkeypat
         request.addfinalizer(lambda: STRATEGIES.pop("shake"))
         (tmp_path / "shaking.py").unlink()
 
-        run, victim = Sweep("toric:5", **options), None
-        for _ in run.chunks(scheduler=machines.scheduler_address):
-            busy = [worker.name for worker in list(machines.scheduler.workers.values()) if worker.processing]
-            if victim is None and busy:
-                victim = psutil.Process(machines.workers[busy[0]].pid)
-                victim.kill()
-        assert victim is not None and not victim.is_running()
+        run = Sweep("toric:5", **options)
+        chunks = run.chunks(scheduler=machines.scheduler_address)
+        next(chunks)
+        busiest = max(list(machines.scheduler.workers.values()), key=lambda worker: len(worker.processing))
+        nanny = machines.workers[busiest.name]
+        nanny.close_gracefully()  # No restart, which would race the cluster's closing.
+        psutil.Process(nanny.pid).kill()
+        assert not run.done
+        list(chunks)
     alone = sweep("toric:5", **options, workers=1)
     assert run.points == alone
     assert [point.failures().tolist() for point in run.points] == [point.failures().tolist() for point in alone]

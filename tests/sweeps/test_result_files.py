@@ -140,6 +140,16 @@ def test_a_file_that_is_not_ours_is_left_alone(tmp_path, content):
     assert (tmp_path / "a.csv").read_bytes() == content
 
 
+def test_a_resaved_file_resumes_or_says_how_to_save_it(tmp_path):
+    path, options = tmp_path / "a.csv", OPTIONS | {"shots": 700}
+    path.write_bytes(resaved(",").encode("utf-8-sig"))
+    assert sweep("five-qubit", **options, out=path) == read_sweep(path) == sweep("five-qubit", **options)
+    for content in (resaved(";").encode(), TEXT.encode("utf-16")):
+        path.write_bytes(content)
+        with pytest.raises(InputError, match="UTF-8 with commas"):
+            sweep("five-qubit", **options, out=path)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
