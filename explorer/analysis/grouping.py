@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _RAREST_SHAPE = 0.02
 """A shape is a group of its own if it comes twice or more, and has this share."""
 _HEAVIEST_SHAPE = 24
+_GOLDEN = (5**0.5 - 1) / 2
 _ENDINGS = {
     "oscillation": "BP oscillates",
     "fixed-point": "BP stops at a fixed point",
@@ -84,6 +85,17 @@ def group_cores(cores: Iterable[Case], *, decoders: Sequence[str] | None = None)
         kind = diagnoses[members[0]].kind
         groups.append(Group(description, own, len(own) / len(cases), same_shape, kind, dict(counts.most_common())))
     return tuple(sorted(groups, key=lambda group: -group.share))
+
+
+def fair_sample(shots: np.ndarray, count: int, *, exhaustive: bool) -> list[int]:
+    """Sampled shots are independent, so the first will do. Those of one weight are listed qubit by qubit, and won't.
+
+    >>> [fair_sample(np.arange(1, 100), 4, exhaustive=exhaustive) for exhaustive in (False, True)]
+    [[1, 2, 3, 4], [89, 34, 68, 13]]
+    """
+    if exhaustive:
+        shots = shots[np.argsort(shots * _GOLDEN % 1)]
+    return shots[:count].tolist()
 
 
 def _corrected(cases: Sequence[Case], decoders: Sequence[str] | None) -> dict[str, np.ndarray]:

@@ -140,7 +140,7 @@ def test_a_refused_edit_loses_nothing_and_holds_back_run(tabs):
 
 def test_the_command_gives_the_same_counts_as_the_page_and_its_csv(tabs, tmp_path):
     tab = tabs(f"{TORIC}&max-errors=70&seed=5").run()
-    command = re.search(r'<code id="command">(.*)</code>', tab.regions["lab-run"])[1]
+    command = re.search(r'<code id="command"[^>]*>(.*)</code>', tab.regions["lab-run"])[1]
     words = shlex.split(html.unescape(re.sub(r"</?span>", "", command)))
     assert main([*words[1:], "--out", str(tmp_path / "out.csv")]) == 0
     assert read_points((tmp_path / "out.csv").read_bytes()) == read_points(tab.export("counts.csv")) == tab.points

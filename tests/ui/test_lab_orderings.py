@@ -167,6 +167,15 @@ def test_the_shelf_holds_the_latest_work_and_no_page(tab, tabs, counts):
     assert tabs("", tab.seen["recall"]).points == other.points == tab.points
 
 
+def test_a_batch_of_one_weights_failures_comes_from_all_over_the_code():
+    (point,) = Sweep("surface:5", p=0.05, decoder="bp4", weight=2).finish(workers=1)
+
+    def mean_qubit(shots):
+        return np.mean([np.flatnonzero(point.case(shot)._error) for shot in shots])
+
+    assert mean_qubit(Study(point, ALONE).unshrunk) == pytest.approx(mean_qubit(point.failures()), abs=1.5)
+
+
 def test_the_cores_bars_hide_none_of_the_failures():
     failures, cores = histogram_of(Counter({2: 4, 3: 6}), Counter({2: 10})).bars
     (place,) = np.flatnonzero(cores.shares)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.analysis.grouping import fair_sample
 from explorer.analysis.rescue import strategy_decoders
 from explorer.codes.outcomes import FAILURES
 from explorer.strategies.registry import STRATEGIES
@@ -70,6 +71,7 @@ class Study:
         """After a refusal, nothing more is tried until the visitor asks again."""
         self._weighed = np.zeros(0, np.int64)
         self._grouped = 0
+        self._sample: list[int] = []
         self.follow(point)
 
     def copy(self) -> "Study":
@@ -89,7 +91,9 @@ class Study:
             counts = np.cumsum([sum(len(span.failed[kind]) for kind in kinds) for span in spans])
             early = replace(point, _spans=tuple(spans[: np.searchsorted(counts, MOST_WEIGHED) + 1]))
             self.first[outcome] = early.failures(outcome or None)[:MOST_WEIGHED]
-        self.point = point
+        exhaustive = point.weight is not None
+        failures = point.failures() if exhaustive else self.first[""]
+        self.point, self._sample = point, fair_sample(failures, self._limits.listed, exhaustive=exhaustive)
 
     @property
     def listed(self) -> list[int]:
@@ -105,9 +109,8 @@ class Study:
 
     @property
     def unshrunk(self) -> list[int]:
-        """The next batch. It takes failures of either outcome as they came, so that groups' shares are fair."""
-        shots = self.first[""][: self._limits.listed].tolist()
-        return [shot for shot in shots if shot not in self.cores][: self._limits.shrunk_at_once]
+        """The next batch. It takes failures of either outcome, so that groups' shares are fair."""
+        return [shot for shot in self._sample if shot not in self.cores][: self._limits.shrunk_at_once]
 
     def shrink(self, shots: Sequence[int]) -> None:
         done = self.asked - len(self.waiting)
