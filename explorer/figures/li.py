@@ -12,7 +12,7 @@ from explorer.draws import sample_errors
 from explorer.figures import curves, graphs
 from explorer.figures.curves import LOOKS, Look
 from explorer.figures.experiments import Counts, Experiment
-from explorer.figures.sheet import COLOURS, TWO_COLUMNS, Recipe, Rows, Sheet
+from explorer.figures.sheet import COLOURS, COLUMN_AND_A_HALF, Recipe, Rows, Sheet
 from explorer.scene.covers import cover_marks
 from explorer.scene.drawing import Drawing
 from explorer.scene.layouts import HEIGHT, WIDTH
@@ -77,10 +77,10 @@ def _cover(sheet: Sheet, _: list[Counts]) -> Rows:
     case = graphs.studied_case("li-2")
     cover = double_cover(case.run())
     assert cover is not None
-    keys = _keys(Line2D([], [], color=COLOURS["shade"], lw=3, label="edge in the configuration"))
+    keys = _keys(Line2D([], [], color=COLOURS["shade"], lw=3, solid_capstyle="butt", label="edge in the configuration"))
     note = "The part of a double cover of the torus round a path of four bit flips; each edge is a qubit. Both "
     note += "configurations satisfy every check of the cover, and they use equally many edges."
-    sheet.picture(note, keys, cover_marks(case.code, cover), (0, 0, WIDTH, HEIGHT), width=TWO_COLUMNS)
+    sheet.picture(note, keys, cover_marks(case.code, cover), (0, 0, WIDTH, HEIGHT), width=COLUMN_AND_A_HALF)
     columns = {"qubit": cover.qubits + 1, "from_check": cover.ends[:, 0] + 1, "to_check": cover.ends[:, 1] + 1}
     columns |= {"crossed": cover.crossed.astype(int), "error": cover.valid.pseudocodeword}
     columns |= {"pseudocodeword": cover.invalid.pseudocodeword}
@@ -131,8 +131,8 @@ def _failure_weights(sheet: Sheet, counts: list[Counts]) -> Rows:
 
 def _bicycle_rates(sheet: Sheet, counts: list[Counts]) -> Rows:
     rows = curves.rate_rows(counts[0])
-    note = "Our own draw, of row weight 16. SPA has 100 iterations, and up to 10 more trials. The paper gives no "
-    note += "ranges: IMR weighs priors by 0.5 to 1.5, and RR weighs checks by 1.2 to 1.6."
+    note = "Our own draw, of row weight 16. SPA has 100 iterations; the others add up to 10 trials. The paper "
+    note += "gives no ranges: IMR weighs priors by 0.5 to 1.5, and RR weighs checks by 1.2 to 1.6."
     curves.rate_chart(sheet, rows, note, axis="word error rate", columns=3)
     return rows
 

@@ -10,6 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
 from explorer.figures.experiments import Counts, Experiment
@@ -18,7 +19,7 @@ from explorer.scene.palette import THEMES
 from explorer.ui.printing import paint
 
 COLOURS = THEMES["light"]
-COLUMN, TWO_COLUMNS = 3.5, 7.16
+COLUMN, COLUMN_AND_A_HALF = 3.5, 5.5
 """Inches."""
 STYLE: dict[Any, Any] = {
     "font.size": 8,
@@ -86,6 +87,8 @@ class Sheet:
         figure.text(_MARGIN / width, 2 * _MARGIN / height, "\n".join(lines), size=_NOTE_POINTS, color=COLOURS["muted"])
         if keys:
             spacing: dict[str, Any] = {"borderpad": 0, "borderaxespad": 0, "columnspacing": 1, "handlelength": 2.5}
+            if any(isinstance(key, Line2D) and key.get_linestyle() == "None" for key in keys):
+                spacing |= {"columnspacing": 1.8, "handlelength": 1.4, "handletextpad": 0.5}  # Each by its own label.
             place: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, noted / height)}
             figure.legend(handles=keys, ncols=columns, frameon=False, fontsize=7, **place, **spacing)
         return 0, below / height, 1, body / height

@@ -165,7 +165,7 @@ def _sorted_failures(sheet: Sheet, counts: list[Counts]) -> Rows:
     keys = [Patch(label=label, lw=0.5, **style) for label, style in zip(bars, styles, strict=True)]
     totals = curves.column(rows, "shots").astype(int)
     note = f"At each rate, {totals.min()} shots that standard BP leaves unmatched on the [[126,38]] code are decoded "
-    (axes,) = sheet.charts(note + "again with feedback. Bars: 95% Wilson intervals.", keys, columns=3)
+    (axes,) = sheet.charts(note + "again with feedback. Whiskers: 95% Wilson intervals.", keys, columns=3)
     for index, ((heights, _, _), style) in enumerate(zip(bars.values(), styles, strict=True)):
         ends = np.transpose([wilson(int(count), total) for count, total in zip(heights, totals, strict=True)]) * totals
         whiskers: dict[str, Any] = {
@@ -191,7 +191,7 @@ _STAND_IN = "The code is a seeded stand-in with the paper’s size and degrees, 
 _STUDIES = {
     "wang-1": ("Beliefs under standard BP", "The guess IYII, at iterations 8 and 20, is one phase of the swing."),
     "wang-2": ("Beliefs after a random nudge", "The priors of qubits 1, 2 and 4 are perturbed with δ = 1 (seed 0)."),
-    "wang-3": ("Beliefs after feedback", "Check S2 has reset the prior of qubit 4."),
+    "wang-3": ("Beliefs after feedback", "Check S2 has reset the prior of qubit 4, and the third guess is IIZX."),
 }
 _ALL_ROWS = "All 63 rows are kept, which gives [[126,38]] and not the paper’s [[126,74]]. Up to 25 attempts; δ = 0.1."
 RECIPES = (
