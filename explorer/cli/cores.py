@@ -7,7 +7,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from explorer.analysis.grouping import Group, group_cores
+from explorer.analysis.grouping import Group, fair_sample, group_cores
 from explorer.analysis.shrinking import shrink
 from explorer.cli.arguments import add_code_arguments, read_code
 from explorer.codes.code import Code
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="take the failures from a file that `sweep --out` wrote; --p and --decoder then pick its points",
     )
     output = parser.add_argument_group("what to report")
-    output.add_argument("--failures", default=100, metavar="N", help="shrink each point's first N (default 100)")
+    output.add_argument("--failures", default=100, metavar="N", help="shrink N of each point's (default 100)")
     output.add_argument(
         "--rescue", action="append", metavar="SPEC", help="a decoder to try on the cores (default: every strategy)"
     )
@@ -50,7 +50,8 @@ def run(args: argparse.Namespace) -> int:
     most = read_number("--failures", args.failures, int, 1, 10**6)
     records = []
     for point in _read_points(args) if args.csv else _sweep_points(args, most):
-        shots = tqdm(point.failures()[:most], desc="Shrinking", unit=" failures", leave=False, disable=None)
+        sample = fair_sample(point.failures(), most, exhaustive=point.weight is not None)
+        shots = tqdm(sample, desc="Shrinking", unit=" failures", leave=False, disable=None)
         groups = group_cores([shrink(point.case(shot)) for shot in shots], decoders=args.rescue)
         records.append(_record(point, groups))
         if not args.json:

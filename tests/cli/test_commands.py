@@ -213,3 +213,9 @@ def test_nothing_typed_is_dropped_or_run_together(cli, line, words):
 def test_errors_and_syndromes_as_stim_and_numpy_print_them(cli):
     assert cli("decode five-qubit --p 0.1 --error +___Y_ --json")["error"] == "IIIYI"
     assert cli("decode hamming --p 0.1 --syndrome '[1. 0. 1.0]' --json")["syndrome"] == "101"
+
+
+def test_cores_of_an_exhaustive_sweep_come_from_all_over_the_code(cli):
+    (record,) = cli("cores toric:5 --noise bit-flip --p 0.05 --decoder bp2 --weight 2 --failures 4 --rescue bp2 --json")
+    shots = [core["shot"] for group in record["groups"] for core in group["cores"]]
+    assert len(shots) == 4 and max(shots) > record["shots"] / 2
