@@ -84,10 +84,10 @@ class StepperPage(Page):
         yield from self._attempt(field, value, change)
 
     def on_click(self, intent: Intent) -> Iterator[Update]:
-        """A click that sets the error or the syndrome. It selects too."""
+        """A click that sets the error or the syndrome. It may select too."""
         store, name = self.store, str(intent["value"])
         case, node = store.case, Selection.read(name, store.case.code)
-        view = replace(store.view, select=name, mark="")
+        view = replace(store.view, select=name if self._click_selects() else store.view.select, mark="")
         if node.qubit is not None:
             qubit = node.qubit
             yield from self._attempt("error", "", lambda: store.show(edits.cycle_qubit(case, qubit), view))
@@ -219,6 +219,9 @@ class StepperPage(Page):
             self.store.show(*self._first)
         else:
             self.store.open(PRESETS[0].query)
+
+    def _click_selects(self) -> bool:
+        return True
 
     def _attempt(
         self, field: str, typed: str, change: Callable[[], None], history: str = "push", keeping: Problem | None = None

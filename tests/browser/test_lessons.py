@@ -73,7 +73,9 @@ def test_the_gallery_draws_each_case_study_and_opens_it_in_the_stepper(visitor):
 def test_wandering_off_keeps_the_slide_and_offers_the_way_back(visitor):
     page = visitor.open("lessons?lesson=2-steane&slide=2").page
     assert not page.is_visible("#return") and not page.is_visible(".side")
+    place = visitor.place_of("q2")
     visitor.click_on("q2")
+    assert visitor.place_of("q2") == place and not page.is_visible(".side")
     visitor.click_on("q3", button="right")
     page.reload()
     link = visitor.settle().link

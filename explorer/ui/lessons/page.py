@@ -157,6 +157,11 @@ class LessonsPage(StepperPage):
         else:
             self.store.show(stage.case, stage.view, read_position(given) if given else stage.position)
 
+    def _click_selects(self) -> bool:
+        """A new selection opens the column beside the graph, which would move the graph from under the next click."""
+        stage = self.place.stage
+        return bool(stage.beside) or stage.view.panel != "explain" or self.store.view.select != stage.view.select
+
     def _stays_at_end(self, intent: Intent) -> bool:
         """A slide that shows how a run ends goes on doing so when the run gets longer."""
         if not (self._place and self.place.stage.position == END and intent.get("at")):
