@@ -57,12 +57,10 @@ class GraphPainter:
             if self.roomy:
                 size = min(radius * 0.55, 13.0)
                 text = f"{word} {LETTERS[pauli]}" if not self.code.classical else {"hit": "flipped"}.get(word, word)
-                drawing.tags(
-                    at + np.array([radius * 0.62 + size * (0.3 * len(text) + 0.2), -radius * 0.9]),
-                    text,
-                    size,
-                    LETTERS[pauli],
-                )
+                half = size * (0.3 * len(text) + 0.35)
+                at = at + np.array([radius * 0.62 + half - size * 0.15, -radius * 0.9])
+                beyond = np.maximum(at[:, :1] + half - layout.bounds[2], 0)  # The last qubit's tag slides under it.
+                drawing.tags(at - beyond * [1, 0.08], text, size, LETTERS[pauli])
             else:
                 size = max(radius * 0.5, 5.2)
                 at = at + np.array([1, -1]) * (radius * 0.6 + size * 0.55)

@@ -56,6 +56,8 @@ def test_hovering_shows_values(visitor):
     visitor.page.mouse.move(*visitor.place_of("q2"))
     expect(visitor.page.locator("#tooltip")).to_contain_text("q2: guess Y")
     expect(visitor.page.locator("#tooltip")).to_contain_text("Y 0.437")
+    visitor.open("?code=hamming&error=X2").page.mouse.move(*visitor.place_of("b2"))
+    expect(visitor.page.locator("#tooltip")).to_contain_text("flippedP(0) 0.900")
 
 
 @pytest.mark.parametrize(

@@ -138,3 +138,10 @@ def test_a_tie_names_its_stabilizer_on_the_lattice():
     run = Run(Case("toric:5", error="X13 X38", p=0.05, noise="bit-flip", decoder="bp2:iterations=30"))
     named = {text for text, *_ in written(Scene(run, View(panel="why")).frame(Position(30)).marks)}
     assert "S13" in run.diagnosis.sentence and {"S13", "q12", "q33"} <= named
+
+
+@pytest.mark.parametrize(("name", "error"), [("steane", "X7"), ("hamming", "X7"), ("shor", "Z9")])
+def test_the_last_qubits_tag_stays_in_the_picture(name, error):
+    scene = Scene(Run(Case(name, error=error, p=0.1)), View())
+    pills = [some.columns for some in scene.frame(Position()).marks if some.layer == "pills"]
+    assert max((one["x"] + one["width"] / 2).max() for one in pills) <= scene.layout.bounds[2] + 1e-6

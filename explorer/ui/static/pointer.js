@@ -46,8 +46,9 @@ export function find(pane, point, scale) {
 function describe({ kind, slot, name }, pane, state, upward) {
   const values = pane.classical ? "01" : LETTERS;
   if (kind === "qubit") {
-    const beliefs = [...values].map((value, index) => `${value} ${(state.beliefs[4 * slot + index] / 65535).toFixed(3)}`);
-    const hit = pane.error?.[slot] ? `, hit by ${LETTERS[pane.error[slot]]}` : "";
+    const label = (value) => (pane.classical ? `P(${value})` : value);
+    const beliefs = [...values].map((value, index) => `${label(value)} ${(state.beliefs[4 * slot + index] / 65535).toFixed(3)}`);
+    const hit = !pane.error?.[slot] ? "" : pane.classical ? ", flipped" : `, hit by ${LETTERS[pane.error[slot]]}`;
     return [`${name}: guess ${values[state.estimate[slot]]}${hit}`, beliefs.join("   ")];
   }
   if (kind === "check") return [`${name}: measured ${pane.lit[slot]}`, state.frustrated[slot] ? "frustrated" : "satisfied"];
