@@ -32,6 +32,8 @@ MAX_ODDS = 2.0**40
 """Sum-product messages stop at an LLR of 27.7, so that a product of three never overflows."""
 MAX_BELIEF_EXPONENT = 80
 """A belief may be twice as sure, so that taking one message out of it still leaves a saturated message."""
+SUREST = 53.0
+"""Past this LLR a sum-product belief's exponent stops while its mantissa goes on, so beliefs are out of order."""
 MAX_LLR = 1e4
 IMPOSSIBLE = 2.0**-100
 """What a probability of zero becomes."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from explorer import draws
 from explorer.engine.graphs import Graph
+from explorer.engine.messages import SUREST
 from explorer.engine.settings import MAX_ITERATIONS
 from explorer.engine.shots import Runner, Shots
 from explorer.options import option
@@ -125,8 +126,8 @@ class Stuck:
         """[shot, variable]: log P(no error) / P(error) under the beliefs."""
         if self.graph.quaternary:
             i, x, y, z = np.moveaxis(self._runner.llrs(self._raw_beliefs), -1, 0)
-            return -np.logaddexp(np.logaddexp(-x, -y), -z) - i
-        return self._runner.llrs(self._raw_beliefs)[..., 0]
+            return self._capped(-np.logaddexp(np.logaddexp(-x, -y), -z) - i)
+        return self._capped(self._runner.llrs(self._raw_beliefs)[..., 0])
 
     @cached_property
     def reliabilities(self) -> np.ndarray:
@@ -137,7 +138,8 @@ class Stuck:
         a, b, c, d = np.minimum(i, x), np.maximum(i, x), np.minimum(y, z), np.maximum(y, z)
         best, other = np.minimum(a, c), np.maximum(a, c)
         second = np.minimum(other, np.minimum(b, d))
-        return second - best - np.log(np.exp(second - other) + np.exp(second - b) + np.exp(second - d))
+        rest = np.log(np.exp(second - other) + np.exp(second - b) + np.exp(second - d))
+        return self._capped(second - best - rest)
 
     @cached_property
     def priors(self) -> np.ndarray:
@@ -160,6 +162,9 @@ class Stuck:
         """For each row of a boolean array, the column of a True drawn at random (0 if it has none)."""
         counts = np.cumsum(allowed, axis=1)
         return np.argmax(counts > self.uniform(1) * counts[:, -1:], axis=1)
+
+    def _capped(self, llrs: np.ndarray) -> np.ndarray:
+        return llrs if self._runner.settings.llr else np.clip(llrs, -SUREST, SUREST, out=llrs)
 
     @property
     def _raw_beliefs(self) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The strategies beside published values and other packages, as Markdown tables.
 
-python -m tests.benchmarks.strategies [speed] [peers] [known] [toric] [cores]
+python -m tests.benchmarks.strategies [speed] [peers] [known] [decimation] [toric] [cores]
 
 Exits with status 1 if a row misses. Rates agree if they are within three standard errors.
 """
@@ -11,6 +11,7 @@ import numpy as np
 
 from explorer import Case, group_cores, shrink, sweep
 from explorer.analysis.shrinking import outcomes_of
+from tests.benchmarks.textbook_decimation import decimations
 from tests.strategies.shots import RELAY, Sample, cpu_seconds, sigmas
 
 
@@ -92,6 +93,22 @@ def _wang():
         yield "eg-126, depolarizing 0.015", f"`{spec}`", ours, f"{reference} of 90", holds
 
 
+def decimation():
+    yield "Decoder, b1, 300,000 bit-flip shots at p = 0.05", "Mean decimations", "Less ours, shot by shot", "Holds"
+    sample = Sample("b1", 0.05, 300_000)
+    ours = sample.decode("bp2:iterations=10+decimate").interventions
+
+    def mean(counts):
+        return f"{counts.mean():.2f} ± {counts.std() / len(counts) ** 0.5:.2f}"
+
+    yield "Ours, whose messages stop at an LLR of 27.7", mean(ours), "", None
+    for clamp in (36, 27.7, 17, 14):
+        theirs = decimations(sample.hz, sample.z_syndromes, 0.05, clamp)
+        gaps = theirs - ours
+        holds = abs(gaps.mean()) < 3 * gaps.std() / len(gaps) ** 0.5 if clamp == 27.7 else None
+        yield f"Float64, stopping at {clamp}", mean(theirs), mean(gaps), holds
+
+
 def toric():
     shots = 20_000
     yield f"Failures in {shots:,}, bit-flip 0.04", "toric:5", "toric:7", "toric:9", "Holds"
@@ -137,7 +154,7 @@ def _one_by_one(case: Case):
 
 
 def main(names):
-    tables = {table.__name__: table for table in (speed, peers, known, toric, cores)}
+    tables = {table.__name__: table for table in (speed, peers, known, decimation, toric, cores)}
     if set(names) - set(tables):
         sys.exit(__doc__)
     missed = False

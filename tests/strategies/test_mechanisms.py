@@ -145,3 +145,15 @@ def test_decimation_keeps_its_pins_and_its_messages():
         assert not event.restart
         assert surest[qubit] == pytest.approx(surest[np.isfinite(event.pictures[0].values)].max())
         assert (trace.estimates[event.step :, qubit] == event.after[0].argmax()).all()
+
+
+@pytest.mark.parametrize(("bp", "noise"), [("bp2", "bit-flip"), ("bp4", "depolarizing")])
+def test_decimation_does_not_rank_saturated_beliefs_by_their_rounding(bp, noise):
+    spec = f"{bp}:iterations=12+decimate:attempts=1"
+    cases = (Case("b1", p=0.06, noise=noise, shot=shot, decoder=spec) for shot in range(99))
+    trace = next(trace for trace in map(Case.run, cases) if trace.interventions)
+    (picture,) = trace._events[0].pictures
+    beliefs = np.sort(trace.steps(12, 13).beliefs[0], axis=1)
+    saturated = np.flatnonzero(beliefs[:, :3].sum(axis=1) < np.exp(-53))
+    assert len(saturated) > 20 and len(set(picture.values[saturated])) == 1
+    assert picture.variables[0] == saturated[0] and "as sure as any" in picture.sentence
