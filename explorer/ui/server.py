@@ -2,6 +2,7 @@
 
 import errno
 import gc
+import logging
 import os
 import socket
 import sys
@@ -58,6 +59,7 @@ def _make_server(address: str, port: int | None, pages: Pages) -> Any:
         os.environ.setdefault(CLASS_VARIABLE, "1")
     # Visitors' work runs in threads, and a short turn keeps one's long run from delaying another's click.
     sys.setswitchinterval(0.001)
+    logging.getLogger("bokeh.server.views.ws").addFilter(_worth_logging)
     makers = {route: _imported(name) for route, name in PAGES.items()} | dict(pages)
     apps: Any = {route: _app(make) for route, make in makers.items()}
     port = _free_port(address, port)
@@ -76,6 +78,11 @@ def _make_server(address: str, port: int | None, pages: Pages) -> Any:
         http_server_kwargs={"max_header_size": 4 * 2**20},  # The socket's handshake repeats a long link.
         session_token_expiration=3600,
     )
+
+
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """A visitor who leaves before an answer is no fault."""
+    return "connection was closed" not in record.getMessage()
 
 
 def _page_address(address: str, port: int) -> str:
