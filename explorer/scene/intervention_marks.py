@@ -65,8 +65,11 @@ def draw_picture(painter: GraphPainter, drawing: Drawing, moment: Moment, *, res
         drawing.texts("captions", at, "✕", max(size * (1.9 if few else 0.8), 8), "ink" if few else "muted", bold=few)
     labels = {int(graph.qubits[variable]): label for variable, label in reversed(list(picture.labels.items()))}
     labels = {qubit: label for qubit, label in labels.items() if layout.qubit_slot[qubit] >= 0}
-    size = float(np.clip(layout.radius * 0.6, 9.5, 13))
-    at = layout.qubits_at(list(labels)) + [0, layout.radius + size * 0.6]
+    size, crowded = float(np.clip(layout.radius * 0.6, 9.5, 13)), layout.style == "grid"
+    if crowded and len(picture.dropped_variables):
+        return  # The neighbours' crosses would show through the tags.
+    lift = -layout.radius - size * 0.8 if crowded else layout.radius + size * 0.6  # A grid has its title just above.
+    at = layout.qubits_at(list(labels)) + [0, lift]
     drawing.tags(at, list(labels.values()), size, "ink", "paper")
 
 

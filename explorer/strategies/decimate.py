@@ -58,14 +58,14 @@ def _picture(stuck: Stuck, ranking: np.ndarray) -> Picture:
     free = np.isfinite(ranking)
     leaders = np.argsort(-ranking, kind="stable")[: min(5, free.sum())]
     names = [(graph.variable_name(v), graph.value_name(v, stuck.estimates[0, v])) for v in leaders]
-    rows = [(f"#{i + 1}", *names[i], f"{ranking[v]:.2f}") for i, v in enumerate(leaders)]
-    tied = np.count_nonzero(ranking == ranking[leaders[0]]) > 1
-    standing = "is as sure as any of the" if tied else "is the surest of"
+    ranks = [f"#{np.count_nonzero(ranking > ranking[v]) + 1}" for v in leaders]
+    rows = [(ranks[i], *names[i], f"{ranking[v]:.2f}") for i, v in enumerate(leaders)]
+    standing = "is as sure as any of the" if ranks.count("#1") > 1 else "is the surest of"
     return Picture(
         f"{names[0][0]} {standing} {free.sum()} still free, so decimation pins it to {names[0][1]}.",
         variables=leaders[:1],
         values=np.where(free, ranking, np.nan).astype(np.float32),
         values_name="reliability",
-        labels={int(v): f"#{i + 1}" for i, v in enumerate(leaders)},
+        labels={int(v): ranks[i] for i, v in enumerate(leaders[:1] if ranks[-1] == "#1" else leaders)},
         table=[("rank", "", "guess", "reliability"), *rows],
     )

@@ -94,19 +94,19 @@ def _wang():
 
 
 def decimation():
-    yield "Decoder, b1, 300,000 bit-flip shots at p = 0.05", "Mean decimations", "Less ours, shot by shot", "Holds"
+    yield "Decoder", "Messages stop at", "Ranking stops at", "Mean decimations", "Less ours, shot by shot", "Holds"
     sample = Sample("b1", 0.05, 300_000)
     ours = sample.decode("bp2:iterations=10+decimate").interventions
 
     def mean(counts):
         return f"{counts.mean():.2f} ± {counts.std() / len(counts) ** 0.5:.2f}"
 
-    yield "Ours, whose messages stop at an LLR of 27.7", mean(ours), "", None
-    for clamp in (36, 27.7, 17, 14):
-        theirs = decimations(sample.hz, sample.z_syndromes, 0.05, clamp)
+    yield "Ours", 27.7, 53, mean(ours), "", None
+    for clamp, surest in ((27.7, 53), (27.7, np.inf), (36, np.inf), (14, np.inf)):
+        theirs = decimations(sample.hz, sample.z_syndromes, 0.05, clamp, surest)
         gaps = theirs - ours
-        holds = abs(gaps.mean()) < 3 * gaps.std() / len(gaps) ** 0.5 if clamp == 27.7 else None
-        yield f"Float64, stopping at {clamp}", mean(theirs), mean(gaps), holds
+        holds = abs(gaps.mean()) < 3 * gaps.std() / len(gaps) ** 0.5 if surest == 53 else None
+        yield "Float64", clamp, surest, mean(theirs), mean(gaps), holds
 
 
 def toric():

@@ -6,14 +6,15 @@ import numpy as np
 ROUND, PINNED = 10, 25.0
 
 
-def decimations(matrix, syndromes, p, clamp):
-    """How many bits each shot pins, with check messages held to an LLR of `clamp`. All checks must weigh the same."""
-    bits = matrix.indices.reshape(matrix.shape[0], -1).T.astype(np.uint32, order="C")
-    return np.array([_decimations(bits, matrix.shape[1], lit, p, np.tanh(clamp / 2)) for lit in syndromes])
+def decimations(matrix, syndromes, p, clamp, surest):
+    """How many bits each shot pins. Messages stop at an LLR of `clamp`, and beliefs past `surest` rank alike."""
+    bits = matrix.indices.reshape(matrix.shape[0], -1).T.astype(np.uint32, order="C")  # All checks weigh the same.
+    limits = np.tanh(clamp / 2), np.exp(surest)
+    return np.array([_decimations(bits, matrix.shape[1], lit, p, *limits) for lit in syndromes])
 
 
 @numba.njit(error_model="numpy")
-def _decimations(bits, n, lit, p, largest):
+def _decimations(bits, n, lit, p, largest, surest):
     """Priors, messages and beliefs are odds. `bits` and `told` are [place on a check, check]."""
     prior, told, free = np.full(n, p / (1 - p)), np.ones(bits.shape), np.ones(n, np.bool_)
     belief, heard = prior.copy(), np.empty(bits.shape)
@@ -22,10 +23,10 @@ def _decimations(bits, n, lit, p, largest):
             _iterate(bits, lit, largest, prior, belief, told, heard)
             if _matches(bits, lit, belief):
                 return pinned
-        surest = np.argmax(np.maximum(belief, 1 / belief) * free)
-        pin = np.exp(PINNED if belief[surest] >= 1 else -PINNED)
-        belief[surest] *= pin / prior[surest]
-        prior[surest], free[surest] = pin, False
+        winner = np.argmax(np.minimum(np.maximum(belief, 1 / belief), surest) * free)
+        pin = np.exp(PINNED if belief[winner] >= 1 else -PINNED)
+        belief[winner] *= pin / prior[winner]
+        prior[winner], free[winner] = pin, False
     return n
 
 
