@@ -7,9 +7,17 @@ from playwright.sync_api import sync_playwright
 
 from tests.benchmarks.pages import laps, opened
 from tests.browser.harness import Visitor, launch, serving
-from tests.browser.test_lab import cores_in_use
 
 SWEEP = "lab?code=b1&noise=bit-flip&p=0.05&p=0.06&decoder=bp2&decoder=bp2:iterations=10%2Bdecimate&shots=1e7"
+
+
+def cores_in_use(processes, seconds):
+    try:
+        before = sum(sum(process.cpu_times()[:2]) for process in processes)
+        time.sleep(seconds)
+        return (sum(sum(process.cpu_times()[:2]) for process in processes) - before) / seconds
+    except psutil.NoSuchProcess:  # A worker was ended in mid-turn.
+        return 1
 
 
 def main(browser, server):
