@@ -95,7 +95,7 @@ class Visitor:
                 && (!document.querySelector("main:not([hidden]) .graph")
                     || document.querySelector(".graph[data-drawn]"))"""
         )
-        self.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        self.page.evaluate(_TWO_FRAMES_AND_THEIR_TIMERS)
         return self
 
     def press(self, *keys):
@@ -154,6 +154,10 @@ class Visitor:
         if not request.url.startswith((self.url, "data:", "blob:", "about:")):
             self.faults.append(f"outside request: {request.url}")
 
+
+_TWO_FRAMES_AND_THEIR_TIMERS = """async () => {
+  await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(done))));
+}"""
 
 _PLACE_OF = """([name, index]) => {
   const pane = tanner.player.play.panes[index], graph = tanner.graphs[index];

@@ -15,6 +15,7 @@ export const hooks = { intent: () => ({}), linkEnd: () => "" };
 
 const MOST_UPLOAD_BYTES = Number(element("files")?.dataset.most ?? Infinity);
 let link = null;
+let linkFrame = null;
 let linkTimer = null;
 const linkWrites = [];
 let toastTimer = null;
@@ -41,13 +42,18 @@ export function toast(text) {
   toastTimer = setTimeout(() => (element("toast").hidden = true), 1500 + 40 * text.length);
 }
 
-// Safari refuses more than 100 changes of address in 30 seconds, so a long burst is thinned out.
+// A change of address keeps the browser busy for some milliseconds, so the picture is painted first.
 export function refreshLink() {
+  cancelAnimationFrame(linkFrame);
+  linkFrame = requestAnimationFrame(scheduleLink);
+}
+
+// Safari refuses more than 100 changes of address in 30 seconds, so a long burst is thinned out.
+function scheduleLink() {
   const now = performance.now();
   while (linkWrites[0] < now - 30000) linkWrites.shift();
   clearTimeout(linkTimer);
-  if (linkWrites.length < 30) writeLink();
-  else linkTimer = setTimeout(writeLink, linkWrites.at(-1) + 500 - now);
+  linkTimer = setTimeout(writeLink, linkWrites.length < 30 ? 0 : linkWrites.at(-1) + 500 - now);
 }
 
 function writeLink(how = "replace") {
