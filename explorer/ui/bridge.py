@@ -1,5 +1,6 @@
 """Joins one browser tab to its page object: intents come in, and updates go out."""
 
+import asyncio
 import ctypes
 import json
 import logging
@@ -14,7 +15,6 @@ import panel as pn
 from bokeh.document import Document
 from panel.custom import JSComponent
 from panel.models.esm import ESMEvent
-from tornado.ioloop import IOLoop
 
 from explorer.errors import InputError, quote
 from explorer.ui import turns, warming
@@ -59,9 +59,9 @@ class Page:
 class Bridge(JSComponent):
     _esm = "export function render({ model }) { window.tannerModel.resolve(model) }"
 
-    def __init__(self, page: Page, document: Document) -> None:
+    def __init__(self, page: Page, document: Document, loop: asyncio.AbstractEventLoop) -> None:
         super().__init__(width=0, height=0, margin=0)
-        self._page, self._document, self._loop = page, document, IOLoop.current()
+        self._page, self._document, self._loop = page, document, loop
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="visitor")
         self._waiting: deque[dict[str, Any]] = deque()
         self._connected = self._closed = False
@@ -71,7 +71,7 @@ class Bridge(JSComponent):
         self._closed = True
         self._worker.shutdown(wait=False, cancel_futures=True)
         self._page.close()
-        self._loop.call_later(2, _return_freed_memory)
+        self._loop.call_soon_threadsafe(self._loop.call_later, 2, _return_freed_memory)
 
     def expire_if_left(self) -> None:
         """A tab never rejoins its session, so there is no need to wait for it once its socket has closed."""
@@ -111,10 +111,10 @@ class Bridge(JSComponent):
 
     def _push(self, update: Update) -> None:
         if not self._closed:
-            self._loop.add_callback(self._schedule, json.dumps(update, separators=(",", ":")))
+            self._loop.call_soon_threadsafe(self._schedule, json.dumps(update, separators=(",", ":")))
 
     def _schedule(self, text: str) -> None:
-        """On the server's thread only: this changes Bokeh's current document, which all threads share."""
+        """On the server's thread only: this changes the current document, which in Bokeh 3.9 all threads share."""
         if self._document.session_context is not None:  # A document is destroyed a moment before `close` is called.
             self._document.add_next_tick_callback(partial(self._deliver, text))
 
@@ -130,11 +130,17 @@ def _return_freed_memory() -> None:
         ctypes.CDLL("libc.so.6").malloc_trim(0)
 
 
+def _servers_loop(document: Any) -> asyncio.AbstractEventLoop:
+    """Not the current thread's: from 3.10 on, Bokeh builds a page in a worker thread."""
+    loop = document.session_context.server_context.application_context.io_loop
+    return getattr(loop, "asyncio_loop", loop)
+
+
 def serve_page(page: Page, stepper_route: str = "stepper") -> None:
     """Fill the current Panel session with a page. `panel serve` names each route after its script."""
     document = pn.state.curdoc
     assert document is not None
-    bridge = Bridge(page, document)
+    bridge = Bridge(page, document, _servers_loop(document))
     bridge.server_doc(document, title=page.title, location=False)
     install_shell(document, page.name, stepper_route)
     document.on_session_destroyed(bridge.close)

@@ -1,4 +1,4 @@
-"""Bokeh has one "current document" for the whole process. Visitors' threads must neither use it nor change it."""
+"""Bokeh 3.9 has one "current document" for the whole process. Visitors' threads must neither use it nor change it."""
 
 import asyncio
 import threading
@@ -43,7 +43,7 @@ def changes_made_by_a_push(*, left):
         asyncio.get_running_loop().set_exception_handler(lambda loop, context: raised.append(context))
         document, page = Document(), Page()
         document._session_context = object
-        Bridge(page, document)
+        Bridge(page, document, asyncio.get_running_loop())
         document.on_change(lambda event: threads.append(threading.current_thread().name))
         if left:
             destroy(document)
