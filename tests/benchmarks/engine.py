@@ -6,12 +6,12 @@ import time
 import tracemalloc
 from dataclasses import dataclass
 from importlib.metadata import version
+from importlib.util import find_spec
 
 import ldpc
 import llvmlite.binding
 import numba
 import numpy as np
-import relay_bp
 import scipy.sparse
 
 from explorer import Decoder, lifted_product, load_code, sweep
@@ -23,6 +23,7 @@ from explorer.draws import sample_errors
 ITERATIONS = 100
 BIT_FLIP = 0.05
 MIN_SUM_SCALE = 0.8
+HAS_RELAY = find_spec("relay_bp") is not None
 REPEATS = 3
 
 
@@ -67,6 +68,8 @@ class Work:
         )
 
     def relay_bp(self):
+        import relay_bp
+
         peer = relay_bp.MinSumBPDecoderF32(
             self.hz, np.full(self.code.n, self.p), max_iter=ITERATIONS, alpha=MIN_SUM_SCALE
         )
@@ -130,7 +133,7 @@ def against_peers(scale):
     for name, work in works.items():
         faster(f"Sum-product, `{name}`", work.ours("bp2"), "ldpc", product_sum[name], 30)
     for name, work in works.items():
-        peers = {"ldpc": work.ldpc("minimum_sum"), "relay-bp": work.relay_bp()}
+        peers = {"ldpc": work.ldpc("minimum_sum")} | ({"relay-bp": work.relay_bp()} if HAS_RELAY else {})
         best = min(peers, key=lambda peer: peers[peer].nanoseconds)
         faster(f"Min-sum, `{name}`", work.ours(f"bp2:rule=min-sum,scale={MIN_SUM_SCALE}"), best, peers[best], 8)
     for name, work in works.items():
@@ -183,7 +186,7 @@ def main():
     parser.add_argument("--scale", type=float, default=1, help="multiplies the numbers of shots")
     scale = parser.parse_args().scale
     cpu = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
-    versions = ", ".join(f"{name} {version(name)}" for name in ("numba", "ldpc", "relay-bp"))
+    versions = ", ".join(f"{name} {version(name)}" for name in ("numba", "ldpc", *["relay-bp"] * HAS_RELAY))
     print(f"{platform.machine()} ({cpu}), {usable_cores()} cores, Python {platform.python_version()}, {versions}.\n")
     row("Work", "Ours", "Peer", "Result", "Target")
     row(*["---"] * 5)

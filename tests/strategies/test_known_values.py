@@ -78,6 +78,7 @@ def test_osd_gives_ldpcs_answers(order):
 
 
 def test_relay_agrees_with_relay_bp():
+    pytest.importorskip("relay_bp")
     sample = Sample("gross", 0.05, 1000)
     ours, (estimates, iterations) = sample.decode(RELAY), sample.relay_bp()
     assert sigmas(sample.failed(ours.estimates).sum(), 1000, sample.failed(estimates).sum(), 1000) < 3
