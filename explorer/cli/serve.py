@@ -3,7 +3,6 @@
 import argparse
 import os
 import signal
-import sys
 from pathlib import Path
 
 from explorer.errors import InputError
@@ -23,7 +22,8 @@ def run(args: argparse.Namespace) -> int:
         _offer_lessons(args.lessons)
     from explorer.ui.server import serve
 
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    # SystemExit would be lost if it were raised in a finalizer. Worker processes end with this one.
+    signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
     serve(args.address, port, open_browser=not args.no_browser)
     return 0
 

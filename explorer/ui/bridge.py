@@ -144,5 +144,5 @@ def serve_page(page: Page, stepper_route: str = "stepper") -> None:
     bridge.server_doc(document, title=page.title, location=False)
     install_shell(document, page.name, stepper_route)
     document.on_session_destroyed(bridge.close)
-    document.add_periodic_callback(bridge.expire_if_left, 1000)
+    document.add_periodic_callback(bridge.expire_if_left, 700)  # Out of step with the sweep for ended sessions.
     warming.start()

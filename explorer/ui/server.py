@@ -59,7 +59,8 @@ def _make_server(address: str, port: int | None, pages: Pages) -> Any:
         os.environ.setdefault(CLASS_VARIABLE, "1")
     # Visitors' work runs in threads, and a short turn keeps one's long run from delaying another's click.
     sys.setswitchinterval(0.001)
-    logging.getLogger("bokeh.server.views.ws").addFilter(_worth_logging)
+    for name in ("views.ws", "contexts"):
+        logging.getLogger(f"bokeh.server.{name}").addFilter(_worth_logging)
     makers = {route: _imported(name) for route, name in PAGES.items()} | dict(pages)
     apps: Any = {route: _app(make) for route, make in makers.items()}
     port = _free_port(address, port)
@@ -81,8 +82,8 @@ def _make_server(address: str, port: int | None, pages: Pages) -> Any:
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:
-    """A visitor who leaves before an answer is no fault."""
-    return "connection was closed" not in record.getMessage()
+    """A visitor who leaves before an answer is no fault, nor is a session that ends on Bokeh's next try."""
+    return not record.getMessage().endswith(("connection was closed", "came back to life"))
 
 
 def _page_address(address: str, port: int) -> str:

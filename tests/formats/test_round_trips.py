@@ -29,7 +29,7 @@ def test_classical_codes(matrix):
     code = Code.from_parity_checks(matrix)
     for format in ("alist", "mtx", "npz"):
         assert read_uploads([("file", code_bytes(code, format))]) == code, format
-    assert (scipy.io.mmread(io.BytesIO(code_bytes(code, "mtx"))).toarray() == matrix).all()
+    assert (scipy.io.mmread(io.BytesIO(code_bytes(code, "mtx")), spmatrix=False).toarray() == matrix).all()
     assert (scipy.sparse.load_npz(io.BytesIO(code_bytes(code, "npz"))).toarray() == matrix).all()
 
 

@@ -43,6 +43,23 @@ def test_another_address_prints_the_students_link_and_a_qr_code():
         assert running.wait_for("Students.*\n(.*█.*\n){12}")
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process without a signal")
+def test_a_request_to_end_is_heeded_even_in_a_finalizer():
+    script = """
+import signal, sys, weakref
+from explorer.cli import main
+from explorer.ui import server
+
+def serve(*args, **options):
+    weakref.finalize(set(), signal.raise_signal, signal.SIGTERM)
+    sys.exit("still serving")
+
+server.serve = serve
+main(["serve"])
+"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
 def test_a_class_gets_the_stricter_limits(monkeypatch):
     monkeypatch.delenv(CLASS_VARIABLE, raising=False)
     assert current_limits() is ALONE
