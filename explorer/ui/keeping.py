@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from explorer.case import Case
+from explorer.codes.catalogue import catalogue_name
 from explorer.codes.code import Code
 from explorer.errors import InputError
 from explorer.formats import code_bytes, read_uploads
@@ -21,21 +22,30 @@ def kept_name(code: Code) -> str:
 
 
 def case_pairs(case: Case) -> list[tuple[str, str]]:
-    before, after = _own_code_pairs(case.code, id(case.code))
-    pairs = [*before, *write_query(case, embed=False), *after]
+    pairs, (key, value) = write_query(case, embed=False), code_pair(case.code)
+    if key == KEPT_KEY:
+        pairs.insert(0, (key, value))
+    elif key == "custom":
+        pairs.append((key, value))
     with suppress(InputError):
         if len(case.error or "") > _LONGEST_SPELLED_ERROR and case.replace(error=None) == case:
             return [pair for pair in pairs if pair[0] != "error"]  # The seed and the shot draw it again.
     return pairs
 
 
+def code_pair(code: Code) -> tuple[str, str]:
+    """The key and value that name or hold a code in a link."""
+    name = catalogue_name(code)
+    return ("code", name) if name else _own_code_pair(code, id(code))
+
+
 @lru_cache(maxsize=8)
-def _own_code_pairs(code: Code, _identity: int) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
-    """What a custom code puts before and after a link's other keys. Equal codes may have different names."""
+def _own_code_pair(code: Code, _identity: int) -> tuple[str, str]:
+    """Equal codes may have different names, so the identity is part of the cache's key."""
     try:
-        return [], [pair for pair in write_query(Case(code, error="I", p=0.1)) if pair[0] == "custom"]
+        return "custom", dict(write_query(Case(code, error="I", p=0.1)))["custom"]
     except TooLargeForLink:
-        return [(KEPT_KEY, kept_name(code))], []
+        return KEPT_KEY, kept_name(code)
 
 
 def to_keep(code: Code) -> dict[str, str]:

@@ -14,12 +14,12 @@ from explorer.links import query_text
 from explorer.options import read_number
 from explorer.sweeps.points import Point
 from explorer.ui.bridge import Page, Update
-from explorer.ui.keeping import KEPT_KEY, decode_files, kept_code, kept_name, to_keep
+from explorer.ui.keeping import KEPT_KEY, code_pair, decode_files, kept_code, kept_name, to_keep
 from explorer.ui.lab import panels
 from explorer.ui.lab.curves import MEASURES
 from explorer.ui.lab.limits import LabLimits, lab_limits
 from explorer.ui.lab.panels import point_name
-from explorer.ui.lab.plan import STARTERS, code_pairs, read_plan
+from explorer.ui.lab.plan import STARTERS, read_plan
 from explorer.ui.lab.pool import POOL, Pool, Turn, after
 from explorer.ui.lab.results import Results
 from explorer.ui.lab.shelf import SHELF, Shelf, Work
@@ -332,7 +332,7 @@ class LabPage(Page):
             if self._notice is not None:
                 update["notice"], self._notice = self._notice, None
             code = self.study.code if self.study else self.results.sweep.code
-            if code_pairs(code)[0][0] == KEPT_KEY and self._changed({"kept": code}):
+            if code_pair(code)[0] == KEPT_KEY and self._changed({"kept": code}):
                 update["keep"] = to_keep(code)
             self.push(update)
 

@@ -15,11 +15,12 @@ from explorer.links import query_text
 from explorer.options import write_value
 from explorer.scene import thumbnails
 from explorer.sweeps.points import Point, Task
+from explorer.ui.keeping import code_pair
 from explorer.ui.lab import curves
 from explorer.ui.lab.curves import Axis, Curves, Histogram
 from explorer.ui.lab.findings import Finding, Shape
 from explorer.ui.lab.limits import LabLimits
-from explorer.ui.lab.plan import STARTERS, code_pairs, suggestions
+from explorer.ui.lab.plan import STARTERS, suggestions
 from explorer.ui.lab.results import Results
 from explorer.ui.lab.study import PAGE_SIZE, Study
 from explorer.ui.panels import Problem
@@ -104,7 +105,7 @@ def plot_data(results: Results, study: Study | None, showing: Showing) -> dict[s
 def stepper_link(code: Code, finding: Finding, decoder: str | None = None) -> str:
     """With another `decoder`, the run opens at its end."""
     keys = finding.keys | ({"decoder": decoder, "step": str(10**9)} if decoder else {})
-    return "./?" + query_text([*code_pairs(code), *keys.items()])
+    return "./?" + query_text([code_pair(code), *keys.items()])
 
 
 def _rescuers(study: Study, shape: Shape) -> list[tuple[str, int, Finding]]:

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Any
 
 from explorer.case import Case
@@ -17,12 +16,11 @@ from explorer.options import read_number, write_value
 from explorer.spec import Spec
 from explorer.strategies.registry import STRATEGIES
 from explorer.sweeps.running import Sweep
-from explorer.ui.keeping import KEPT_KEY, case_pairs
+from explorer.ui.keeping import KEPT_KEY, code_pair
 from explorer.ui.lab.limits import LabLimits
 
-CODE_KEYS = ("code", "custom", KEPT_KEY)
 _NUMBERS = ("shots", "max-errors", "weight", "seed")
-KEYS = (*CODE_KEYS, "assisted", "noise", "p", "decoder", *_NUMBERS)
+KEYS = ("code", "custom", KEPT_KEY, "assisted", "noise", "p", "decoder", *_NUMBERS)
 _USUAL_RATES = (0.02, 0.04, 0.06, 0.08)
 _USUAL_SHOTS = 2000
 
@@ -91,7 +89,7 @@ class Plan:
             *(("decoder", decoder) for decoder in self.decoders),
             *numbers,
         ]
-        return [*code_pairs(self.code), *((key, write_value(value)) for key, value in given if value is not None)]
+        return [code_pair(self.code), *((key, write_value(value)) for key, value in given if value is not None)]
 
     def with_code(self, code: Code) -> "Plan":
         """Whatever still fits the new code is kept."""
@@ -143,17 +141,6 @@ def read_plan(pairs: Sequence[tuple[str, str]], code: Code | None = None) -> Pla
     shots, max_errors, weight, seed = map(single.get, _NUMBERS)
     decoders = tuple(repeated["decoder"]) or (None,)
     return Plan(code, single.get("noise"), rates, decoders, shots, max_errors, weight, seed or 0)
-
-
-def code_pairs(code: Code) -> list[tuple[str, str]]:
-    """The keys that name or hold a code in a link."""
-    return _code_pairs(code, code.name)
-
-
-@lru_cache(maxsize=64)
-def _code_pairs(code: Code, _name: str) -> list[tuple[str, str]]:
-    """Codes that differ only in name are equal, so the name is part of the cache's key."""
-    return [pair for pair in case_pairs(Case(code, error="I", p=0.1)) if pair[0] in CODE_KEYS]
 
 
 def suggestions(plan: Plan) -> dict[str, list[str]]:
