@@ -1,4 +1,4 @@
-from explorer.ui.bridge import serve_page
+from explorer.ui.common.bridge import serve_page
 from explorer.ui.lessons import LessonsPage
 
 serve_page(LessonsPage())

@@ -1,4 +1,4 @@
-from explorer.ui.bridge import serve_page
-from explorer.ui.stepper import StepperPage
+from explorer.ui.common.bridge import serve_page
+from explorer.ui.stepper.page import StepperPage
 
 serve_page(StepperPage())

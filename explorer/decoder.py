@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from explorer.codes.code import Code, as_array, contents, holds_whole_numbers
 from explorer.codes.noise import channel, priors_by_qubit
-from explorer.draws import MAX_SEED
+from explorer.decoder_spec import Spec
 from explorer.engine.graphs import graphs_for
 from explorer.engine.history import History, Manual
 from explorer.engine.rounds import open_with, solve
@@ -20,8 +20,8 @@ from explorer.engine.shots import Runner, as_slice
 from explorer.engine.trace import Trace
 from explorer.errors import InputError
 from explorer.formats import CodeLike, load_code
-from explorer.options import read_number
-from explorer.spec import Spec
+from explorer.support.options import read_number
+from explorer.support.random import MAX_SEED
 
 _PIECE_BYTES = 64 * 2**20
 """A batch is cut into pieces whose state takes about this much, so working memory is flat in the number of shots."""

@@ -11,9 +11,9 @@ import numpy as np
 from explorer.codes import paulis
 from explorer.codes.code import Code
 from explorer.decoder import Decoder
+from explorer.decoder_spec import Spec
 from explorer.errors import InputError
-from explorer.formats.stim_models import incidence, mechanisms
-from explorer.spec import Spec
+from explorer.formats.readers.stim_models import incidence, mechanisms
 
 try:
     import sinter

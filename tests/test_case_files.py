@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from explorer import Case, Code, InputError, load_case, load_code, save_case
-from explorer.case_files import case_json, is_case_file, read_case
+from explorer.cases.files import case_json, is_case_file, read_case
 from explorer.formats import Limits
 
 FIXTURE = Path(__file__).parent / "fixtures" / "case-v1.json"

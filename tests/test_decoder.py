@@ -3,7 +3,7 @@ import pytest
 
 from explorer import Case, Decoder, InputError, decoder, load_code
 from explorer.codes.noise import channel
-from explorer.draws import sample_errors, uniform
+from explorer.support.random import sample_errors, uniform
 
 CODE = load_code("toric:4")
 SYNDROMES = CODE.syndrome(sample_errors(channel(CODE, 0.1), 0, np.arange(400)))

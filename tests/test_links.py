@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from explorer import Case, Code, InputError, load_code
-from explorer.case_files import case_json, read_case
-from explorer.links import CASE_KEYS, TooLargeForLink, query_text, read_query, write_query
+from explorer.cases.files import case_json, read_case
+from explorer.cases.links import CASE_KEYS, TooLargeForLink, query_text, read_query, write_query
 
 CUSTOM = Code.from_paulis(["XYI", "ZZY"], name="<b>mine</b> & yours")
 MODEL = load_code("error(0.1) D0 L0\nerror(0.25) D0 D1\nerror(0.125) D1\ndetector(0, 1) D0\ndetector(2, 3) D1")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from explorer import diagnose
-from explorer.links import CASE_KEYS, read_query
-from explorer.presets import PRESETS
+from explorer.cases.examples import PRESETS
+from explorer.cases.links import CASE_KEYS, read_query
 from explorer.strategies.registry import STRATEGIES
 
 BY_TITLE = {preset.title: preset for preset in PRESETS}

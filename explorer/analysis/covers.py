@@ -12,7 +12,7 @@ import numpy as np
 from explorer.engine.graphs import Graph
 from explorer.engine.trace import Trace
 from explorer.strategies.paths import choose_greedily
-from explorer.strategies.walks import FAINT, Path, decompose, edge_ends, why_no_cycle_code
+from explorer.strategies.shared.walks import FAINT, Path, decompose, edge_ends, why_no_cycle_code
 
 if TYPE_CHECKING:
     import networkx as nx

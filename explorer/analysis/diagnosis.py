@@ -11,8 +11,8 @@ from explorer.codes import paulis
 from explorer.engine.graphs import graphs_for, qubit_name
 from explorer.engine.steps import qubit_probabilities
 from explorer.engine.trace import Trace
-from explorer.strategies.elimination import faults_of, solve_in_order
-from explorer.strategies.frustration import listing
+from explorer.strategies.shared.elimination import faults_of, solve_in_order
+from explorer.strategies.shared.frustration import listing
 
 KINDS = ("success", "broken-tie", "tie", "oscillation", "fixed-point", "logical", "unexplained")
 _WINDOW = 48

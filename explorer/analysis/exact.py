@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 import scipy.sparse
 
-from explorer.case import Case
+from explorer.cases.case import Case
 from explorer.codes import gf2, paulis
 from explorer.codes.code import Code
 from explorer.codes.noise import channel

@@ -11,7 +11,7 @@ from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.rescue import strategy_decoders
 from explorer.analysis.shrinking import outcomes_of
 from explorer.analysis.ties import product_of
-from explorer.case import Case
+from explorer.cases.case import Case
 from explorer.codes import paulis
 from explorer.codes.outcomes import DEGENERATE
 from explorer.errors import InputError

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from explorer.case import Case
+from explorer.cases.case import Case
 from explorer.codes.outcomes import FAILURES
+from explorer.decoder_spec import Spec
 from explorer.errors import InputError
-from explorer.spec import Spec
 from explorer.strategies.registry import STRATEGIES
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse
 
 from explorer.analysis.diagnosis import diagnose, unsettled_qubits
-from explorer.case import Case
+from explorer.cases.case import Case
 from explorer.codes.code import Code
 from explorer.codes.outcomes import FAILURES, OUTCOMES, judge
 from explorer.errors import InputError

@@ -9,14 +9,14 @@ from tqdm import tqdm
 
 from explorer.analysis.grouping import Group, fair_sample, group_cores
 from explorer.analysis.shrinking import shrink
+from explorer.cases.links import TooLargeForLink, query_text, write_query
 from explorer.cli.arguments import add_code_arguments, read_code
 from explorer.codes.code import Code
 from explorer.codes.noise import read_rate
 from explorer.decoder import Decoder
+from explorer.decoder_spec import Spec
 from explorer.errors import InputError, quote
-from explorer.links import TooLargeForLink, query_text, write_query
-from explorer.options import read_number
-from explorer.spec import Spec
+from explorer.support.options import read_number
 from explorer.sweeps import Point, read_sweep, sweep
 
 _SAMPLING = ("noise", "seed", "shots", "weight", "workers")

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from explorer.case import Case, read_priors
-from explorer.case_files import is_case_file, load_case, save_case
+from explorer.cases.case import Case, read_priors
+from explorer.cases.files import is_case_file, load_case, save_case
 from explorer.cli.arguments import add_code_arguments, read_code
 from explorer.cli.report import report
 from explorer.codes import paulis
@@ -19,7 +19,7 @@ from explorer.codes.catalogue import in_catalogue
 from explorer.engine.trace import Trace
 from explorer.errors import InputError
 from explorer.formats.disk import file_bytes
-from explorer.formats.limits import DEFAULT_LIMITS
+from explorer.formats.file_sizes import DEFAULT_LIMITS
 
 _INPUTS = ("error", "syndrome", "received")
 _WINDOW_VALUES = 2**22
@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     if args.save:
         save_case(case, args.save)
     if args.html:
-        from explorer.ui.export import save_html
+        from explorer.ui.stepper.export import save_html
 
         save_html(case, args.html)
     if args.json:

@@ -8,9 +8,9 @@ from explorer.cli.columns import aligned
 from explorer.decoder import usable_cores
 from explorer.errors import InputError, quote, unknown
 from explorer.figures.experiments import Experiment
-from explorer.figures.making import RECIPES, make, source
+from explorer.figures.registry import RECIPES, make, source
 from explorer.figures.sheet import Recipe
-from explorer.options import read_number
+from explorer.support.options import read_number
 from explorer.sweeps.running import MAX_WORKERS
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from explorer.analysis.diagnosis import diagnose
-from explorer.case import Case, error_text
+from explorer.cases.case import Case, error_text
 from explorer.cli.columns import aligned
 from explorer.codes import paulis
 from explorer.codes.outcomes import FAILURES

@@ -6,7 +6,7 @@ import signal
 from pathlib import Path
 
 from explorer.errors import InputError
-from explorer.options import read_number
+from explorer.support.options import read_number
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

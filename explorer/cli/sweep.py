@@ -7,7 +7,7 @@ import sys
 from explorer.cli.arguments import add_code_arguments, read_code
 from explorer.codes.noise import read_rate
 from explorer.codes.outcomes import OUTCOMES
-from explorer.spec import Spec
+from explorer.decoder_spec import Spec
 from explorer.sweeps.points import Point
 from explorer.sweeps.running import Sweep
 

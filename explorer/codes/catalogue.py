@@ -11,9 +11,9 @@ from explorer.codes import constructions
 from explorer.codes.code import Code
 from explorer.codes.lattices import surface_code, toric_code
 from explorer.codes.random_graphs import DELETIONS, gf4_labels
-from explorer.draws import MAX_SEED
 from explorer.errors import InputError, quote, unknown
-from explorer.options import build, option, read_number, split_options
+from explorer.support.options import build, option, read_number, split_options
+from explorer.support.random import MAX_SEED
 
 _HAMMING = np.array([[0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 0, 0, 1, 1], [1, 0, 1, 0, 1, 0, 1]])
 

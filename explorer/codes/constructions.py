@@ -13,9 +13,9 @@ from scipy.sparse import csr_array
 from explorer.codes.code import MAX_NODES, Code, binary_matrix, check_size, integer_matrix
 from explorer.codes.paulis import I, X, Y, Z
 from explorer.codes.random_graphs import DELETIONS, bicycle_checks, grow_edges
-from explorer.draws import MAX_SEED
 from explorer.errors import InputError, quote, unknown
-from explorer.options import read_number
+from explorer.support.options import read_number
+from explorer.support.random import MAX_SEED
 
 Polynomial = Sequence[int]
 MAX_PEG_EDGES = 100_000

@@ -3,8 +3,8 @@
 import numpy as np
 import scipy.sparse
 
-from explorer.compiling import compiled
 from explorer.errors import InputError
+from explorer.support.jit import compiled
 
 MAX_PACKED_BYTES = 2**30
 _ONE = np.uint64(1)

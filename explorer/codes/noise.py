@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.codes.code import Code
 from explorer.errors import InputError, quote, unknown
-from explorer.options import read_number, write_value
+from explorer.support.options import read_number, write_value
 
 NAMED_NOISE = {"depolarizing": (1.0, 1.0, 1.0), "bit-flip": (1.0, 0.0, 0.0), "phase-flip": (0.0, 0.0, 1.0)}
 

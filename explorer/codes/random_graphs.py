@@ -3,10 +3,10 @@
 import numpy as np
 import scipy.sparse
 
-from explorer import draws
 from explorer.codes import gf2
-from explorer.compiling import compiled
 from explorer.errors import InputError
+from explorer.support import random
+from explorer.support.jit import compiled
 
 DELETIONS = ("random", "min-var", "min-max")
 _CONSTRUCTION = 2**32
@@ -16,7 +16,7 @@ _BICYCLE_DRAWS = 4
 
 
 def _uniform(seed: int, what: int, count: int, attempt: int = 0) -> np.ndarray:
-    return draws.uniform(seed, np.array([attempt]), (_CONSTRUCTION, what), count)[0]
+    return random.uniform(seed, np.array([attempt]), (_CONSTRUCTION, what), count)[0]
 
 
 def bicycle_checks(size: int, rows: int, weight: int, delete: str, seed: int) -> scipy.sparse.csr_array:

@@ -9,7 +9,7 @@ import scipy.sparse
 from explorer.codes import gf2, paulis
 from explorer.codes.code import Code, anticommuting_rows
 from explorer.codes.paulis import X, Y, Z
-from explorer.engine.layout import Wiring
+from explorer.engine.arrays import Wiring
 
 _SMALLEST_ROOT = 1e-15
 """Stands in for a probability of 0 under bp2y's square roots."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from explorer.engine.arrays import Tape
 from explorer.engine.graphs import Graph
-from explorer.engine.layout import Tape
 from explorer.engine.rounds import accept, apply, open_with, solve
 from explorer.engine.shots import Runner, Shots
 from explorer.engine.strategy import Answer, Intervention, Picture, Strategy, Stuck

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from explorer.compiling import compiled, inlined
 from explorer.engine import schedules
+from explorer.engine.arrays import LAYERED, PARALLEL, SERIAL, Batch, Rule, Tape, Wiring, Workspace
 from explorer.engine.lanes import ALL_LANES, WIDTH, load, load_lane, select, splat, store, store_lane
-from explorer.engine.layout import LAYERED, PARALLEL, SERIAL, Batch, Rule, Tape, Wiring, Workspace
 from explorer.engine.recorder import decision, record
 from explorer.engine.rules import frustrated_lanes, remember, update_variable
+from explorer.support.jit import compiled, inlined
 
-_KERNEL_SOURCES = ("lanes", "messages", "layout", "rules", "recorder", "schedules", "../compiling")
+_KERNEL_SOURCES = ("lanes", "messages", "arrays", "rules", "recorder", "schedules", "../support/jit")
 _BLOCK = 256
 """Rows that are copied for all lanes before the next, so that they stay in the first cache."""
 

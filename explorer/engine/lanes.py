@@ -16,7 +16,7 @@ from numba import types
 from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model
 
-from explorer.compiling import inlined
+from explorer.support.jit import inlined
 
 WIDTH = 16
 ALL_LANES = (1 << WIDTH) - 1

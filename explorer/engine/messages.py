@@ -8,7 +8,6 @@ import math
 
 import numpy as np
 
-from explorer.compiling import inlined
 from explorer.engine.lanes import (
     Lanes,
     Mask,
@@ -27,6 +26,7 @@ from explorer.engine.lanes import (
     store,
     two_to_the,
 )
+from explorer.support.jit import inlined
 
 MAX_ODDS = 2.0**40
 """Sum-product messages stop at an LLR of 27.7, so that a product of three never overflows."""

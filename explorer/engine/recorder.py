@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from explorer.compiling import inlined
+from explorer.engine.arrays import Rule, Tape, Wiring, Workspace
 from explorer.engine.lanes import Mask, first_lane, load_lane
-from explorer.engine.layout import Rule, Tape, Wiring, Workspace
 from explorer.engine.messages import as_message, load_bit
 from explorer.engine.rules import to_check
+from explorer.support.jit import inlined
 
 
 @inlined

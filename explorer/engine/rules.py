@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from explorer.compiling import inlined
+from explorer.engine.arrays import Rule, Wiring, Workspace
 from explorer.engine.lanes import ALL_LANES, Lanes, Mask, clamp, load, select, splat, store
-from explorer.engine.layout import Rule, Wiring, Workspace
 from explorer.engine.messages import (
     MAX_LLR,
     Bit,
@@ -33,6 +32,7 @@ from explorer.engine.messages import (
     with_prior,
     without,
 )
+from explorer.support.jit import inlined
 
 
 @inlined

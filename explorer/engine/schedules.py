@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from explorer.compiling import inlined
+from explorer.engine.arrays import Rule, Tape, Wiring, Workspace
 from explorer.engine.lanes import ALL_LANES, Lanes, Mask, load, select, splat, store
-from explorer.engine.layout import Rule, Tape, Wiring, Workspace
 from explorer.engine.messages import add_bits, as_bit, as_message, certain, in_range, neutral, saturate
 from explorer.engine.recorder import in_window, record_layer
 from explorer.engine.rules import syndrome_message, temper, to_check, update_check, update_variable
+from explorer.support.jit import inlined
 
 
 @inlined

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from explorer.options import option
+from explorer.support.options import option
 
 BP_KINDS = ("bp2", "bp4", "bp2y")
 SCHEDULES = ("parallel", "serial", "layered")

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from explorer.engine.arrays import Batch, Rule, Tape, Workspace
 from explorer.engine.graphs import Graph
 from explorer.engine.kernel import round_kernel
 from explorer.engine.lanes import lane_array
-from explorer.engine.layout import Batch, Rule, Tape, Workspace
 from explorer.engine.messages import IMPOSSIBLE, as_llr, encode
 from explorer.engine.settings import SCHEDULES, Settings
 

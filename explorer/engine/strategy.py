@@ -7,12 +7,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from explorer import draws
 from explorer.engine.graphs import Graph
 from explorer.engine.messages import SUREST
 from explorer.engine.settings import MAX_ITERATIONS
 from explorer.engine.shots import Runner, Shots
-from explorer.options import option
+from explorer.support import random
+from explorer.support.options import option
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ class Stuck:
         """[shot, count] random numbers. A shot gets the same ones in any batch, so it replays exactly."""
         purpose = (*self._purpose, self.attempt, len(self._draws))
         self._draws.append(None)
-        return low + (high - low) * draws.uniform(self._seed, self._shots.numbers, purpose, count)
+        return low + (high - low) * random.uniform(self._seed, self._shots.numbers, purpose, count)
 
     def choose(self, allowed: np.ndarray) -> np.ndarray:
         """For each row of a boolean array, the column of a True drawn at random (0 if it has none)."""

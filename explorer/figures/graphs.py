@@ -5,16 +5,16 @@ from urllib.parse import parse_qsl
 import numpy as np
 from matplotlib.lines import Line2D
 
-from explorer.case import Case
-from explorer.case_studies import CASE_STUDIES
+from explorer.cases.case import Case
+from explorer.cases.examples import CASE_STUDIES
+from explorer.cases.links import CASE_KEYS, read_query
 from explorer.codes.code import Code
 from explorer.codes.paulis import LETTERS, X, Y, Z, dense_text
 from explorer.engine.graphs import qubit_name
 from explorer.engine.trace import Trace
 from explorer.figures.sheet import COLOURS, Rows
-from explorer.links import CASE_KEYS, read_query
 from explorer.scene.drawing import Drawing
-from explorer.scene.layouts import Layout
+from explorer.scene.layout.layouts import Layout
 
 WIDTH = 350.0
 """Units across a column, so that ten make a letter of about 7 points."""

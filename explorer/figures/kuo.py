@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from explorer.figures import curves, graphs
-from explorer.figures.curves import Look
+from explorer.figures import curve_plots, graphs
+from explorer.figures.curve_plots import Look
 from explorer.figures.experiments import Counts, Experiment
 from explorer.figures.sheet import COLOURS, Recipe, Rows, Sheet
 from explorer.scene.drawing import Drawing
@@ -50,25 +50,25 @@ def _tanner(name: str, note: str, sheet: Sheet, _: list[Counts]) -> Rows:
 
 
 def _rates(note: str, looks: tuple[Look, ...], sheet: Sheet, counts: list[Counts]) -> Rows:
-    rows = curves.rate_rows(counts[0])
+    rows = curve_plots.rate_rows(counts[0])
     note += " BP4 with 90 iterations; α divides each qubit-to-check LLR."
-    curves.rate_chart(sheet, rows, note, looks=_PLAIN_LOOKS + looks, axis=_AXIS)
+    curve_plots.rate_chart(sheet, rows, note, looks=_PLAIN_LOOKS + looks, axis=_AXIS)
     return rows
 
 
 def _best_alpha(sheet: Sheet, counts: list[Counts]) -> Rows:
     """Of equal rates, the mildest α is taken."""
-    every = list(curves.by_curve(curves.rate_rows(counts[0])).values())
+    every = list(curve_plots.by_curve(curve_plots.rate_rows(counts[0])).values())
     plain, normalised = every[:2], every[2:]
-    best = [rivals[curves.column(list(rivals), "rate").argmin()] for rivals in zip(*normalised, strict=True)]
+    best = [rivals[curve_plots.column(list(rivals), "rate").argmin()] for rivals in zip(*normalised, strict=True)]
     rows = [*plain[0], *plain[1], *(row | {"curve": _BEST} for row in best)]
     note = "From the counts of kuo-5: at each rate, the α above 1 that failed least, written at the top. "
     note += "Choosing on the same shots flatters it slightly."
-    axes = curves.rate_chart(sheet, rows, note, looks=(*_PLAIN_LOOKS, Look("X", "^")), axis=_AXIS, columns=3)
+    axes = curve_plots.rate_chart(sheet, rows, note, looks=(*_PLAIN_LOOKS, Look("X", "^")), axis=_AXIS, columns=3)
     for row, rivals in zip(best, zip(*normalised, strict=True), strict=True):
         tied = sum(rival["rate"] == row["rate"] for rival in rivals) > 1
         word = "tie" if tied else str(row["curve"]).rpartition(" ")[2]
-        place = (curves.column([row], "p")[0], 1.0)
+        place = (curve_plots.column([row], "p")[0], 1.0)
         axes.annotate(word, place, xycoords=axes.get_xaxis_transform(), ha="center", va="bottom", color=COLOURS["X"])
     return rows
 

@@ -8,14 +8,14 @@ from matplotlib.lines import Line2D
 from explorer.analysis.covers import double_cover
 from explorer.codes.noise import channel
 from explorer.codes.paulis import X
-from explorer.draws import sample_errors
-from explorer.figures import curves, graphs
-from explorer.figures.curves import LOOKS, Look
+from explorer.figures import curve_plots, graphs
+from explorer.figures.curve_plots import LOOKS, Look
 from explorer.figures.experiments import Counts, Experiment
 from explorer.figures.sheet import COLOURS, COLUMN_AND_A_HALF, Recipe, Rows, Sheet
-from explorer.scene.covers import cover_marks
 from explorer.scene.drawing import Drawing
-from explorer.scene.layouts import HEIGHT, WIDTH
+from explorer.scene.layout.layouts import HEIGHT, WIDTH
+from explorer.scene.views.double_cover import cover_marks
+from explorer.support.random import sample_errors
 
 _SIZES = (5, 7, 9, 11)
 _OPPOSITE_EDGES = "X13 X14"
@@ -100,10 +100,10 @@ def _example_6(sheet: Sheet, _: list[Counts]) -> Rows:
 
 def _toric_rates(sheet: Sheet, counts: list[Counts]) -> Rows:
     pairs = [list(each.items()) for each in counts]
-    rows = curves.rate_rows(dict(pair[decoder] for decoder in (0, 1) for pair in pairs))
+    rows = curve_plots.rate_rows(dict(pair[decoder] for decoder in (0, 1) for pair in pairs))
     looks = [*LOOKS[: len(pairs)], *(replace(look, dashes=":", hollow=True) for look in LOOKS[: len(pairs)])]
     note = "SPA is binary BP with 100 iterations. When it is stuck, a linear program chooses among the paths of its "
-    curves.rate_chart(sheet, rows, note + "pseudocodeword (SPA+LPPCWD).", looks=looks, axis="word error rate")
+    curve_plots.rate_chart(sheet, rows, note + "pseudocodeword (SPA+LPPCWD).", looks=looks, axis="word error rate")
     return rows
 
 
@@ -114,26 +114,26 @@ def _failure_weights(sheet: Sheet, counts: list[Counts]) -> Rows:
             errors = sample_errors(channel(point.code, point.p, point.noise), point.seed, point.failures())
             weights = np.count_nonzero(errors, axis=1)
             counted = {"shots": point.shots, "failures": point.errors, "minimum": int(weights.min())}
-            rows.append(curves.naming(label, point) | counted | curves.mean_and_interval(weights))
-    own_rows = curves.by_curve(rows)
+            rows.append(curve_plots.naming(label, point) | counted | curve_plots.mean_and_interval(weights))
+    own_rows = curve_plots.by_curve(rows)
     keys = [look.key(label) for label, look in zip(own_rows, LOOKS, strict=False)]
     keys += [Look("muted", "").key("mean"), Look("muted", "", "--").key("least seen")]
     note = "The qubits hit in the shots that fail when paths are chosen greedily (SPA+PCWD). The least weight seen "
     (axes,) = sheet.charts(note + "only bounds the true minimum from above. Bars: 95% intervals.", keys, columns=3)
     for own, look in zip(own_rows.values(), LOOKS, strict=False):
-        curves.plot_curve(axes, own, "mean", look)
+        curve_plots.plot_curve(axes, own, "mean", look)
         least = replace(look, dashes="--", hollow=True)
-        axes.plot(curves.column(own, "p"), curves.column(own, "minimum"), **least.style())
-    curves.rate_axis(axes, rows)
+        axes.plot(curve_plots.column(own, "p"), curve_plots.column(own, "minimum"), **least.style())
+    curve_plots.rate_axis(axes, rows)
     axes.set(ylabel="weight of the error", ylim=(0, None))
     return rows
 
 
 def _bicycle_rates(sheet: Sheet, counts: list[Counts]) -> Rows:
-    rows = curves.rate_rows(counts[0])
+    rows = curve_plots.rate_rows(counts[0])
     note = "Our own draw, of row weight 16. SPA has 100 iterations; the others add up to 10 trials. The paper "
     note += "gives no ranges: IMR weighs priors by 0.5 to 1.5, and RR weighs checks by 1.2 to 1.6."
-    curves.rate_chart(sheet, rows, note, axis="word error rate", columns=3)
+    curve_plots.rate_chart(sheet, rows, note, axis="word error rate", columns=3)
     return rows
 
 

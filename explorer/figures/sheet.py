@@ -14,9 +14,9 @@ from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
 from explorer.figures.experiments import Counts, Experiment
+from explorer.render.printing import paint
 from explorer.scene.drawing import Marks
 from explorer.scene.palette import THEMES
-from explorer.ui.printing import paint
 
 COLOURS = THEMES["light"]
 COLUMN, COLUMN_AND_A_HALF = 3.5, 5.5

@@ -13,14 +13,14 @@ from explorer.codes.noise import channel
 from explorer.codes.outcomes import OUTCOMES, judge
 from explorer.codes.paulis import LETTERS, dense_text
 from explorer.decoder import Decoder
-from explorer.draws import sample_errors
-from explorer.figures import curves
-from explorer.figures.curves import LOOKS, Look
+from explorer.figures import curve_plots
+from explorer.figures.curve_plots import LOOKS, Look
 from explorer.figures.experiments import BATCHES, Counts, Experiment
 from explorer.figures.graphs import studied_case
 from explorer.figures.sheet import COLOURS, Recipe, Rows, Sheet
 from explorer.scene.moments import Reel
 from explorer.scene.view import Position
+from explorer.support.random import sample_errors
 from explorer.sweeps.points import wilson
 
 _BP = "bp4:iterations=90"
@@ -119,10 +119,10 @@ def _beliefs(name: str, note: str, sheet: Sheet, _: list[Counts]) -> Rows:
 
 
 def _rates(note: str, sheet: Sheet, counts: list[Counts]) -> Rows:
-    rows = curves.rate_rows(counts[0], strict=True)
+    rows = curve_plots.rate_rows(counts[0], strict=True)
     looks = dict(zip(_EG.decoders, (*LOOKS[:3], Look("Y", "v", "--", hollow=True)), strict=True))
     note += " BP has 90 iterations, then 40 an attempt. Only the exact error counts as a success."
-    curves.rate_chart(
+    curve_plots.rate_chart(
         sheet, rows, note, looks=[looks[label] for label in counts[0]], columns=3 if len(counts[0]) == 3 else 2
     )
     return rows
@@ -131,12 +131,12 @@ def _rates(note: str, sheet: Sheet, counts: list[Counts]) -> Rows:
 def _iterations(note: str, sheet: Sheet, counts: list[Counts]) -> Rows:
     keys = [look.key(label) for label, look in zip(counts[0], LOOKS, strict=False)]
     note += f" Iterations of all rounds count. Bars: 95% intervals from {BATCHES} batches."
-    tables = [curves.mean_rows(each, lambda point: point.mean_iterations) for each in counts]
+    tables = [curve_plots.mean_rows(each, lambda point: point.mean_iterations) for each in counts]
     for axes, rows in zip(sheet.charts(note, keys, columns=3, height=3.5, nrows=2), tables, strict=True):
-        for own, look in zip(curves.by_curve(rows).values(), LOOKS, strict=False):
-            curves.plot_curve(axes, own, "mean", look)
-        curves.rate_axis(axes, rows)
-        limits = (curves.column(rows, "mean").min() / 1.3, curves.column(rows, "high").max() * 1.5)
+        for own, look in zip(curve_plots.by_curve(rows).values(), LOOKS, strict=False):
+            curve_plots.plot_curve(axes, own, "mean", look)
+        curve_plots.rate_axis(axes, rows)
+        limits = (curve_plots.column(rows, "mean").min() / 1.3, curve_plots.column(rows, "high").max() * 1.5)
         axes.set(yscale="log", ylim=limits, ylabel="mean iterations")
         axes.yaxis.set(major_locator=LogLocator(subs=(1, 3)), minor_formatter=NullFormatter())
         axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
@@ -153,17 +153,17 @@ def _sorted_failures(sheet: Sheet, counts: list[Counts]) -> Rows:
         decoded = Decoder(code, spec, p=point.p).decode(code.syndrome(errors), seed=point.seed, shots=shots, workers=1)
         tallies = np.bincount(judge(code, errors, decoded.estimates, decoded.matched), minlength=len(OUTCOMES))
         counted = {"decoder": spec, "shots": len(shots), **dict(zip(OUTCOMES, tallies.tolist(), strict=True))}
-        rows.append(curves.naming(_FEEDBACK, point) | counted)
+        rows.append(curve_plots.naming(_FEEDBACK, point) | counted)
     bars = {
-        "exact": (curves.column(rows, "exact"), "Z", ""),
-        "another match": (curves.column(rows, "degenerate") + curves.column(rows, "logical"), "X", "xxxxx"),
-        "unmatched": (curves.column(rows, "unmatched"), "I", "/////"),
+        "exact": (curve_plots.column(rows, "exact"), "Z", ""),
+        "another match": (curve_plots.column(rows, "degenerate") + curve_plots.column(rows, "logical"), "X", "xxxxx"),
+        "unmatched": (curve_plots.column(rows, "unmatched"), "I", "/////"),
     }
     styles: list[dict[str, Any]] = [
         {"facecolor": COLOURS[tone], "hatch": hatch, "edgecolor": COLOURS["ink"]} for _, tone, hatch in bars.values()
     ]
     keys = [Patch(label=label, lw=0.5, **style) for label, style in zip(bars, styles, strict=True)]
-    totals = curves.column(rows, "shots").astype(int)
+    totals = curve_plots.column(rows, "shots").astype(int)
     note = f"At each rate, {totals.min()} shots that standard BP leaves unmatched on the [[126,38]] code are decoded "
     (axes,) = sheet.charts(note + "again with feedback. Whiskers: 95% Wilson intervals.", keys, columns=3)
     for index, ((heights, _, _), style) in enumerate(zip(bars.values(), styles, strict=True)):

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from explorer.codes.paulis import Z
-from explorer.figures import curves, graphs
+from explorer.figures import curve_plots, graphs
 from explorer.figures.experiments import BATCHES, Counts, Experiment
 from explorer.figures.sheet import Recipe, Rows, Sheet
 from explorer.scene.drawing import Drawing
-from explorer.scene.layouts import check_letters
+from explorer.scene.layout.layouts import check_letters
 
 _MIN_SUM = "schedule=serial,rule=min-sum"
 _DECIMATION = {"BPGD, T = 10": "bp2:iterations=10+decimate"}
@@ -76,16 +76,16 @@ def _steane(sheet: Sheet, _: list[Counts]) -> Rows:
 
 
 def _rates(note: str, looks: tuple[int, ...], sheet: Sheet, counts: list[Counts]) -> Rows:
-    rows = curves.rate_rows(counts[0])
-    curves.rate_chart(
-        sheet, rows, note, looks=[curves.LOOKS[index] for index in looks], columns=2 if len(looks) == 4 else 3
+    rows = curve_plots.rate_rows(counts[0])
+    curve_plots.rate_chart(
+        sheet, rows, note, looks=[curve_plots.LOOKS[index] for index in looks], columns=2 if len(looks) == 4 else 3
     )
     return rows
 
 
 def _table(sheet: Sheet, counts: list[Counts]) -> Rows:
-    rows = curves.mean_rows(counts[0], lambda point: point.mean_interventions)
-    rows = [row | {"paper": _PAPERS_DECIMATIONS[p]} for row, p in zip(rows, curves.column(rows, "p"), strict=True)]
+    rows = curve_plots.mean_rows(counts[0], lambda point: point.mean_interventions)
+    rows = [row | {"paper": _PAPERS_DECIMATIONS[p]} for row, p in zip(rows, curve_plots.column(rows, "p"), strict=True)]
     cells = [("p", "shots", "decimations", "95% interval", "paper")] + [
         tuple(form.format(**row) for form in ("{p:g}", "{shots:,}", "{mean:.2f}", "{low:.2f}–{high:.2f}", "{paper:g}"))
         for row in rows

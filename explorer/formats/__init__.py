@@ -13,8 +13,8 @@ from explorer.codes.code import Code
 from explorer.errors import InputError, quote, unknown
 from explorer.formats.contents import matrices_in, naming
 from explorer.formats.disk import write_file
-from explorer.formats.limits import DEFAULT_LIMITS, Limits
-from explorer.formats.readings import READINGS, Choices, make_code, possible_readings
+from explorer.formats.file_sizes import DEFAULT_LIMITS, Limits
+from explorer.formats.interpret import READINGS, Choices, make_code, possible_readings
 
 __all__ = ["FORMATS", "READINGS", "Limits", "code_bytes", "load_code", "read_uploads", "save_code", "upload_readings"]
 

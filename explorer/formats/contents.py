@@ -11,7 +11,7 @@ import scipy.sparse
 
 from explorer.codes.code import Code
 from explorer.errors import InputError, quote
-from explorer.formats.limits import Limits
+from explorer.formats.file_sizes import Limits
 
 Form: TypeAlias = Literal["numbers", "barred", "gf4", "paulis"]
 _CHECK_WORDS = "(?:h|pcm|(?:parity)?checks?(?:matrix)?|stabili[sz]ers?(?:generators|matrix)?|stabs?|generators|matrix)"

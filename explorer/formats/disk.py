@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from explorer.errors import InputError, quote
-from explorer.formats.limits import Limits
+from explorer.formats.file_sizes import Limits
 
 
 def file_bytes(path: Path, limits: Limits) -> bytes:

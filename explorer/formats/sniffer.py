@@ -4,16 +4,16 @@ import re
 from dataclasses import replace
 
 from explorer.errors import InputError
-from explorer.formats.alist import is_alist, read_alist
 from explorer.formats.contents import Contents, Matrix
-from explorer.formats.json_codes import read_json
-from explorer.formats.limits import Limits
-from explorer.formats.matlab import is_matlab, read_matlab
-from explorer.formats.matrix_market import is_matrix_market, read_matrix_market
-from explorer.formats.numpy_files import NPY_MAGIC, read_npy, read_npz
-from explorer.formats.stim_models import is_stim, read_stim
+from explorer.formats.file_sizes import Limits
+from explorer.formats.readers.alist import is_alist, read_alist
+from explorer.formats.readers.json_codes import read_json
+from explorer.formats.readers.matlab import is_matlab, read_matlab
+from explorer.formats.readers.matrix_market import is_matrix_market, read_matrix_market
+from explorer.formats.readers.numpy_files import NPY_MAGIC, read_npy, read_npz
+from explorer.formats.readers.stim_models import is_stim, read_stim
+from explorer.formats.readers.text_matrices import read_written
 from explorer.formats.text import ASSISTED_MARK, decode_text, plain_text
-from explorer.formats.written import read_written
 
 _JSON_OBJECT = re.compile(r"""((?:\s|//.*+|#.*+)*+)(?:\[\s*+)?\{\s*+(?:["'][^"'\n]*+["']\s*+:|\})""")
 

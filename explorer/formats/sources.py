@@ -14,10 +14,10 @@ from explorer.codes.code import Code
 from explorer.errors import InputError
 from explorer.formats.contents import Contents, Matrix, Pair, css_side, file_side, naming, number_matrix
 from explorer.formats.disk import file_bytes
-from explorer.formats.json_codes import read_mapping, read_rows
-from explorer.formats.limits import Limits
+from explorer.formats.file_sizes import Limits
+from explorer.formats.readers.json_codes import read_mapping, read_rows
+from explorer.formats.readers.stim_models import read_stim_object
 from explorer.formats.sniffer import read_contents, read_text
-from explorer.formats.stim_models import read_stim_object
 from explorer.formats.text import printable_name
 
 _ONE_CHECK = re.compile(r"[\w\s,*+-]*|[IXYZ01_.⊗|\[\] +-]*")

@@ -7,7 +7,7 @@ import scipy.sparse
 
 from explorer.errors import InputError
 from explorer.formats.contents import from_entries
-from explorer.formats.limits import Limits
+from explorer.formats.file_sizes import Limits
 
 
 def read_supports(

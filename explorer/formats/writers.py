@@ -2,12 +2,12 @@
 
 from explorer.codes.code import Code
 from explorer.errors import InputError
-from explorer.formats.alist import write_alist
-from explorer.formats.limits import DEFAULT_LIMITS
-from explorer.formats.matrix_market import write_matrix_market
-from explorer.formats.numpy_files import write_npz
-from explorer.formats.pauli_text import write_paulis
-from explorer.formats.readings import GF4_ORDER
+from explorer.formats.file_sizes import DEFAULT_LIMITS
+from explorer.formats.interpret import GF4_ORDER
+from explorer.formats.readers.alist import write_alist
+from explorer.formats.readers.matrix_market import write_matrix_market
+from explorer.formats.readers.numpy_files import write_npz
+from explorer.formats.readers.pauli_text import write_paulis
 from explorer.formats.text import assisted_comment
 
 

@@ -12,9 +12,9 @@ from explorer.codes.paulis import LETTERS, X, Y, Z
 from explorer.engine.graphs import qubit_name
 from explorer.engine.steps import Wires
 from explorer.scene.drawing import Drawing, Marks
-from explorer.scene.layouts import HEIGHT, LONGEST_SPELLED, Layout, check_letters
+from explorer.scene.layout.labels import clear_corners, name_places
+from explorer.scene.layout.layouts import HEIGHT, LONGEST_SPELLED, Layout, check_letters
 from explorer.scene.moments import Moment
-from explorer.scene.naming import clear_corners, name_places
 
 HOLE = 0.6
 """The share of a qubit's radius that its ring leaves for the guess."""

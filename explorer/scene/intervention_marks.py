@@ -8,7 +8,7 @@ from explorer.engine.graphs import Graph
 from explorer.engine.strategy import Picture
 from explorer.scene.drawing import Drawing
 from explorer.scene.graph_marks import GraphPainter
-from explorer.scene.layouts import Layout
+from explorer.scene.layout.layouts import Layout
 from explorer.scene.moments import Moment
 
 _MOST_NUMBERS = 60

@@ -7,10 +7,10 @@ import numpy as np
 from explorer.analysis.covers import DoubleCover, double_cover
 from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.exact import Posterior, exact_posterior, why_not_exact
-from explorer.case import Case
+from explorer.cases.case import Case
 from explorer.errors import InputError
-from explorer.scene.focus import trouble_scores
 from explorer.scene.moments import Reel
+from explorer.scene.views.focus import trouble_scores
 
 _QUICKLY_EXACT = 13
 """Up to this many qubits, the exact answer costs no more than a run, so it is always shown."""

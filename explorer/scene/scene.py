@@ -9,18 +9,26 @@ from markupsafe import Markup
 from explorer.codes import paulis
 from explorer.codes.paulis import LETTERS, X, Y, Z
 from explorer.errors import InputError
-from explorer.scene import covers, intervention_marks
+from explorer.scene import intervention_marks
 from explorer.scene.drawing import Drawing, Marks
-from explorer.scene.explaining import Explanation, default_selection, explain
-from explorer.scene.focus import focus_layout, lattice_window, troubled_qubits
 from explorer.scene.graph_marks import HOLE, GraphPainter
-from explorer.scene.layouts import Layout, can_draw_whole, check_letters, checks_of_kind, grid_layout, whole_layout
-from explorer.scene.legend import Legend, legend
+from explorer.scene.layout.layouts import (
+    Layout,
+    can_draw_whole,
+    check_letters,
+    checks_of_kind,
+    grid_layout,
+    whole_layout,
+)
 from explorer.scene.moments import Moment
-from explorer.scene.narration import narrate, status
-from explorer.scene.overview import GRID_HEIGHT, MAP_QUBITS, OverviewPainter
 from explorer.scene.run import Run
+from explorer.scene.text.explaining import Explanation, default_selection, explain
+from explorer.scene.text.legend import Legend, legend
+from explorer.scene.text.narration import narrate, status
 from explorer.scene.view import Position, Selection, View, nodes_of, read_selections
+from explorer.scene.views import double_cover
+from explorer.scene.views.focus import focus_layout, lattice_window, troubled_qubits
+from explorer.scene.views.overview import GRID_HEIGHT, MAP_QUBITS, OverviewPainter
 
 
 @dataclass(frozen=True)
@@ -89,7 +97,7 @@ class Scene:
         explanations = explain(moment, self.selection, view.show) if explaining else []
         if self.layout.style == "cover":
             word = status(moment, hide_error=view.hide)
-            return Frame(moment, self._fixed, covers.SENTENCE, word, covers.LEGEND, explanations)
+            return Frame(moment, self._fixed, double_cover.SENTENCE, word, double_cover.LEGEND, explanations)
         if self.layout.style == "grid":
             self._overview.state(drawing, moment)
         else:
@@ -107,7 +115,7 @@ class Scene:
         if self.graph == "whole":
             return whole_layout(self.code, self.checks_shown)
         if self.graph == "cover":
-            return covers.blank_layout(self.code)
+            return double_cover.blank_layout(self.code)
         if self.graph == "overview":
             return grid_layout(self.code, GRID_HEIGHT)
         around = nodes_of(read_selections(self.view.around, self.code))
@@ -127,7 +135,7 @@ class Scene:
     def _fixed(self) -> list[Marks]:
         case, view, layout, drawing = self.run.case, self.view, self.layout, Drawing()
         if layout.style == "cover" and self.run.cover:
-            return covers.cover_marks(self.code, self.run.cover)
+            return double_cover.cover_marks(self.code, self.run.cover)
         error = None if view.hide else self.run.trace.error
         if layout.style == "grid":
             drawing.marks += self._overview.fixed

@@ -8,7 +8,7 @@ import numpy as np
 from explorer.analysis.diagnosis import Diagnosis
 from explorer.codes import paulis
 from explorer.codes.code import Code
-from explorer.scene.layouts import check_letters
+from explorer.scene.layout.layouts import check_letters
 
 WIDTH, HEIGHT = 152, 92
 MOST_IN_A_ROW = 6

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from explorer.codes.code import Code
 from explorer.engine.graphs import qubit_name
 from explorer.errors import InputError, quote
-from explorer.options import build, changed_options, option, read_number
+from explorer.support.options import build, changed_options, option, read_number
 
 
 @dataclass(frozen=True)

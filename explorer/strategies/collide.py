@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.engine.strategy import Intervention, Picture, Strategy, Stuck
-from explorer.options import option
-from explorer.strategies.frustration import members
 from explorer.strategies.perturb import names_of, perturbed_priors
 from explorer.strategies.registry import register_strategy
+from explorer.strategies.shared.frustration import members
+from explorer.support.options import option
 
 
 @register_strategy

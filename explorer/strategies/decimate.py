@@ -7,8 +7,8 @@ import numpy as np
 
 from explorer.engine.graphs import Graph
 from explorer.engine.strategy import Intervention, Picture, Strategy, Stuck
-from explorer.options import option
 from explorer.strategies.registry import register_strategy
+from explorer.support.options import option
 
 PINNED = 1e-9
 """A prior this close to certain is shown, and treated, as pinned."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.engine.strategy import Intervention, Picture, Strategy, Stuck
-from explorer.options import option
 from explorer.strategies.decimate import pinned_priors
-from explorer.strategies.frustration import next_check_and_variable, swap_prior
 from explorer.strategies.registry import register_strategy
+from explorer.strategies.shared.frustration import next_check_and_variable, swap_prior
+from explorer.support.options import option
 
 
 @register_strategy

@@ -6,7 +6,7 @@ import numpy as np
 
 from explorer.engine.strategy import Intervention, Stuck
 from explorer.strategies.registry import register_strategy
-from explorer.strategies.weights import DrawsWeights, variable_weights
+from explorer.strategies.shared.weights import DrawsWeights, variable_weights
 
 
 @register_strategy

@@ -9,10 +9,10 @@ import scipy.sparse
 from explorer.codes.paulis import X
 from explorer.engine.graphs import Graph
 from explorer.engine.strategy import Answer, Intervention, Picture, Strategy, Stuck
-from explorer.options import option
-from explorer.strategies.elimination import solve_in_order
-from explorer.strategies.frustration import error_words
 from explorer.strategies.registry import register_strategy
+from explorer.strategies.shared.elimination import solve_in_order
+from explorer.strategies.shared.frustration import error_words
+from explorer.support.options import option
 
 
 @register_strategy

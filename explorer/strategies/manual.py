@@ -10,11 +10,11 @@ from explorer.codes.noise import read_prior
 from explorer.engine.graphs import qubit_name
 from explorer.engine.strategy import Intervention, Picture, Stuck
 from explorer.errors import InputError, quote, unknown
-from explorer.options import read_number, write_value
 from explorer.strategies.decimate import pinned_priors
 from explorer.strategies.feedback import describe_reset, feedback_priors
-from explorer.strategies.frustration import members
 from explorer.strategies.perturb import names_of, perturbed_priors
+from explorer.strategies.shared.frustration import members
+from explorer.support.options import read_number, write_value
 
 _USAGE = {
     "feedback": "8:feedback:S2:q4",

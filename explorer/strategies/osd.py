@@ -6,10 +6,10 @@ import numpy as np
 
 from explorer.engine.graphs import Graph
 from explorer.engine.strategy import Answer, Picture, Strategy, Stuck
-from explorer.options import option
-from explorer.strategies.elimination import faults_of, solve_in_order, too_large
-from explorer.strategies.frustration import error_words
 from explorer.strategies.registry import register_strategy
+from explorer.strategies.shared.elimination import faults_of, solve_in_order, too_large
+from explorer.strategies.shared.frustration import error_words
+from explorer.support.options import option
 
 _SHOWN = 8
 

@@ -8,9 +8,9 @@ import scipy.sparse
 
 from explorer.engine.graphs import Graph
 from explorer.engine.strategy import Answer, Picture, Strategy, Stuck
-from explorer.options import option
 from explorer.strategies.registry import register_strategy
-from explorer.strategies.walks import Path, decompose, why_no_cycle_code
+from explorer.strategies.shared.walks import Path, decompose, why_no_cycle_code
+from explorer.support.options import option
 
 _MOST_WALKS_SHOWN = 24
 _TABLE_ROWS = 8

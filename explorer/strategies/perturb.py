@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.engine.strategy import Intervention, Picture, Strategy, Stuck
-from explorer.options import option
-from explorer.strategies.frustration import listing, members
 from explorer.strategies.registry import register_strategy
+from explorer.strategies.shared.frustration import listing, members
+from explorer.support.options import option
 
 
 def perturbed_priors(stuck: Stuck, chosen: np.ndarray, delta: float) -> np.ndarray:

@@ -8,9 +8,9 @@ import numpy as np
 
 from explorer.engine.graphs import Graph
 from explorer.engine.strategy import Intervention, Picture, Stuck
-from explorer.options import option
 from explorer.strategies.registry import register_strategy
-from explorer.strategies.weights import DrawsWeights, variable_weights
+from explorer.strategies.shared.weights import DrawsWeights, variable_weights
+from explorer.support.options import option
 
 
 @register_strategy

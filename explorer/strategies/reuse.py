@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from explorer.engine.strategy import Intervention, Picture, Strategy, Stuck
-from explorer.options import option
 from explorer.strategies.registry import register_strategy
+from explorer.support.options import option
 
 
 @register_strategy

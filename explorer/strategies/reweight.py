@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.engine.strategy import Intervention, Picture, Stuck
-from explorer.options import option
 from explorer.strategies.registry import register_strategy
-from explorer.strategies.weights import DrawsWeights, weight_table
+from explorer.strategies.shared.weights import DrawsWeights, weight_table
+from explorer.support.options import option
 
 
 @register_strategy

@@ -14,10 +14,10 @@ from explorer.codes.code import Code
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import FAILURES, LOGICAL, OUTCOMES, judge
 from explorer.decoder import Decoder
-from explorer.draws import sample_errors
 from explorer.engine.strategy import Strategy
 from explorer.errors import InputError
 from explorer.strategies.registry import STRATEGIES
+from explorer.support.random import sample_errors
 from explorer.sweeps.exhaustive import ErrorsOfWeight
 from explorer.sweeps.points import COUNTS, Span, Tally, Task
 

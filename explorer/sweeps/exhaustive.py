@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from explorer.errors import InputError
-from explorer.options import read_number
+from explorer.support.options import read_number
 
 MAX_ERRORS = 10**10
 MAX_WEIGHT = 64

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from explorer.case import Case
+from explorer.cases.case import Case
 from explorer.codes.catalogue import catalogue_code, in_catalogue
 from explorer.codes.code import Code
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import FAILURES, OUTCOMES
-from explorer.draws import MAX_SEED
 from explorer.errors import InputError, quote, unknown
-from explorer.options import read_number
+from explorer.support.options import read_number
+from explorer.support.random import MAX_SEED
 from explorer.sweeps.exhaustive import ErrorsOfWeight
 
 COUNTS = (*OUTCOMES, "iterations", "interventions")

@@ -15,10 +15,10 @@ import numpy as np
 
 from explorer.codes.noise import noise_ratios, read_rate
 from explorer.codes.outcomes import FAILURES
-from explorer.draws import MAX_SEED
 from explorer.errors import InputError, quote
 from explorer.formats.text import decode_text, plain_text
-from explorer.options import read_number
+from explorer.support.options import read_number
+from explorer.support.random import MAX_SEED
 from explorer.sweeps.points import COUNTS, Span, Tally, Task
 
 VERSION = 1

@@ -13,11 +13,11 @@ import numpy as np
 from explorer.codes.catalogue import catalogue_name
 from explorer.codes.noise import channel, noise_name, read_rate
 from explorer.decoder import Decoder, usable_cores
-from explorer.draws import MAX_SEED
+from explorer.decoder_spec import Spec
 from explorer.errors import InputError
 from explorer.formats import CodeLike, load_code
-from explorer.options import read_number, write_value
-from explorer.spec import Spec
+from explorer.support.options import read_number, write_value
+from explorer.support.random import MAX_SEED
 from explorer.sweeps.chunks import Chunk, Job
 from explorer.sweeps.cluster import ClusterWorkers
 from explorer.sweeps.exhaustive import ErrorsOfWeight

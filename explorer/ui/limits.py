@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 
-from explorer.case import Case
+from explorer.cases.case import Case
 from explorer.codes.code import Code
 from explorer.errors import InputError
 from explorer.formats import Limits

@@ -14,19 +14,19 @@ from importlib import import_module
 from typing import Any
 
 from explorer.errors import InputError
-from explorer.ui import warming
+from explorer.ui.common import preloading
 from explorer.ui.limits import CLASS_VARIABLE, current_limits
 
 Pages = Mapping[str, Callable[[], Any]]
 USUAL_PORT = 5006
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _EVERYWHERE = ("0.0.0.0", "::")
-PAGES = {"/": "stepper.StepperPage", "/lessons": "lessons.LessonsPage", "/lab": "lab.LabPage"}
+PAGES = {"/": "stepper.page.StepperPage", "/lessons": "lessons.LessonsPage", "/lab": "lab.LabPage"}
 
 
 def serve(address: str, port: int | None, *, open_browser: bool, pages: Pages | None = None) -> None:
     """Serve until Ctrl-C. `pages` replace the usual ones."""
-    warming.start()
+    preloading.start()
     server = _make_server(address, port, pages or {})
     server.start()
     # Bokeh writes a message in three pieces, and Nagle's algorithm would hold the last back for 40 ms.
@@ -93,12 +93,12 @@ def _page_address(address: str, port: int) -> str:
 
 
 def _imported(name: str) -> Callable[[], Any]:
-    module, _, kind = name.partition(".")
+    module, _, kind = name.rpartition(".")
     return lambda: getattr(import_module(f"explorer.ui.{module}"), kind)()
 
 
 def _app(make: Callable[[], Any]) -> Callable[[], None]:
-    from explorer.ui.bridge import serve_page
+    from explorer.ui.common.bridge import serve_page
 
     def app() -> None:
         serve_page(make(), stepper_route="")

@@ -18,7 +18,7 @@ from explorer import Decoder, lifted_product, load_code, sweep
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import LOGICAL, judge
 from explorer.decoder import usable_cores
-from explorer.draws import sample_errors
+from explorer.support.random import sample_errors
 
 ITERATIONS = 100
 BIT_FLIP = 0.05

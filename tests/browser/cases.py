@@ -1,4 +1,4 @@
-from explorer.ui.store import parse_query, read_link
+from explorer.ui.stepper.store import parse_query, read_link
 
 FIRST_CODES = {
     "steane": "?code=steane&error=XIIZIIY&p=0.1&decoder=bp4:iterations=12",

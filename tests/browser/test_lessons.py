@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from explorer.case_studies import CASE_STUDIES
+from explorer.cases.examples import CASE_STUDIES
 from explorer.ui.lessons.course import current_course
 from tests.browser.test_lecture_hall import serious_violations
 

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from explorer.presets import PRESETS
+from explorer.cases.examples import PRESETS
 from explorer.strategies.registry import STRATEGIES
 from tests.browser.cases import case_of
 from tests.browser.harness import serving

@@ -110,7 +110,7 @@ def test_a_case_file_replays_and_options_replace_its_values(cli):
 def test_html_is_given_the_case(cli, monkeypatch):
     saved = {}
     export = SimpleNamespace(save_html=lambda case, path: saved.update({path: case.error}))
-    monkeypatch.setitem(sys.modules, "explorer.ui.export", export)
+    monkeypatch.setitem(sys.modules, "explorer.ui.stepper.export", export)
     cli("decode steane --error X1 --p 0.1 --html run.html")
     assert saved == {"run.html": "XIIIIII"}
 

@@ -8,7 +8,7 @@ from scipy.stats import fisher_exact
 from explorer import Case, Decoder, load_code, sweep
 from explorer.codes.noise import channel
 from explorer.codes.paulis import bits_text, dense_text
-from explorer.draws import sample_errors
+from explorer.support.random import sample_errors
 
 
 def guesses(trace):

@@ -10,11 +10,11 @@ import pytest
 
 from explorer import Code, load_code
 from explorer.codes.noise import channel
-from explorer.draws import sample_errors
+from explorer.decoder_spec import Spec
 from explorer.engine import lanes
 from explorer.engine.graphs import graphs_for
 from explorer.engine.shots import Runner
-from explorer.spec import Spec
+from explorer.support.random import sample_errors
 
 SHOTS = 50
 

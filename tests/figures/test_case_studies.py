@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from explorer import Case
-from explorer.case_studies import CASE_STUDIES
+from explorer.cases.examples import CASE_STUDIES
 from explorer.figures.graphs import studied_case
-from explorer.figures.making import RECIPES, make, source
+from explorer.figures.registry import RECIPES, make, source
 from explorer.scene.run import Run
 from explorer.scene.scene import Scene
 from explorer.scene.view import read_position, read_view

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from explorer.cli import main
-from explorer.figures.making import RECIPES
+from explorer.figures.registry import RECIPES
 from explorer.sweeps.chunks import Job
 
 

@@ -17,9 +17,9 @@ import scipy.io
 import scipy.sparse
 
 from explorer import Case, InputError, load_code
-from explorer.case_files import case_json, read_case
+from explorer.cases.files import case_json, read_case
+from explorer.cases.links import query_text, read_query, write_query
 from explorer.formats import FORMATS, READINGS, code_bytes, read_uploads
-from explorer.links import query_text, read_query, write_query
 from tests.formats.test_binary_files import HX, HZ, written
 from tests.formats.test_text_dialects import DEM, SAMPLES
 

@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
 from explorer import Case, Code, InputError, load_code
-from explorer.scene.layouts import whole_layout
+from explorer.scene.layout.layouts import whole_layout
 from explorer.scene.playback import Playback
 from explorer.scene.run import Run
 from explorer.scene.scene import Scene
 from explorer.scene.view import Position, Selection, View
 from explorer.strategies.registry import STRATEGIES
-from explorer.ui.frames import Window, describe
+from explorer.ui.stepper.frames import Window, describe
 
 ODD_CODES = [
     Code.from_paulis(["XXI", "III", "ZZI"]),

@@ -9,7 +9,7 @@ import scipy.sparse
 from explorer import Decoder, load_code
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import LOGICAL, judge
-from explorer.draws import sample_errors
+from explorer.support.random import sample_errors
 
 
 class Sample:

@@ -7,7 +7,7 @@ import pytest
 
 from explorer import Case, Decoder, sweep
 from explorer.codes.paulis import dense_text
-from explorer.strategies.walks import decompose
+from explorer.strategies.shared.walks import decompose
 from tests.strategies.shots import RELAY, Sample, sigmas
 
 WANG = Case("ea-4-1-1", error="IIZX", p=0.1, decoder="bp4:iterations=90")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from explorer import Case, Code, InputError
 from explorer.strategies.paths import choose_by_lp, choose_greedily
-from explorer.strategies.walks import Path
+from explorer.strategies.shared.walks import Path
 from tests.strategies.shots import Sample
 
 PRIOR = [0.95, 0.05]

@@ -16,8 +16,8 @@ from explorer import Case, Code, Decoder, InputError, Intervention, Strategy, lo
 from explorer.cli import main
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import OUTCOMES
-from explorer.draws import sample_errors
 from explorer.strategies.registry import STRATEGIES
+from explorer.support.random import sample_errors
 from explorer.sweeps import workers
 from explorer.sweeps.exhaustive import ErrorsOfWeight
 from explorer.sweeps.points import wilson

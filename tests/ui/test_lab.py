@@ -22,8 +22,8 @@ from explorer.ui.lab.limits import ALONE, CLASS
 from explorer.ui.lab.panels import point_name
 from explorer.ui.lab.plan import KEYS, STARTERS, Plan, read_plan
 from explorer.ui.lab.pool import Pool
-from explorer.ui.lab.shelf import Shelf
-from explorer.ui.store import parse_query, read_link
+from explorer.ui.lab.recent_tabs import Shelf
+from explorer.ui.stepper.store import parse_query, read_link
 
 TORIC = "code=toric:5&noise=bit-flip&p=0.02&p=0.04&decoder=bp2&decoder=bp2%2Bosd&shots=2000"
 OPTIONS = {"noise": "bit-flip", "p": [0.02, 0.04], "decoder": ["bp2", "bp2+osd"]}

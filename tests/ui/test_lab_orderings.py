@@ -12,10 +12,10 @@ import pytest
 from explorer import InputError
 from explorer.sweeps.running import Sweep
 from explorer.ui.lab import findings, page, panels
-from explorer.ui.lab.curves import histogram_of
+from explorer.ui.lab.chart_data import histogram_of
 from explorer.ui.lab.limits import ALONE
 from explorer.ui.lab.pool import Turn
-from explorer.ui.lab.shelf import Shelf
+from explorer.ui.lab.recent_tabs import Shelf
 from explorer.ui.lab.study import Study
 from tests.ui.test_lab import Tab
 

@@ -8,7 +8,7 @@ import pytest
 from explorer import sweep
 from explorer.analysis.diagnosis import diagnose
 from explorer.analysis.exact import exact_posterior
-from explorer.case import error_text
+from explorer.cases.case import error_text
 from explorer.codes import paulis
 from explorer.ui.lessons.course import current_course, rehearse
 from explorer.ui.lessons.export import lesson_html

@@ -7,8 +7,8 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 from explorer import InputError, Stepper
+from explorer.render import printing
 from explorer.scene.palette import THEMES
-from explorer.ui import printing
 
 WANG = {"error": "IIZX", "p": 0.1}
 
@@ -29,7 +29,7 @@ def test_a_printed_ring_has_the_beliefs_in_it(theme):
 
 
 def test_a_printed_chart_plots_the_beliefs():
-    from explorer.scene.charts import chart_of
+    from explorer.scene.charts.over_iterations import chart_of
 
     store = Stepper("ea-4-1-1", **WANG, view="select=q4")._store
     (axes,) = printing.chart_figure(chart_of(store.run, store.scene.selection, store.view, 0)).axes

@@ -12,10 +12,11 @@ import pytest
 
 from explorer import InputError
 from explorer.cli import main
-from explorer.ui import server, turns
+from explorer.ui import server
+from explorer.ui.common import priority
 from explorer.ui.limits import ALONE, CLASS, CLASS_VARIABLE, current_limits
-from explorer.ui.stepper import StepperPage
-from explorer.ui.store import Store
+from explorer.ui.stepper.page import StepperPage
+from explorer.ui.stepper.store import Store
 from tests.benchmarks.classroom import lecture
 from tests.browser.harness import serving
 
@@ -100,12 +101,12 @@ def test_spare_work_waits_for_a_click():
     order = []
 
     def spare():
-        with turns.spare_turn():
+        with priority.spare_turn():
             order.append("spare")
 
     with pytest.MonkeyPatch.context() as patch, ThreadPoolExecutor(1) as pool:
-        patch.setattr(turns, "_CLICK_SECONDS", 60)
-        with turns.urgent():
+        patch.setattr(priority, "_CLICK_SECONDS", 60)
+        with priority.urgent():
             pool.submit(spare)
             time.sleep(0.05)
             order.append("click")

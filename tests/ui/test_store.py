@@ -2,12 +2,13 @@ from pathlib import Path
 
 import pytest
 
-from explorer import Case, Code, links
-from explorer.links import query_text
-from explorer.ui.keeping import case_pairs
+from explorer import Case, Code
+from explorer.cases import links
+from explorer.cases.links import query_text
+from explorer.ui.common.browser_storage import case_pairs
 from explorer.ui.limits import ALONE
-from explorer.ui.stepper import StepperPage
-from explorer.ui.store import Store
+from explorer.ui.stepper.page import StepperPage
+from explorer.ui.stepper.store import Store
 
 LINKS = (Path(__file__).parents[1] / "fixtures" / "stepper-links-v1.txt").read_text(encoding="utf-8").splitlines()
 

@@ -8,9 +8,10 @@ import pytest
 from bokeh.document import Document
 from bokeh.io.doc import patch_curdoc
 
-from explorer.ui import canvas, charts
-from explorer.ui.bridge import Bridge, Page
-from explorer.ui.lab import charts as lab_charts
+from explorer.render import canvas
+from explorer.render import iteration_plots as charts
+from explorer.ui.common.bridge import Bridge, Page
+from explorer.ui.lab import plots as lab_charts
 
 PLOTS = [canvas.canvas_item, charts.chart_item, lab_charts.plot_items]
 

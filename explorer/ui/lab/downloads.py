@@ -13,14 +13,14 @@ from matplotlib.ticker import NullLocator
 
 from explorer.errors import InputError, unknown
 from explorer.formats import code_bytes
+from explorer.render import printing
+from explorer.render.documents import HOLOVIEWS_LOCK
 from explorer.scene.palette import THEMES
-from explorer.ui import printing
-from explorer.ui.lab.charts import MATPLOTLIB_MARKERS, curve_elements, histogram_elements
-from explorer.ui.lab.curves import MEASURES, Curves, Histogram
+from explorer.ui.lab.chart_data import MEASURES, Curves, Histogram
 from explorer.ui.lab.panels import CODE_FILE, Showing, curves_on_show, histogram_on_show
+from explorer.ui.lab.plots import MATPLOTLIB_MARKERS, curve_elements, histogram_elements
 from explorer.ui.lab.results import Results
 from explorer.ui.lab.study import Study
-from explorer.ui.rendering import HOLOVIEWS_LOCK
 
 EXPORTS = (
     "counts.csv",

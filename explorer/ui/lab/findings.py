@@ -10,16 +10,16 @@ import numpy as np
 from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.grouping import group_cores
 from explorer.analysis.shrinking import outcomes_of, shrink
-from explorer.case import Case
+from explorer.cases.case import Case
+from explorer.cases.links import write_query
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import DEGENERATE, OUTCOMES
-from explorer.draws import sample_errors
 from explorer.engine.graphs import qubit_name
 from explorer.engine.trace import Trace
 from explorer.errors import InputError
-from explorer.links import write_query
-from explorer.scene.layouts import can_draw_whole
+from explorer.scene.layout.layouts import can_draw_whole
 from explorer.scene.thumbnails import Thumbnail, thumbnail
+from explorer.support.random import sample_errors
 from explorer.sweeps.chunks import unpacked
 from explorer.sweeps.points import Point, Task
 from explorer.ui.limits import PageLimits

@@ -7,26 +7,26 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from explorer.case import Case
+from explorer.cases.case import Case
+from explorer.cases.links import query_text
 from explorer.codes.outcomes import FAILURES
 from explorer.errors import InputError, unknown
-from explorer.links import query_text
-from explorer.options import read_number
+from explorer.support.options import read_number
 from explorer.sweeps.points import Point
-from explorer.ui.bridge import Page, Update
-from explorer.ui.keeping import KEPT_KEY, code_pair, decode_files, kept_code, kept_name, to_keep
+from explorer.ui.common.bridge import Page, Update
+from explorer.ui.common.browser_storage import KEPT_KEY, code_pair, decode_files, kept_code, kept_name, to_keep
+from explorer.ui.common.uploads import Upload
 from explorer.ui.lab import panels
-from explorer.ui.lab.curves import MEASURES
+from explorer.ui.lab.chart_data import MEASURES
 from explorer.ui.lab.limits import LabLimits, lab_limits
 from explorer.ui.lab.panels import point_name
 from explorer.ui.lab.plan import STARTERS, read_plan
 from explorer.ui.lab.pool import POOL, Pool, Turn, after
+from explorer.ui.lab.recent_tabs import SHELF, Shelf, Work
 from explorer.ui.lab.results import Results
-from explorer.ui.lab.shelf import SHELF, Shelf, Work
 from explorer.ui.lab.study import Errand, Study
-from explorer.ui.panels import Problem
-from explorer.ui.store import parse_query
-from explorer.ui.uploads import Upload
+from explorer.ui.stepper.panels import Problem
+from explorer.ui.stepper.store import parse_query
 
 Intent = dict[str, Any]
 _REFRESH_SECONDS = 0.2
@@ -105,7 +105,7 @@ class LabPage(Page):
 
     def on_plots(self, _intent: Intent) -> Iterator[Update]:
         def send() -> None:
-            from explorer.ui.lab.charts import plot_items  # HoloViews is slow to import, and Run must not wait.
+            from explorer.ui.lab.plots import plot_items  # HoloViews is slow to import, and Run must not wait.
 
             self.push({"plots": plot_items()})
 

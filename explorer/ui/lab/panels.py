@@ -8,23 +8,23 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
+from explorer.cases.links import query_text
 from explorer.codes.catalogue import CATALOGUE, catalogue_name
 from explorer.codes.code import Code
 from explorer.codes.noise import NAMED_NOISE
-from explorer.links import query_text
-from explorer.options import write_value
 from explorer.scene import thumbnails
+from explorer.support.options import write_value
 from explorer.sweeps.points import Point, Task
-from explorer.ui.keeping import code_pair
-from explorer.ui.lab import curves
-from explorer.ui.lab.curves import Axis, Curves, Histogram
+from explorer.ui.common.browser_storage import code_pair
+from explorer.ui.common.templating import render
+from explorer.ui.lab import chart_data
+from explorer.ui.lab.chart_data import Axis, Curves, Histogram
 from explorer.ui.lab.findings import Finding, Shape
 from explorer.ui.lab.limits import LabLimits
 from explorer.ui.lab.plan import STARTERS, suggestions
 from explorer.ui.lab.results import Results
 from explorer.ui.lab.study import PAGE_SIZE, Study
-from explorer.ui.panels import Problem
-from explorer.ui.templating import render
+from explorer.ui.stepper.panels import Problem
 
 CODE_FILE = "code.npz"
 """What the command calls a code from outside the catalogue. The page offers it under this name."""
@@ -54,11 +54,11 @@ def _task_name(task: Task) -> str:
 
 
 def curves_on_show(results: Results, showing: Showing) -> Curves:
-    return curves.curves_of(results.points, showing.measure, log=showing.scale == "log")
+    return chart_data.curves_of(results.points, showing.measure, log=showing.scale == "log")
 
 
 def histogram_on_show(study: Study) -> Histogram:
-    return curves.histogram_of(study.weights, Counter(core.weight for core in study.cores.values()))
+    return chart_data.histogram_of(study.weights, Counter(core.weight for core in study.cores.values()))
 
 
 def regions(
@@ -71,11 +71,11 @@ def regions(
         "plan": plan,
         "showing": showing,
         "limits": limits,
-        "series": curves.series_of(points),
-        "markers": curves.MARKERS,
+        "series": chart_data.series_of(points),
+        "markers": chart_data.MARKERS,
         "started": results.running or any(one.shots for one in points),
         "name_of": point_name,
-        "share": curves.share_text,
+        "share": chart_data.share_text,
         "number": write_value,
     }
     setup = {"catalogue": CATALOGUE, "family": family, "argument": argument, "noises": NAMED_NOISE}
@@ -87,7 +87,7 @@ def regions(
         failures |= {"link": partial(stepper_link, study.code), "rescuers": partial(_rescuers, study)}
     return {
         "setup": render("lab_setup", **shared, **setup, suggestions=suggestions(plan), problem=showing.problem),
-        "lab-heading": render("lab_heading", **shared, measures=curves.MEASURES, starters=STARTERS, chart=chart),
+        "lab-heading": render("lab_heading", **shared, measures=chart_data.MEASURES, starters=STARTERS, chart=chart),
         "lab-points": render("lab_points", **shared, chart=chart),
         "lab-table": render("lab_table", **shared),
         "lab-run": render("lab_run", **shared, sweep=sweep, command=sweep.command(CODE_FILE), custom=not family),
@@ -133,7 +133,7 @@ def _curves_data(chart: Curves) -> dict[str, Any]:
             rows["bands"].append({"xs": [[[x[at] for at in ahead + back]]], "ys": [[band]], "tone": tone})
             rows["lines"].append({"xs": [x[at] for at in ahead], "ys": [y[at] for at in ahead], "tone": tone})
         for at, bound in enumerate(curve.bound):
-            marker = curves.BOUND_MARKER if bound else curve.series.marker
+            marker = chart_data.BOUND_MARKER if bound else curve.series.marker
             fill = "paper" if bound else tone
             rows["dots"].append({"x": x[at], "y": y[at], "marker": marker, "tone": tone, "fill": fill})
             if not bound:

@@ -6,17 +6,17 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from explorer.case import Case
+from explorer.cases.case import Case
+from explorer.cases.links import linked_code, sort_keys
 from explorer.codes.catalogue import CATALOGUE, catalogue_code
 from explorer.codes.code import Code
 from explorer.codes.noise import noise_name, read_rate
+from explorer.decoder_spec import Spec
 from explorer.errors import InputError, quote
-from explorer.links import linked_code, sort_keys
-from explorer.options import read_number, write_value
-from explorer.spec import Spec
 from explorer.strategies.registry import STRATEGIES
+from explorer.support.options import read_number, write_value
 from explorer.sweeps.running import Sweep
-from explorer.ui.keeping import KEPT_KEY, code_pair
+from explorer.ui.common.browser_storage import KEPT_KEY, code_pair
 from explorer.ui.lab.limits import LabLimits
 
 _NUMBERS = ("shots", "max-errors", "weight", "seed")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.case import Case
+from explorer.cases.case import Case
 from explorer.codes.outcomes import OUTCOMES
 from explorer.engine.trace import Trace
 from explorer.errors import quote

@@ -12,7 +12,7 @@ from explorer.formats.text import decode_text
 from explorer.ui.lessons.blocks import Mistake, on_line
 from explorer.ui.lessons.lesson import Lesson, Slide, read_lesson
 from explorer.ui.limits import current_limits
-from explorer.ui.store import Store
+from explorer.ui.stepper.store import Store
 
 FOLDER_VARIABLE = "TANNER_EXPLORER_LESSONS"
 _MOST_BYTES = 200_000

@@ -1,11 +1,11 @@
 """A whole lesson as one HTML file."""
 
-from explorer.ui import panels
-from explorer.ui.export import Part, standalone_html
 from explorer.ui.lessons.lesson import Lesson
-from explorer.ui.lessons.places import SHOWN, Place
+from explorer.ui.lessons.slides import SHOWN, Place
 from explorer.ui.limits import PageLimits
-from explorer.ui.store import Store
+from explorer.ui.stepper import panels
+from explorer.ui.stepper.export import Part, standalone_html
+from explorer.ui.stepper.store import Store
 
 
 def lesson_html(lesson: Lesson, limits: PageLimits) -> str:

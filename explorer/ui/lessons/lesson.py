@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from explorer.errors import quote
-from explorer.options import read_number
+from explorer.support.options import read_number
 from explorer.ui.lessons.blocks import Block, Heading, Mistake, Piece, Text, on_line, read_pieces
 from explorer.ui.lessons.challenges import Challenge, read_challenge
-from explorer.ui.lessons.curves import read_curve
 from explorer.ui.lessons.stages import Stage, read_stage
+from explorer.ui.lessons.sweep_chart import read_curve
 
 VERSION = 1
 _MOST_CHOICES = 6

@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from explorer.analysis.exact import exact_posterior
-from explorer.case import Case, error_text
+from explorer.cases.case import Case, error_text
 from explorer.codes.paulis import LETTERS
 from explorer.engine.steps import Steps
 from explorer.engine.trace import Trace
 from explorer.errors import InputError, quote, unknown
-from explorer.options import read_number
 from explorer.scene.view import Selection
+from explorer.support.options import read_number
 from explorer.ui.limits import current_limits
 
 

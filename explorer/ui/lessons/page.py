@@ -7,19 +7,19 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from explorer.case import Case
-from explorer.case_studies import CASE_STUDIES
+from explorer.cases.case import Case
+from explorer.cases.examples import CASE_STUDIES
+from explorer.cases.links import query_text
 from explorer.codes.code import Code
 from explorer.errors import InputError, quote, unknown
-from explorer.links import query_text
 from explorer.scene.view import POSITION_KEYS, read_position
-from explorer.ui.bridge import Update
+from explorer.ui.common.bridge import Update
+from explorer.ui.common.templating import render
 from explorer.ui.lessons.course import Course, current_course
-from explorer.ui.lessons.places import PLACE_KEYS, SHOWN, Place
+from explorer.ui.lessons.slides import PLACE_KEYS, SHOWN, Place
 from explorer.ui.lessons.stages import BP_OPTIONS, END, SETUP_CONTROLS
-from explorer.ui.stepper import Intent, StepperPage
-from explorer.ui.store import parse_query, read_link
-from explorer.ui.templating import render
+from explorer.ui.stepper.page import Intent, StepperPage
+from explorer.ui.stepper.store import parse_query, read_link
 
 _WITHOUT_A_SLIDE = ("open", "thumbnail", "chart", "frames")
 _WHILE_ASKING = (*_WITHOUT_A_SLIDE, "export_lesson")

@@ -7,19 +7,19 @@ from typing import Any
 
 from markupsafe import Markup
 
-from explorer.case import Case, read_priors
+from explorer.cases.case import Case, read_priors
 from explorer.codes.catalogue import catalogue_code
 from explorer.codes.code import Code
 from explorer.engine.settings import Settings
 from explorer.errors import InputError, unknown
 from explorer.formats import read_uploads
-from explorer.options import read_number
 from explorer.scene.view import POSITION_KEYS, VIEW_KEYS, Position, View, read_position, read_selections, read_view
+from explorer.support.options import read_number
 from explorer.ui.lessons.blocks import Block, Entry, Mistake, Text, on_line
-from explorer.ui.lessons.curves import Curve
 from explorer.ui.lessons.numbers import Numbers
 from explorer.ui.lessons.prose import to_html
-from explorer.ui.store import parse_query, read_link
+from explorer.ui.lessons.sweep_chart import Curve
+from explorer.ui.stepper.store import parse_query, read_link
 
 BP_OPTIONS = tuple(field.name for field in fields(Settings) if field.name != "p")
 SETUP_CONTROLS = ("code", "error", "received", "syndrome", "noise", "bp", "schedule", "strategy", "more", "compare")

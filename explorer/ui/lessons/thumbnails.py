@@ -4,13 +4,13 @@ from functools import lru_cache
 
 from matplotlib.figure import Figure
 
-from explorer.case import Case
+from explorer.cases.case import Case
 from explorer.errors import unknown
+from explorer.render import printing
 from explorer.scene.palette import THEMES
 from explorer.scene.view import Position, View
-from explorer.ui import printing
 from explorer.ui.limits import current_limits
-from explorer.ui.store import Store
+from explorer.ui.stepper.store import Store
 
 _INCHES = (3.3, 2.4)
 

@@ -1,0 +1,1 @@
+"""A case, its stored forms, and the examples."""

@@ -1,0 +1,183 @@
+"""A case: the whole state of one decoding."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import ArrayLike
+
+from explorer.codes import gf2, paulis
+from explorer.codes.code import Code, as_array, contents, holds_whole_numbers
+from explorer.codes.noise import channel, noise_name, priors_by_qubit, read_prior, read_rate
+from explorer.decoder import Decoder
+from explorer.decoder_spec import Spec
+from explorer.engine.trace import Trace
+from explorer.errors import InputError, quote
+from explorer.formats import CodeLike, load_code
+from explorer.strategies.manual import Move
+from explorer.support.options import read_number
+from explorer.support.random import MAX_SEED, sample_errors
+
+Priors = Mapping[int, Sequence[float]] | Sequence[tuple[int, Sequence[float]]]
+MAX_MOVES = 200
+_INPUTS = ("error", "syndrome", "received")
+_LONGEST_DENSE_ERROR = 24
+
+
+class ImpossibleSyndrome(InputError):
+    """A syndrome that no error can make."""
+
+
+@dataclass(frozen=True, init=False)
+class Case:
+    """A code, its noise, what happened to it and how it is decoded. Immutable.
+
+    >>> trace = Case("five-qubit", error="IIIYI", p=0.1, decoder="bp4:schedule=serial").run()
+    >>> trace.outcome, trace.iterations
+    ('exact', 3)
+
+    Give an `error`, a `syndrome` or a `received` word, as text or an array. With none of them, the error is the one
+    that a sweep with this `seed` draws for this `shot`. `priors` maps qubits, counted from 0, to (pI, pX, pY, pZ).
+    `moves` are interventions by hand, as links write them: "8:feedback:S2:q4".
+    """
+
+    code: Code
+    error: str | None
+    syndrome: str | None
+    received: str | None
+    p: float | None
+    noise: str
+    decoder: str
+    seed: int
+    shot: int
+    priors: tuple[tuple[int, tuple[float, float, float, float]], ...]
+    moves: tuple[str, ...]
+
+    def __init__(
+        self,
+        code: CodeLike,
+        *,
+        error: str | ArrayLike | None = None,
+        syndrome: str | ArrayLike | None = None,
+        received: str | ArrayLike | None = None,
+        p: float | None = None,
+        noise: str | None = None,
+        decoder: str | None = None,
+        seed: int = 0,
+        shot: int = 0,
+        priors: Priors = (),
+        moves: Sequence[str] = (),
+    ) -> None:
+        code = load_code(code)
+        seed, shot = read_number("seed", seed, int, 0, MAX_SEED), read_number("shot", shot, int, 0, MAX_SEED)
+        if sum(given is not None for given in (error, syndrome, received)) > 1:
+            raise InputError("Give one of an error, a syndrome and a received word, not several.")
+        if received is not None and not code.classical:
+            raise InputError("Only a classical code has a received word. Give an error or a syndrome.")
+        noisy = channel(code, p, noise)  # The true rate is needed even if the decoder assumes another.
+        if error is None and syndrome is None and received is None:
+            error = sample_errors(noisy, seed, np.array([shot]))[0]
+        moves = [moves] if isinstance(moves, str) else moves
+        if len(moves) > MAX_MOVES:
+            raise InputError(f"A case may hold up to {MAX_MOVES} moves, not {len(moves)}.")
+        vars(self).update(
+            code=code,
+            error=None if error is None else error_text(code, _read_error(code, error)),
+            syndrome=_read_bits(syndrome, code.m, "syndrome", "checks"),
+            received=_read_bits(received, code.n, "received word", "bits"),
+            p=None if p is None else read_rate(p),
+            noise=noise_name(code, noise),
+            decoder=str(Spec.for_code(code, decoder)),
+            seed=seed,
+            shot=shot,
+            priors=tuple(priors_by_qubit(code, priors).items()),
+            moves=tuple(map(str, sorted((Move.read(move, code) for move in moves), key=lambda move: move.step))),
+        )
+        if self.syndrome is not None and not _is_possible(code, self.syndrome):
+            raise ImpossibleSyndrome(
+                "No error can make this syndrome: some checks are products of others, and their bits disagree."
+            )
+        self._decoder()  # Refuses a strategy that cannot apply now, rather than at run time.
+
+    def replace(self, **changes: Any) -> "Case":
+        """A copy with some fields changed. A new error, syndrome or received word displaces the old one."""
+        kept = {field.name: getattr(self, field.name) for field in fields(self)}
+        if changes.keys() & set(_INPUTS):
+            kept |= dict.fromkeys(_INPUTS)
+        return Case(**(kept | changes))
+
+    def run(self, *, max_iterations: int | None = None) -> Trace:
+        """Decode with a recorder attached. A run longer than `max_iterations`, over all rounds, is refused."""
+        moves = [(move.step, move.intervention) for move in (Move.read(text, self.code) for text in self.moves)]
+        return self._decoder()._trace(self._syndrome, self._error, self.seed, self.shot, moves, max_iterations)
+
+    def _decoder(self) -> Decoder:
+        return Decoder(self.code, self.decoder, p=self.p, noise=self.noise, priors=dict(self.priors))
+
+    @cached_property
+    def _spec(self) -> Spec:
+        return Spec.read(self.decoder)
+
+    @cached_property
+    def _error(self) -> np.ndarray | None:
+        return None if self.error is None else _read_error(self.code, self.error)
+
+    @cached_property
+    def _syndrome(self) -> np.ndarray:
+        if self.syndrome is not None:
+            return np.frombuffer(self.syndrome.encode(), np.uint8) - ord("0")
+        return self.code.syndrome(_read_error(self.code, self.received) if self._error is None else self._error)
+
+
+def error_text(code: Code, error: np.ndarray) -> str:
+    """An error as people read it best: dense on a small code, sparse on a large one."""
+    if code.n <= _LONGEST_DENSE_ERROR:
+        return paulis.dense_text(error, classical=code.classical)
+    return paulis.sparse_text(error)
+
+
+def read_priors(code: Code, texts: Sequence[str]) -> dict[int, tuple[float, float, float, float]]:
+    """Priors as people type them, `4=0.45,0.45,0.05,0.05`, with qubits counted from 1."""
+    priors = {}
+    for text in texts:
+        name, equals, values = text.partition("=")
+        if not equals:
+            raise InputError(f"Write a prior as QUBIT=pI,pX,pY,pZ, like 4=0.45,0.45,0.05,0.05, not {quote(text)}.")
+        qubit = read_number("A prior's qubit", name.strip().lstrip("qb"), int, 1, code.n) - 1
+        if qubit in priors:
+            raise InputError(f"Qubit {qubit + 1} is given two priors. Keep one.")
+        priors[qubit] = read_prior(code, values.split(","))
+    return priors
+
+
+@lru_cache(maxsize=16)
+def _is_possible(code: Code, syndrome: str) -> bool:
+    """Whether the syndrome is a sum of the checks' columns. A code too large to reduce is taken on trust."""
+    bits = scipy.sparse.csr_array((np.frombuffer(syndrome.encode(), np.uint8) - ord("0"))[:, None])
+    try:
+        rank = code.n - code.k + code.ebits
+        return rank == code.m or gf2.rank(scipy.sparse.hstack([code.symplectic, bits], format="csr")) == rank
+    except InputError:
+        return True
+
+
+def _read_error(code: Code, error: Any) -> np.ndarray:
+    if isinstance(error, str):
+        return paulis.read_error(error, code.n, classical=code.classical)
+    if as_array(error, "error").ndim != 1:
+        raise InputError(f"An error is text or one row of {code.n} numbers, not shape {np.shape(error)}.")
+    return code._errors(error)
+
+
+def _read_bits(bits: Any, length: int, name: str, units: str) -> str | None:
+    if bits is None:
+        return None
+    if isinstance(bits, str):
+        return paulis.bits_text(paulis.read_bits(bits, length, name=name, units=units))
+    array = as_array(bits, name)
+    if array.shape != (length,) or not holds_whole_numbers(array, 1):
+        raise InputError(f"The {name} must be {length} bits, not {contents(array)}.")
+    return paulis.bits_text(array)

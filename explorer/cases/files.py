@@ -1,0 +1,87 @@
+"""A case as a small JSON file. A custom code is embedded, so the file stands alone."""
+
+import json
+import re
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from explorer.cases.case import Case, read_priors
+from explorer.codes.catalogue import catalogue_code, catalogue_name
+from explorer.errors import InputError, quote, unknown
+from explorer.formats.code_json import CASE_FORMAT, code_record, parse_json, read_record
+from explorer.formats.contents import naming
+from explorer.formats.disk import file_bytes, write_file
+from explorer.formats.file_sizes import DEFAULT_LIMITS, Limits
+from explorer.formats.text import decode_text, plain_text
+from explorer.support.options import write_value
+
+VERSION = 1
+_TEXTS = ("error", "syndrome", "received", "noise", "decoder")
+_NUMBERS = ("p", "seed", "shot")
+_FIELDS = ("format", "version", *_TEXTS, *_NUMBERS, "priors", "moves", "code")
+_MARK = rf'"format"\s*:\s*"{CASE_FORMAT}"'
+
+
+def save_case(case: Case, path: str | PathLike[str]) -> None:
+    """Write the case as JSON, with its code if that is not in the catalogue."""
+    write_file(path, case_json(case).encode())
+
+
+def load_case(path: str | PathLike[str]) -> Case:
+    """The case that `save_case` wrote."""
+    data = file_bytes(Path(path), DEFAULT_LIMITS)
+    with naming(Path(path).name):
+        return read_case(data)
+
+
+def case_json(case: Case) -> str:
+    document: dict[str, Any] = {"format": CASE_FORMAT, "version": VERSION}
+    document |= {key: getattr(case, key) for key in (*_TEXTS, *_NUMBERS) if getattr(case, key) is not None}
+    document["priors"] = [f"{qubit + 1}={','.join(map(write_value, prior))}" for qubit, prior in case.priors]
+    document["moves"] = case.moves
+    document["code"] = catalogue_name(case.code) or code_record(case.code)
+    return "{\n" + ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in document.items()) + "\n}\n"
+
+
+def is_case_file(data: bytes) -> bool:
+    """Whether the bytes claim to be a case, and so are for `read_case` rather than a code reader."""
+    plain = data.replace(b"\0", b"") if b"\0" in data[:4] else data
+    return b"{" in plain[:100] and re.search(_MARK.encode(), plain) is not None
+
+
+def read_case(data: bytes, *, limits: Limits = DEFAULT_LIMITS) -> Case:
+    """The case in a file's bytes. It never names another file."""
+    limits.check_bytes(len(data))
+    if not is_case_file(data):
+        raise InputError(f'This is not a case file, which is JSON with "format": "{CASE_FORMAT}".')
+    document = parse_json(plain_text(decode_text(data)))
+    if not isinstance(document, dict) or document.get("format") != CASE_FORMAT:
+        raise InputError("A case file holds one case, as one JSON object.")
+    if str(document.get("version")) != str(VERSION):
+        raise InputError(
+            f"The case file is in version {quote(document.get('version'))}, and this Tanner Explorer reads version "
+            f"{VERSION}. Upgrade to open it."
+        )
+    for key in sorted(document.keys() - set(_FIELDS)):
+        raise unknown("field of a case", key, _FIELDS)
+    given = {key: value for key, value in document.items() if value is not None}
+    for key in _TEXTS:
+        if not isinstance(given.get(key, ""), str):
+            raise InputError(f"The case's {key} must be text in quotes, not {quote(given[key])}.")
+    stored = given.get("code")
+    code = catalogue_code(stored) if isinstance(stored, str) else read_record(stored, max_nodes=limits.max_nodes)
+    limits.check_shape(code.m, code.n, code.edges)
+    return Case(
+        code,
+        **{key: given[key] for key in (*_TEXTS, *_NUMBERS) if key in given},
+        priors=read_priors(code, _texts(given, "priors")),
+        moves=_texts(given, "moves"),
+    )
+
+
+def _texts(document: dict[str, Any], key: str) -> list[str]:
+    items = document.get(key, [])
+    if not isinstance(items, list) or not all(isinstance(item, str) for item in items):
+        raise InputError(f"The case's {key} must be a list of texts, not {quote(items)}.")
+    return items

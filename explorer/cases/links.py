@@ -1,0 +1,127 @@
+"""A case as the query of a link, and back. A link never names a file."""
+
+import base64
+import json
+import re
+import zlib
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Any
+from urllib.parse import urlencode
+
+from explorer.cases.case import Case, read_priors
+from explorer.codes.catalogue import catalogue_code, catalogue_name
+from explorer.codes.code import Code
+from explorer.codes.noise import noise_name
+from explorer.errors import InputError, quote, unknown
+from explorer.formats import load_code
+from explorer.formats.code_json import code_record, read_record
+from explorer.support.options import write_value
+
+_FIELDS = ("error", "syndrome", "received", "p", "noise", "decoder", "seed", "shot")
+_REPEATED = ("prior", "move")
+CASE_KEYS = ("code", "custom", "assisted", *_FIELDS, *_REPEATED)
+
+_VERSION = "1"
+MAX_PAYLOAD = 6000
+"""Characters of an embedded code. Common proxies refuse a request line past 8 KB."""
+_MAX_UNPACKED = 200_000
+_MAX_NODES = 5000
+
+
+class TooLargeForLink(InputError):
+    """A custom code that does not fit in a link. A case file holds any code."""
+
+
+def write_query(case: Case, *, embed: bool = True) -> list[tuple[str, str]]:
+    """The keys and values of the case's link. Without `embed`, a custom code is left out.
+
+    >>> query_text(write_query(Case("steane", error="X7", p=0.1, decoder="bp2:iterations=10+decimate")))
+    'code=steane&error=IIIIIIX&p=0.1&decoder=bp2:iterations=10%2Bdecimate'
+    """
+    defaults = {"noise": noise_name(case.code, None), "seed": 0, "shot": 0}
+    name = catalogue_name(case.code)
+    pairs = [("code", name)] if name else []
+    pairs += [(key, write_value(getattr(case, key))) for key in _FIELDS if getattr(case, key) != defaults.get(key)]
+    pairs += [("prior", f"{qubit + 1}={','.join(map(write_value, prior))}") for qubit, prior in case.priors]
+    pairs += [("move", move) for move in case.moves]
+    if embed and not name:
+        pairs.append(("custom", _pack(case.code)))
+    return pairs
+
+
+def query_text(pairs: Iterable[tuple[str, str]]) -> str:
+    """What follows the question mark, escaped no more than it must be."""
+    return urlencode(list(pairs), safe=":,=")
+
+
+def read_query(pairs: Iterable[tuple[str, str]], *, code: Code | None = None) -> Case:
+    """The case of a link's decoded keys and values. `code` serves when the link holds none."""
+    single, repeated = sort_keys(pairs, CASE_KEYS, _REPEATED)
+    for key in ("syndrome", "received"):
+        # Unescaped, the plus of an eigenvalue arrives as a space, and +1,+1 would pass for the bits 11.
+        if re.fullmatch(r"[ -]1(,[ -]1)*", single.get(key, "")):
+            single[key] = single[key].replace(" ", "+")
+    code = linked_code(single, code)
+    given = {key: single[key] for key in _FIELDS if key in single}
+    return Case(code, **given, priors=read_priors(code, repeated["prior"]), moves=repeated["move"])
+
+
+def sort_keys(
+    pairs: Iterable[tuple[str, str]], known: Sequence[str], repeatable: Sequence[str]
+) -> tuple[dict[str, Any], dict[str, list[str]]]:
+    """A link's single values and its repeated ones. An unknown key is refused, and so are two values for one."""
+    single: dict[str, str] = {}
+    repeated: dict[str, list[str]] = {key: [] for key in repeatable}
+    for key, value in pairs:
+        if key not in known:
+            raise unknown("key in the link", key, known)
+        if key in repeated:
+            repeated[key].append(value)
+        elif single.setdefault(key, value) != value:
+            raise InputError(f"The link gives {key} twice. Keep one.")
+    return single, repeated
+
+
+def linked_code(keys: dict[str, str], code: Code | None) -> Code:
+    if "code" in keys and "custom" in keys:
+        raise InputError("The link holds both a catalogue code and a custom one. Keep one.")
+    if "code" in keys:
+        code = catalogue_code(keys["code"])
+    elif "custom" in keys:
+        code = _unpack(keys["custom"])
+    elif code is None:
+        raise InputError("The link names no code. Add one, as in code=steane, or open the code's file first.")
+    assisted = keys.get("assisted", "false").lower()
+    if assisted not in ("", "1", "true", "0", "false"):
+        raise InputError(f"assisted must be true or false, not {quote(assisted)}.")
+    return load_code(code, assisted=assisted not in ("0", "false"))
+
+
+def _pack(code: Code) -> str:
+    rows = max(code.m, 0 if code.observables is None else code.observables.shape[0])
+    if max(code.n, rows) <= _MAX_NODES and code.edges <= _MAX_UNPACKED // 3:
+        text = json.dumps(code_record(code), separators=(",", ":")).encode()
+        payload = base64.urlsafe_b64encode(zlib.compress(text, 9)).decode().rstrip("=")
+        if len(text) <= _MAX_UNPACKED and len(payload) <= MAX_PAYLOAD:
+            return f"{_VERSION}.{payload}"
+    raise TooLargeForLink(f"The code {quote(code.name)} is too large for a link. Save the case as a file instead.")
+
+
+@lru_cache(maxsize=16)
+def _unpack(value: str) -> Code:
+    version, dot, payload = value.partition(".")
+    if dot and version.isdigit() and version != _VERSION:
+        raise InputError(f"The link's code is in version {quote(version)}. Upgrade Tanner Explorer to open it.")
+    damaged = InputError("The code in this link is damaged or cut short. Copy the whole link again.")
+    if version != _VERSION or len(payload) > MAX_PAYLOAD:
+        raise damaged
+    unpacker = zlib.decompressobj()
+    try:
+        text = unpacker.decompress(base64.urlsafe_b64decode(payload + "=="), _MAX_UNPACKED + 1)
+        record = json.loads(text) if unpacker.eof else None
+    except (ValueError, zlib.error, RecursionError):
+        record = None
+    if record is None:
+        raise damaged
+    return read_record(record, max_nodes=_MAX_NODES)

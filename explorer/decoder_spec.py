@@ -1,0 +1,65 @@
+"""Decoder specs: `BP[:option=value,...][+STRATEGY[:option=value,...]]...`."""
+
+import re
+from dataclasses import dataclass
+
+from explorer.codes.code import Code
+from explorer.engine.settings import BP_KINDS, Settings
+from explorer.engine.strategy import Strategy
+from explorer.errors import InputError, quote, unknown
+from explorer.strategies.registry import STRATEGIES
+from explorer.support.options import build, changed_options, split_options
+
+MAX_CHAIN = 8
+
+
+@dataclass(frozen=True)
+class Spec:
+    """
+    >>> str(Spec.read("bp2:schedule=parallel,iterations=10 + decimate"))
+    'bp2:iterations=10+decimate'
+    """
+
+    bp: str
+    settings: Settings
+    strategies: tuple[Strategy, ...] = ()
+
+    @classmethod
+    def read(cls, text: str) -> "Spec":
+        if not isinstance(text, str):
+            raise InputError(f"A decoder spec is text, like 'bp2+osd', not {type(text).__name__}.")
+        # A link turns a plus into a space, so a space between two words separates strategies too.
+        tidy = re.sub(r"\s*([:,=+])\s*", r"\1", " ".join(text.split()))
+        first, *rest = re.split(r"(?<![0-9]e)[+ ]|[+ ](?![0-9])", tidy)
+        bp, _, options = first.partition(":")
+        if bp.lower() not in BP_KINDS:
+            raise unknown("kind of BP", bp, BP_KINDS)
+        if len(rest) > MAX_CHAIN:
+            raise InputError(f"A decoder may chain up to {MAX_CHAIN} strategies, not {len(rest)}.")
+        return cls(bp.lower(), build(Settings, bp, split_options(bp, options)), tuple(map(read_strategy, rest)))
+
+    @classmethod
+    def for_code(cls, code: Code, text: str | None) -> "Spec":
+        """The spec, or the code's default, checked against the kind of code."""
+        spec = cls.read(text or ("bp2" if code.classical else "bp4"))
+        if code.classical and spec.bp != "bp2":
+            raise InputError(f"{spec.bp} decodes qubits, but {quote(code.name)} is a classical code. Use bp2.")
+        return spec
+
+    def __str__(self) -> str:
+        return "+".join([write_part(self.bp, self.settings), *(write_part(s.name, s) for s in self.strategies)])
+
+
+def read_strategy(text: str) -> Strategy:
+    name, _, options = text.partition(":")
+    if name not in STRATEGIES:
+        raise unknown("strategy", name, STRATEGIES)
+    strategy = build(STRATEGIES[name], name, split_options(name, options))
+    if strategy.iterations is not None and not strategy.runs_bp:
+        raise InputError(f"{name} runs no BP of its own, so iterations cannot apply to it. Give it to BP instead.")
+    return strategy
+
+
+def write_part(name: str, options: object) -> str:
+    text = ",".join(f"{key}={value}" for key, value in changed_options(options).items())
+    return f"{name}:{text}" if text else name

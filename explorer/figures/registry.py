@@ -1,0 +1,45 @@
+"""Every figure by name, and making one: count, draw, and write its four files."""
+
+import csv
+import io
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+
+from explorer.figures import kuo, li, wang, yao
+from explorer.figures.sheet import STYLE, Recipe, Rows, Sheet
+from explorer.formats.disk import write_file
+from explorer.render.printing import PICTURE_FORMATS
+
+RECIPES = {recipe.name: recipe for paper in (wang, kuo, yao, li) for recipe in paper.RECIPES}
+_AUTHORS = {"wang": "Wang et al.", "kuo": "Kuo and Lai", "yao": "Yao et al.", "li": "Li and Vontobel"}
+
+
+def source(name: str) -> str:
+    """
+    >>> source("li-2"), source("yao-table-1")
+    ('Li and Vontobel, Fig. 2', 'Yao et al., Table 1')
+    """
+    paper, *table, number = name.split("-")
+    return f"{_AUTHORS[paper]}, {'Table' if table else 'Fig.'} {number}"
+
+
+def make(recipe: Recipe, folder: Path, *, quick: bool, **where: Any) -> Sheet:
+    """The other options are those of `Sweep.finish`."""
+    counts = [experiment.run(folder, quick=quick, **where) for experiment in recipe.experiments]
+    with matplotlib.style.context(["default", STYLE]):  # A user's own settings would break the layout.
+        sheet = Sheet(recipe.title, f"After {source(recipe.name)}." + " A quick run." * (quick and bool(counts)))
+        files = {"csv": _csv(recipe.draw(sheet, counts))} | {kind: sheet.saved(kind) for kind in PICTURE_FORMATS}
+    for kind, content in files.items():
+        write_file(folder / f"{recipe.name}.{kind}", content)
+    return sheet
+
+
+def _csv(rows: Rows) -> bytes:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    for row in rows:
+        writer.writerow({name: f"{value:.6g}" if isinstance(value, float) else value for name, value in row.items()})
+    return text.getvalue().encode()

@@ -1,0 +1,120 @@
+"""A whole code as plain JSON values, as case files and links embed it."""
+
+import json
+import re
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from explorer.codes import paulis
+from explorer.codes.code import MAX_NODES, Code, check_size
+from explorer.errors import InputError, quote, unknown
+from explorer.formats.text import printable_name
+from explorer.support.options import read_number
+
+CASE_FORMAT = "tanner-explorer case"
+_KINDS = ("stabilizer", "assisted", "classical")
+_FIELDS = ("name", "kind", "n", "checks", "priors", "observables", "coordinates")
+_ROW = re.compile(r"(?:[XYZ][0-9]{1,9}(?: |\Z))*+")
+
+
+def code_record(code: Code) -> dict[str, Any]:
+    """
+    >>> code_record(Code.from_paulis(["XXI", "ZZZ"], name="mine"))
+    {'name': 'mine', 'kind': 'stabilizer', 'n': 3, 'checks': ['X1 X2', 'Z1 Z2 Z3']}
+    """
+    kind = "classical" if code.classical else "assisted" if code.assisted else "stabilizer"
+    record = {"name": printable_name(code.name), "kind": kind, "n": code.n, "checks": _write_rows(code.checks)}
+    if code.priors is not None:
+        record["priors"] = code.priors.tolist()
+    if code.observables is not None:
+        record["observables"] = _write_rows(code.observables * paulis.Z)
+    if code.coordinates is not None and np.isfinite(code.coordinates).all():
+        record["coordinates"] = code.coordinates.tolist()
+    return record
+
+
+def read_record(record: Any, *, max_nodes: int = MAX_NODES) -> Code:
+    if not isinstance(record, dict) or not record.keys() >= {"kind", "n", "checks"}:
+        raise InputError("The embedded code needs the fields kind, n and checks.")
+    for field in sorted(record.keys() - set(_FIELDS)):
+        raise unknown("field of a code", field, _FIELDS)
+    if record["kind"] not in _KINDS:
+        raise unknown("kind of code", str(record["kind"]), _KINDS)
+    n = read_number("The embedded code's n", record["n"], int, 1, max_nodes)
+    checks = _read_rows(record["checks"], n, max_nodes)
+    observables = record.get("observables")
+    return Code(
+        checks,
+        name=printable_name(str(record.get("name") or "")),
+        classical=record["kind"] == "classical",
+        assisted=record["kind"] == "assisted",
+        priors=read_numbers(record, "priors", n, dimensions=1),
+        observables=None if observables is None else _read_rows(observables, n, max_nodes).astype(bool),
+        coordinates=read_numbers(record, "coordinates", checks.shape[0], dimensions=2),
+    )
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_float=_whole_if_it_is)
+    except json.JSONDecodeError as error:
+        raise InputError(f"The JSON is broken at line {error.lineno}, column {error.colno}: {error.msg}.") from None
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        raise InputError("The JSON is nested too deeply, or holds a number that is too long.") from None
+
+
+def _whole_if_it_is(text: str) -> float:
+    """MATLAB and NumPy write indices as 3.0."""
+    number = float(text)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            raise InputError(f"The JSON gives {quote(key)} twice. Keep one.")
+        fields[key] = value
+    return fields
+
+
+def _write_rows(matrix: scipy.sparse.csr_array) -> list[str]:
+    entries = zip(matrix.data.tolist(), matrix.indices.tolist(), strict=True)
+    terms = [f"{paulis.LETTERS[letter]}{qubit + 1}" for letter, qubit in entries]
+    return [" ".join(terms[start:stop]) for start, stop in pairwise(matrix.indptr.tolist())]
+
+
+def _read_rows(rows: Any, n: int, max_rows: int) -> scipy.sparse.csr_array:
+    if not isinstance(rows, list) or len(rows) > max_rows:
+        raise InputError(f"The embedded code's rows must be a list of up to {max_rows:,} texts like 'X1 Z2'.")
+    letters: list[int] = []
+    qubits: list[int] = []
+    starts = [0]
+    for number, row in enumerate(rows, 1):
+        if not isinstance(row, str) or not _ROW.fullmatch(row):
+            raise InputError(f"Row {number} of the embedded code, {quote(row)}, is not like 'X1 Z2'.")
+        terms = {int(term[1:]) - 1: paulis.LETTERS.index(term[0]) for term in row.split()}
+        if len(terms) != len(row.split()) or not all(0 <= qubit < n for qubit in terms):
+            raise InputError(f"Row {number} of the embedded code must name qubits from 1 to {n}, each at most once.")
+        qubits += terms
+        letters += terms.values()
+        starts.append(len(qubits))
+        check_size(len(rows), n, len(qubits))
+    return scipy.sparse.csr_array((np.array(letters, np.uint8), np.array(qubits, int), starts), shape=(len(rows), n))
+
+
+def read_numbers(record: dict[str, Any], field: str, length: int, *, dimensions: int) -> np.ndarray | None:
+    if record.get(field) is None:
+        return None
+    try:
+        array = np.array(record[field], float)
+    except (ValueError, TypeError, OverflowError):
+        array = np.array(np.nan)
+    if array.ndim != dimensions or len(array) != length or not array.size or not np.isfinite(array).all():
+        raise InputError(f"The embedded code's {field} must be a list of {length} finite entries.")
+    return array

@@ -1,0 +1,260 @@
+"""A matrix written out in full: CSV, NumPy's and MATLAB's text, printed lists, LaTeX, rows [X|Z]."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import chain, islice, pairwise
+
+import numpy as np
+import scipy.sparse
+
+from explorer.errors import InputError, quote
+from explorer.formats.contents import Matrix
+from explorer.formats.file_sizes import Limits
+from explorer.formats.text import MAX_TITLES, numbered_lines, refuse_blanks, skipped_note, without_comments
+
+_WORDS = {"true": "1", "false": "0", ".": "0", "|": "|"}
+_WRAPPING = re.compile(
+    r"\\(?:begin|end)\{\w++\*?\}(?:\{[lcr| ]*+\})?|\\(?:left|right|hline|(?:top|mid|bottom)rule)\b"
+    r"|^\$*+[A-Za-z]\w*+ ?= ?(?=\\)|\$|(?<!\\)\\[\[\]]|\b(?:sep=.$)|^Out\[\d++\]:|^>>>?[ \t]*+$"
+    r"|\b(?:dtype|order) ?= ?[\w.'\"]++|\bshape ?= ?\([\d, ]*+\)"
+    r"|^[ \t]*+[A-Za-z_][\w.]*+[ \t]*+(?::?=|<-)(?![ \t]*+\d++(?:[ \t]*+$|[,; ]++[A-Za-z]))"
+    r"|(?<![\w.])(?:\w++\.){0,3}(?:(?:as)?array|[mM]atrix|tensor|sparse|logical|GF2?)(?=\()",
+    re.MULTILINE,
+)
+_SCALAR = re.compile(r"\bnp\.\w++\(([01](?:\.0)?)\)|\bnp\.(True|False)_")
+_WORDY_LINE = re.compile(r"(?m)^[-+0-9 \t.,;eE\[\]]*+[^\n].*")
+_GROUP = re.compile(r"[\[({]([^\[\](){}]*+)[\])}]")
+_SEPARATORS = str.maketrans(dict.fromkeys(",;&:\"'", " ") | {"|": " | "})
+_SPARSE_FORMS = 'Give lists of qubits as JSON, like {"H": [[1, 2], [2, 3]]}, and a list of entries as MatrixMarket.'
+_DECIMAL_COMMAS = re.compile(
+    r'(?:"?\w++"?[;\t])?(?:[ \t;]*+"?[01](?:,0++(?:[eE]\+?0++)?)?"?(?=[ \t;]|$))'
+    r'(?:[ \t;]++"?[01](?:,0++(?:[eE]\+?0++)?)?"?(?=[ \t;]|$))++[ \t;]*+'
+)
+
+
+@dataclass
+class _Row:
+    line: int
+    text: str
+
+    def cells(self, most: int) -> list[str]:
+        text = self.text.strip(" \t\n,;")
+        if re.search(r'[,;] *+(?:"" *+)?[,;]', text):
+            raise InputError(f"Line {self.line} has an empty cell. Write 0 there.")
+        if text.count("|") > 1:
+            text = text.replace("|", " ")
+        return text.translate(_SEPARATORS).split(maxsplit=most + 2)
+
+
+def looks_like_bits(line: str) -> bool:
+    """Whether a line is a row of the matrix, if perhaps a mistyped one, rather than a heading."""
+    words = re.findall(r"[\w+.-]+", line[:400])
+    if len(words) == 1 and words[0][0] in "01":
+        return 2 * sum(map(words[0].count, "01")) > len(words[0]) or _digits(words[0]) is not None
+    bits = sum(_digits(word) is not None for word in words)
+    return bits > 0 and (
+        2 * bits > len(words) or (_digits(words[0]) not in (None, "2", "3") and 2 * bits == len(words))
+    )
+
+
+def read_dense(text: str, limits: Limits) -> Matrix:
+    text, titles = _split_titles(_WORDY_LINE.sub(_unwrapped, without_comments(text)))
+    rows = list(islice(_rows(text, limits), limits.max_nodes + 2))
+    if not rows:
+        raise InputError(
+            f"Found no code{f' in what starts {quote(titles[0].strip())}' if titles else ''}. "
+            "Give rows of 0s and 1s, Pauli strings, an alist, MatrixMarket, JSON or a detector error model."
+        )
+    most = limits.max_nodes
+    size = _size_line(rows, most)
+    numbered = 0 if size or not _is_numbered_header(rows, most) else len(rows[0].cells(most))
+    if size or numbered:
+        titles.append(rows.pop(0).text)
+    notes = skipped_note(titles)
+    named = numbered or _named_columns(titles[-1] if titles else "")
+    labelled = _has_row_labels(rows, titles, most) or _has_spare_column(rows, named, most, numbered=bool(numbered))
+    if labelled:
+        notes += ("Skipped the first column, which labels the rows.",)
+    words = rows[0].cells(most) if len(rows) == 1 else []
+    if len(words) > 1 and all(re.fullmatch("[01]{2,}", word) for word in words):
+        rows = [_Row(rows[0].line, word) for word in words]
+        notes += (f"Read the {len(rows)} words of the one line as rows.",)
+    gaps = [index for index, (a, b) in enumerate(pairwise(rows), 1) if b.line - a.line > 1 + a.text.count("\n")]
+    if len(gaps) == 1 and len(rows) > 2:
+        notes += (f"Read past the gap after row {gaps[0]}. If the two blocks are a CSS pair, head them Hx and Hz.",)
+    entries, barred = _build(rows, labelled, limits)
+    if size and sorted(size) != sorted(entries.shape):
+        raise InputError(f"The first line gives the size {size}, but a matrix of shape {entries.shape} follows.")
+    if named and entries.shape[1] not in (named, 2 * named):
+        raise InputError(f"The heading names {named} columns, but the rows have {entries.shape[1]}. Fill every cell.")
+    if entries.nnz == entries.shape[0] * entries.shape[1]:
+        refuse_blanks([(row.line, row.text) for row in rows], "0")
+    return Matrix(entries, "barred" if barred else "numbers", notes)
+
+
+def _unwrapped(line: re.Match[str]) -> str:
+    """A line without the Python, MATLAB or LaTeX around its numbers."""
+    return _WRAPPING.sub("", _SCALAR.sub(lambda found: found[1] or found[2], line[0]))
+
+
+@lru_cache(maxsize=256)
+def _digits(cell: str) -> str | None:
+    """A cell as digits from 0 to 3: one for a number, or several for a run of bits."""
+    if not cell.strip("0123"):
+        return cell if len(cell) == 1 or not cell.strip("01") or len(cell) > 3 else None
+    if len(cell) > 40:
+        return None
+    try:
+        value = float(cell.replace("_", "?"))
+    except ValueError:
+        return _WORDS.get(cell.lower())
+    return str(int(value)) if value in (0, 1, 2, 3) else None
+
+
+def _split_titles(text: str) -> tuple[str, list[str]]:
+    """The text with the headings at its top blanked, and those headings."""
+    titles: list[str] = []
+    last = 0
+    for number, line in islice(numbered_lines(text), MAX_TITLES):
+        worded = re.search(r"[^\W\d_]|[-=_*]{3}", line) or re.fullmatch(r"\s*+\[\[?\d++, ?\d++, ?\d++\]\]?\s*+", line)
+        if not worded or looks_like_bits(line):
+            break
+        titles.append(line)
+        last = number
+    return "\n" * last + [*text.split("\n", last), ""][last], titles
+
+
+def _rows(text: str, limits: Limits) -> Iterator[_Row]:
+    text = re.sub(r"(?<=[\d,] )\.\.\.[ \t]*+\n", " ", text) if ";" in text else text
+    if "..." in text or "…" in text:
+        raise InputError("The matrix was printed with '...' in place of some entries. Save it whole, as by np.savetxt.")
+    if not re.search(r"[\[\](){}]", text):
+        lines = numbered_lines(text)
+        head = list(islice(lines, 2))
+        for number, content in chain(head, lines):
+            yield from _line_rows(number, content, alone=len(head) == 1)
+        return
+    if sum(map(text.count, "[({")) != sum(map(text.count, "])}")):
+        raise InputError("The brackets do not pair up. Is the matrix cut short?")
+    single = len(list(islice(_GROUP.finditer(text), 2))) == 1
+    line, position = 1, 0
+    for group in chain(_GROUP.finditer(text), [None]):
+        between = text[position : group.start() if group else None]
+        if stray := re.search(r"[^\s\[\](){},;].*", between):
+            line += between.count("\n", 0, stray.start())
+            mend = _SPARSE_FORMS if re.search(r"\(\d++, ?\d++\)\s++1", text) else "Keep one matrix."
+            raise InputError(f"Line {line} has {quote(stray[0])} outside the brackets of the rows. {mend}")
+        line += between.count("\n")
+        if group is None:
+            return
+        if position and re.search(r"[\]}][\s,;)]*+[\[({]", between) and "[" in between:
+            raise InputError(f"A second matrix starts on line {line}. Keep one, or head the two Hx and Hz.")
+        if single and not re.search(r"\[\s*+$", between):
+            for offset, part in numbered_lines(group[1].replace("\\\\", ";")):
+                yield from (_Row(line + offset - 1, row) for row in _split_list(part) if row.strip(" \t,"))
+        else:
+            yield _Row(line, group[1])
+        line += group[1].count("\n")
+        position = group.end()
+
+
+def _split_list(part: str) -> list[str]:
+    quoted = re.findall(r"""['"]([01]{2,}+)['"]""", part)
+    return quoted if quoted and not re.sub(r"""['"][01]{2,}+['"]|[\s,]""", "", part) else part.split(";")
+
+
+def _line_rows(number: int, line: str, *, alone: bool) -> Iterator[_Row]:
+    if not line.strip(" \t|:-=+"):
+        return
+    if "," in line and _DECIMAL_COMMAS.fullmatch(line):
+        line = line.replace(",", ".")
+    if alone and re.search(r"\d[ ,]++\d", line):
+        line = line.replace(";", "\\\\")
+    yield from (_Row(number, part) for part in line.split("\\\\") if part.strip())
+
+
+def _size_line(rows: list[_Row], most: int) -> tuple[int, ...]:
+    cells = rows[0].cells(most)
+    if len(rows) > 1 and len(cells) == 2 and all(re.fullmatch("[1-9][0-9]{0,11}", cell) for cell in cells):
+        size = tuple(map(int, cells))
+        packed = len(set(map(len, cells + rows[1].cells(most)))) == 1 and not "".join(cells).strip("01")
+        if not packed and (max(size) > 3 or len(rows) - 1 in size):
+            return size
+    return ()
+
+
+def _counts_up(cells: list[str]) -> bool:
+    """Whether cells are 0, 1, 2, … or 1, 2, …, and so cannot be bits."""
+    first = int(cells[:1] == ["1"])
+    return len(cells) + first > 2 and all(cell == str(number) for number, cell in enumerate(cells, first))
+
+
+def _is_numbered_header(rows: list[_Row], most: int) -> bool:
+    cells = rows[0].cells(most)
+    return len(rows) > 1 and _counts_up(cells) and (len(cells) > 4 or not _holds_twos(rows[1:], most))
+
+
+def _holds_twos(rows: list[_Row], most: int) -> bool:
+    return any(cell in ("2", "3") for row in rows[:50] for cell in row.cells(most)[1:])
+
+
+def _named_columns(title: str) -> int:
+    """How many columns a heading like `check,q1,q2,q3` names, or 0 if it is another kind of heading."""
+    cells = _Row(0, re.sub("[,;]", " ", title)).cells(len(title))
+    for names in (cells, cells[1:]):
+        stem = names[0].rstrip("01") if names else ""
+        if len(names) > 2 and _counts_up([name.removeprefix(stem) for name in names]):
+            return len(names)
+    return 0
+
+
+def _has_spare_column(rows: list[_Row], named: int, most: int, *, numbered: bool) -> bool:
+    """Whether the heading leaves out a first column, as it does a table's index."""
+    first = rows[0].cells(most)
+    return 0 < named == len(first) - 1 and (numbered or (len(rows) < 3 and "|" not in first))
+
+
+def _has_row_labels(rows: list[_Row], titles: list[str], most: int) -> bool:
+    firsts = [_Row(row.line, row.text[:80].lstrip(" \t,;|")).cells(2)[:1] for row in rows]
+    labels = [cells[0] if cells else "" for cells in firsts]
+    if all(re.match(r"[^\W\d]", label) and _digits(label) is None for label in labels):
+        return len(set(labels)) == len(labels) > 1 or bool(re.fullmatch(r"[A-Za-z_]+[01]", labels[0]))
+    if _counts_up(labels):
+        return len(labels) > 4 or not _holds_twos(rows, most)
+    unnamed_column = bool(titles) and bool(re.match(r'(?:"")?[,;\t]', titles[-1]))
+    return unnamed_column and not re.match(r"[,;\t]", rows[0].text) and labels in (["0"], ["1"], ["0", "1"])
+
+
+def _build(rows: list[_Row], labelled: bool, limits: Limits) -> tuple[scipy.sparse.csr_array, bool]:
+    columns, values, starts = [], [], [0]
+    width, pattern, halved = 0, [], True
+    for index, row in enumerate(rows):
+        cells = row.cells(limits.max_nodes)[labelled:]
+        limits.check_shape(len(rows), len(cells) - 1)
+        meanings = {cell: _digits(cell) if len(cell) < 50 else _digits.__wrapped__(cell) for cell in set(cells)}
+        if None in meanings.values():
+            bad = next(cell for cell in cells if meanings[cell] is None)
+            mend = f" {_SPARSE_FORMS}" if bad.isdecimal() else ""
+            raise InputError(f"Line {row.line} holds {quote(bad)}, where a matrix of 0s and 1s should go on.{mend}")
+        parts: list[str] = list(map(meanings.get, cells))  # type: ignore[arg-type]
+        left, bar, right = "".join(parts).partition("|")
+        digits = left + right
+        runs = [len(part) for part in parts if part != "|"] if 1 < len(parts) < len(digits) else []
+        if not index:
+            width, pattern = len(digits), runs
+        if len(digits) != width:
+            raise InputError(
+                f"Line {row.line} has {len(digits)} entries, but line {rows[0].line} has {width}. "
+                "Every row needs one for each column."
+            )
+        if runs != pattern:
+            raise InputError(f"Line {row.line} is spaced unlike line {rows[0].line}. Separate all entries, or none.")
+        halved &= bool(bar) and len(left) == len(right)
+        limits.check_shape(len(rows), width, starts[-1] + width - digits.count("0"))
+        entries = np.frombuffer(digits.encode(), np.uint8) - ord("0")
+        columns.append(np.flatnonzero(entries))
+        values.append(entries[columns[-1]])
+        starts.append(starts[-1] + len(values[-1]))
+    return scipy.sparse.csr_array((np.concatenate(values), np.concatenate(columns), starts), (len(rows), width)), halved

@@ -1,0 +1,250 @@
+"""Frames, charts and whole runs as pictures, painted by Matplotlib from the same marks as the screen."""
+
+import io
+import textwrap
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from itertools import cycle
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import EllipseCollection, LineCollection, PatchCollection, PolyCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Wedge
+from PIL import Image
+
+from explorer.scene.charts.over_iterations import Chart
+from explorer.scene.drawing import LAYERS, Marks
+from explorer.scene.palette import THEMES
+from explorer.scene.playback import Playback
+from explorer.scene.text.legend import Legend
+from explorer.scene.view import Position
+
+PICTURE_FORMATS = ("svg", "pdf", "png")
+LOCK = threading.RLock()
+"""Matplotlib's settings and fonts are shared between threads."""
+
+_DPI = 96
+_PANE, _HEADING, _FOOTING, _MARGIN = (680, 430), 58, 52, 12
+_GLYPH_WIDTH = 0.92
+"""Matplotlib's font runs wider than the page's."""
+_LINE_KEYS = {
+    "solid": ("agree", 2, "-"),
+    "dashed": ("disagree", 2, (0, (2, 1.3))),
+    "weight": ("shade", 4, "-"),
+    "path": ("glow", 6, "-"),
+    "input": ("input", 6, "-"),
+    "residual": ("X", 5, "-"),
+}
+_MARKER_KEYS = {
+    "lit": ("s", "ink", "ink"),
+    "grey": ("s", "muted", "muted"),
+    "frustrated": ("s", "alarm-soft", "alarm"),
+    "glow": ("o", "glow", "glow"),
+    "shade": ("o", "shade", "shade"),
+    "tag": (".", "X", "X"),
+    "circled": ("o", "paper", "X"),
+    "pinned": ("o", "paper", "ink"),
+    "thin": ("o", "paper", "I"),
+    "star": ("*", "shade", "shade"),
+    "cross": ("x", "ink", "ink"),
+    **{letter: ("o", letter, letter) for letter in "IXYZ"},
+}
+
+
+def paint(axes: Axes, marks: Iterable[Marks], bounds: Sequence[float], theme: str = "light") -> None:
+    """Fill `axes` with marks. Its place in the figure must be final, because widths and fonts are scaled to it."""
+    left, bottom, right, top = bounds
+    axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    axes.set_axis_off()
+    box, figure = axes.get_position(original=True), axes.get_figure(root=True)
+    assert figure is not None
+    inches = min(
+        box.width * figure.get_figwidth() / (right - left), box.height * figure.get_figheight() / (top - bottom)
+    )
+    for some in marks:
+        if some.zoom <= inches * _DPI < some.until:
+            _paint_marks(axes, some, 72 * inches, THEMES[theme])
+
+
+class _Sheet:
+    """A figure with a heading and a graph for each scene, which can show one frame after another."""
+
+    def __init__(self, playback: Playback, theme: str) -> None:
+        self._scenes, self._theme = playback.scenes, theme
+        colours, count = THEMES[theme], len(playback.scenes)
+        width, height = count * _PANE[0] + 2 * _MARGIN, _HEADING + 20 * (count > 1) + _PANE[1] + _FOOTING
+        self.figure = Figure(figsize=(width / _DPI, height / _DPI), dpi=_DPI, facecolor=colours["paper"])
+        for left in _MARGIN + _PANE[0] * np.arange(count):
+            self.figure.add_axes((left / width, _FOOTING / height, _PANE[0] / width, _PANE[1] / height))
+            at = ((left + 4) / width, 1 - _MARGIN / height)
+            self.figure.text(*at, "", va="top", size=11, color=colours["ink"], parse_math=False, linespacing=1.4)
+
+    def show(self, position: Position, *, explained: bool) -> Legend:
+        """Returns the frame's legend, which is left for the caller to add."""
+        frames = [scene.frame(position, explained=explained and scene is self._scenes[0]) for scene in self._scenes]
+        for scene, frame, axes, heading in zip(self._scenes, frames, self.figure.axes, self.figure.texts, strict=True):
+            for artist in [*axes.collections, *axes.texts]:
+                artist.remove()
+            paint(axes, frame.marks, scene.layout.bounds, self._theme)
+            lines = textwrap.wrap(frame.sentence.striptags(), 85, max_lines=2)
+            heading.set_text("\n".join([scene.run.title] * (len(frames) > 1) + lines))
+        return frames[0].legend
+
+
+def frame_figure(playback: Playback, position: Position, theme: str = "light", *, explained: bool = True) -> Figure:
+    sheet = _Sheet(playback, theme)
+    _add_legend(sheet.figure, sheet.show(position, explained=explained), theme)
+    return sheet.figure
+
+
+def _add_legend(figure: Figure, legend: Legend, theme: str) -> None:
+    colours, entries = THEMES[theme], []
+    for symbol, words in legend:
+        if symbol in ("paulis", "bits"):
+            entries.append(("", words))
+            entries += [("IXYZ"[at], name) for at, name in enumerate(_values(symbol))]
+        elif words:
+            entries.append((symbol, words))
+    handles = []
+    for symbol, words in entries:
+        if symbol in _LINE_KEYS:
+            tone, width, dashes = _LINE_KEYS[symbol]
+            handles.append(Line2D([], [], color=colours[tone], lw=width, ls=dashes, label=words))
+        else:
+            marker, fill, edge = _MARKER_KEYS.get(symbol, ("", "paper", "paper"))
+            handles.append(
+                Line2D([], [], ls="", marker=marker, mfc=colours[fill], mec=colours[edge], ms=8, label=words)
+            )
+    columns = max(-(-len(handles) // 2), 5)  # The four Paulis stay on one row with their heading.
+    handles = [handles[at] for column in range(columns) for at in range(column, len(handles), columns)]  # Row by row.
+    style = {"frameon": False, "fontsize": 8.5, "columnspacing": 1.1, "handlelength": 1.3, "handletextpad": 0.4}
+    figure.legend(handles=handles, loc="lower center", ncols=columns, labelcolor=colours["muted"], **style)
+
+
+def chart_figure(chart: Chart) -> Figure:
+    import holoviews as hv
+
+    from explorer.render.documents import HOLOVIEWS_LOCK
+    from explorer.render.iteration_plots import chart_element
+
+    with LOCK, HOLOVIEWS_LOCK:
+        figure = Figure(figsize=(6.4, 3.4), layout="constrained")
+        axes = figure.add_subplot()
+        element = chart_element(chart, "matplotlib").opts(aspect="auto", show_legend=False, backend="matplotlib")
+        hv.renderer("matplotlib").get_plot(element, fig=figure, axis=axes)
+    handles = {}
+    for line, curve, marker in zip(chart.lines, axes.lines, cycle("osD^v<"), strict=False):
+        if not line.dashed:  # So that colour is not the only cue.
+            curve.set(marker=marker, markersize=4, markevery=max(len(line.values) // 30, 1))
+        handles[line.label] = Line2D([], [], color=THEMES["light"]["muted"], ls="--") if line.dashed else curve
+    figure.legend(handles.values(), handles, loc="outside right center", frameon=False)
+    axes.set_title(chart.title, loc="left")
+    axes.locator_params(axis="x", integer=True)
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure
+
+
+def picture_bytes(figure: Figure, kind: str) -> bytes:
+    """`kind` is one of `PICTURE_FORMATS`."""
+    buffer = io.BytesIO()
+    with LOCK, mpl.rc_context({"pdf.fonttype": 42}):
+        figure.savefig(buffer, format=kind, dpi=2 * _DPI)
+    return buffer.getvalue()
+
+
+def gif_bytes(playback: Playback, theme: str, report: Callable[[str], None]) -> bytes:
+    """Every frame of a run. Interventions and the ending stay up longer."""
+    pictures: list[Image.Image] = []
+    durations = []
+    with LOCK:
+        sheet = _Sheet(playback, theme)
+    canvas = FigureCanvasAgg(sheet.figure)
+    footings: dict[Legend, np.ndarray] = {}  # A legend takes as long to draw as a graph, and seldom changes.
+    for position in map(playback.position, range(playback.count)):
+        report(f"Drawing frame {len(pictures) + 1} of {playback.count}…")
+        with LOCK:
+            legend = sheet.show(position, explained=False)
+            if legend not in footings:
+                _add_legend(sheet.figure, legend, theme)
+            canvas.draw()
+            sheet.figure.legends.clear()
+        pixels = np.array(canvas.buffer_rgba())[..., :3]
+        pixels[-_FOOTING:] = footings.setdefault(legend, pixels[-_FOOTING:])
+        picture = Image.fromarray(pixels)
+        pictures.append(picture.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE))
+        durations.append(3000 if position.event else 800)
+    buffer = io.BytesIO()
+    pictures[0].save(buffer, "GIF", save_all=True, append_images=pictures[1:], duration=[*durations[:-1], 3500], loop=0)
+    return buffer.getvalue()
+
+
+def _values(symbol: str) -> str:
+    return "IXYZ" if symbol == "paulis" else "01"
+
+
+def _paint_marks(axes: Axes, marks: Marks, points: float, colours: dict[str, str]) -> None:
+    """`points` is the size of one unit on paper."""
+    columns, shape = marks.columns, LAYERS[marks.layer]
+    order = list(LAYERS).index(marks.layer)
+
+    def each(*names: str) -> np.ndarray:
+        return np.column_stack([np.broadcast_to(columns[name], marks.count) for name in names])
+
+    def tinted(role: str, alpha: str | None = None) -> np.ndarray:
+        rgba = np.repeat(to_rgba_array(colours.get(columns[role], "none")), marks.count, axis=0)
+        rgba[:, 3] *= columns[alpha] if alpha else 1
+        return rgba
+
+    if shape == "text":
+        style = {"size": columns["size"] * points * _GLYPH_WIDTH, "weight": columns["weight"], "ha": columns["align"]}
+        for (x, y), (text,) in zip(each("x", "y"), each("text"), strict=True):
+            axes.text(
+                x, y, text, color=colours[columns["ink"]], va="center_baseline", zorder=order, parse_math=False, **style
+            )
+        return
+    collection: LineCollection | PatchCollection | EllipseCollection | PolyCollection
+    if shape == "line":
+        widths = each("line_width")[:, 0] * points
+        seen = widths > 0
+        dashes = [(0, (6 * points / width, 4 * points / width)) for width in widths[seen]]
+        collection = LineCollection(
+            list(each("x0", "y0", "x1", "y1")[seen].reshape(-1, 2, 2)),
+            colors=tinted("line", "line_alpha")[seen],
+            linewidths=widths[seen],
+            linestyles=dashes if marks.layer == "dashes" and dashes else "-",
+            capstyle="round" if marks.layer == "glows" else "butt",
+        )
+    elif shape == "wedge":
+        rows = each("x", "y", "inner_radius", "outer_radius", "start_angle", "end_angle")
+        wedges = [Wedge((x, y), far, *np.degrees([a, b]), width=far - near) for x, y, near, far, a, b in rows]
+        collection = PatchCollection(wedges, facecolors=tinted("fill", "fill_alpha"), edgecolors="none")
+    else:
+        if shape == "disc":
+            sizes = 2 * each("radius")[:, 0]
+            collection = EllipseCollection(
+                sizes, sizes, 0, units="xy", offsets=each("x", "y"), offset_transform=axes.transData
+            )
+        else:
+            rounding = {"pills": 8.0, "boxes": 0.12 * np.min(columns["height"])}.get(marks.layer, 1.0)
+            collection = PolyCollection(list(_rounded_boxes(each("x", "y"), each("width", "height") / 2, rounding)))
+        collection.set(facecolor=tinted("fill", "fill_alpha"), edgecolor=tinted("line"))
+        collection.set_linewidth(columns["line_width"] * points)
+    collection.set(zorder=order, clip_on=False)
+    axes.add_collection(collection, autolim=False)
+
+
+def _rounded_boxes(centres: np.ndarray, halves: np.ndarray, rounding: float) -> np.ndarray:
+    """[box, vertex, axis]."""
+    angles = (np.arange(4)[:, None] + np.linspace(0, 1, 5)).ravel() * np.pi / 2
+    corners = np.repeat([[1, 1], [-1, 1], [-1, -1], [1, -1]], 5, axis=0)
+    radii = np.minimum(halves.min(axis=1), rounding)[:, None, None]
+    return (
+        centres[:, None]
+        + corners * (halves[:, None] - radii)
+        + radii * np.column_stack([np.cos(angles), np.sin(angles)])
+    )

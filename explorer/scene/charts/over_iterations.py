@@ -1,0 +1,88 @@
+"""The data of the charts beside the graph: a belief or some messages, over the iterations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.codes.paulis import LETTERS
+from explorer.engine.graphs import qubit_name
+from explorer.scene.run import Run
+from explorer.scene.text.formulas import in_form
+from explorer.scene.view import Selection, View
+
+_SPAN = 30
+_LINE_TONES = ("ink", "disagree", "X", "Y", "Z", "agree")
+_AXES = {"difference": "difference", "llr": "LLR", "probability": "probability"}
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    values: np.ndarray
+    tone: str
+    dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    axis: str
+    first: int
+    """The step of each line's first value."""
+    last: int
+    limits: tuple[float, float]
+    lines: list[Line]
+
+
+def chart_start(run: Run, step: int) -> int:
+    """A long run is charted a stretch at a time."""
+    return max(min(step // _SPAN * _SPAN, run.trace.iterations - _SPAN), 0)
+
+
+def chart_of(run: Run, selection: Selection, view: View, step: int) -> Chart:
+    first = chart_start(run, step)
+    last = min(first + _SPAN, run.trace.iterations)
+    if view.chart == "belief" and selection.qubit is not None:
+        return _belief_chart(run, selection.qubit, first, last, insist=view.panel == "exact")
+    return _message_chart(run, selection, view.show, first, last)
+
+
+def timeline_chart(runs: list[Run]) -> Chart:
+    lines = [Line(run.title, run.reel.frustration, tone) for run, tone in zip(runs, ("alarm", "ink"), strict=False)]
+    last, most = max(run.trace.iterations for run in runs), max(line.values.max() for line in lines)
+    return Chart("Frustrated checks", "checks", 0, last, (0.0, float(max(most, 1))), lines)
+
+
+def _belief_chart(run: Run, qubit: int, first: int, last: int, *, insist: bool) -> Chart:
+    code, beliefs = run.case.code, run.reel.series(first, last, lambda steps: steps.beliefs[:, qubit])
+    names = "01" if code.classical else LETTERS
+    possible = [pauli for pauli in range(len(names)) if beliefs[:, pauli].max() > 1e-12 or pauli == 0]
+    lines = [Line(names[pauli], beliefs[:, pauli], LETTERS[pauli]) for pauli in possible]
+    if (exact := run.marginals(insist=insist)) is not None:
+        lines += [Line("exact", np.full(len(beliefs), exact[qubit, pauli]), LETTERS[pauli], True) for pauli in possible]
+    return Chart(f"Belief of {qubit_name(code, qubit)}", "probability", first, last, (0.0, 1.0), lines)
+
+
+def _message_chart(run: Run, selection: Selection, form: str, first: int, last: int) -> Chart:
+    code, wires = run.case.code, run.trace.wires
+    chosen = wires.checks < code.m
+    if selection.check is not None:
+        chosen &= wires.checks == selection.check
+    if selection.qubit is not None:
+        chosen &= wires.qubits == selection.qubit
+    columns = np.flatnonzero(chosen)[: len(_LINE_TONES)]
+    checks, qubits = [f"S{c + 1}" for c in wires.checks[columns]], [qubit_name(code, q) for q in wires.qubits[columns]]
+    llrs = run.reel.series(first, last, lambda steps: steps.to_qubit[:, columns])
+    if selection.is_edge:
+        llrs = np.hstack([llrs, run.reel.series(first, last, lambda steps: steps.to_check[:, columns])])
+        labels = [f"{a}→{b}" for a, b in (*zip(checks, qubits, strict=True), *zip(qubits, checks, strict=True))]
+        title = f"Messages on {selection.text(code)}"
+    elif selection.check is None:
+        labels, title = checks, f"Messages to {selection.text(code)}"
+    else:
+        labels, title = qubits, f"Messages from {selection.text(code)}"
+    values = in_form(llrs, form)
+    reach = float(max(np.abs(llrs).max(initial=0), 1))
+    limits = {"difference": (-1.0, 1.0), "llr": (-reach, reach), "probability": (0.0, 1.0)}[form]
+    lines = [Line(label, column, tone) for label, column, tone in zip(labels, values.T, _LINE_TONES, strict=False)]
+    return Chart(title, _AXES[form], first, last, limits, lines)

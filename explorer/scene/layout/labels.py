@@ -1,0 +1,51 @@
+"""Where the nodes' names go, so that they cover nothing."""
+
+import numpy as np
+
+from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout, distances_to_lines
+
+_CORNERS = np.array([[-1, 1], [-1, -1], [1, 1], [1, -1]])
+
+
+def name_places(layout: Layout, names: list[str], size: float) -> np.ndarray:
+    """For the qubits' names and then the checks', the clearest spot around each node. Badges take two corners."""
+    nodes, ends = np.vstack([layout.qubit_at, layout.check_at]), layout.strokes[1]
+    reaches = np.repeat([layout.radius, layout.side * 0.72], [len(layout.qubits), len(layout.checks)])
+    angles = np.radians([90, 270, 180, 135, 225, 0, 112, 248])
+    around, placed = np.column_stack([np.cos(angles), np.sin(angles)]), np.empty((len(nodes), 2))
+    for index, name in enumerate(names):
+        half = np.array([0.3 * size * len(name), 0.55 * size])
+        spots = nodes[index] + around * (reaches[index] + 2 + half)
+        probes = (spots[:, None] + np.array([[-0.7, 0], [0, 0], [0.7, 0]]) * half).reshape(-1, 2)
+        to_nodes = np.linalg.norm(probes[:, None] - nodes, axis=2) - reaches
+        to_names = np.linalg.norm(probes[:, None] - placed[:index], axis=2) - size
+        room = np.hstack([distances_to_lines(probes, ends), to_nodes, to_names]).min(axis=1).reshape(-1, 3).min(axis=1)
+        inside = ((spots >= half) & (spots <= np.array([WIDTH, HEIGHT]) - half)).all(axis=1)
+        placed[index] = spots[np.argmax(np.minimum(room, size * 0.6) + 100 * inside - 0.01 * np.arange(len(spots)))]
+    return placed
+
+
+def clear_corners(
+    layout: Layout, nodes: np.ndarray, names: list[str], size: float, taken: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """On a lattice, a free corner beside each node for its name, and whether it has one.
+
+    `taken` has a row (x, y, half width, half height) for each mark to avoid.
+    """
+    halves = np.array([[0.28 * size * len(name), 0.45 * size] for name in names])
+    gaps = layout.radius * np.array([[0.6, 0.85], [0.6, 1.2], [0.2, 1.2], [1.1, 0.6], [1.1, 1.2]])
+    spots = nodes[:, None] + (_CORNERS * (gaps[:, None] + halves[:, None, None])).reshape(len(names), -1, 2)
+    near = (np.abs(taken[:, :2] - nodes[:, None]) < 5 * layout.radius).all(axis=2).any(axis=0)
+    free = ~_overlap(spots[:, :, None], halves[:, None, None], taken[near, :2], taken[near, 2:]).any(axis=2)
+    free &= ((spots >= halves[:, None]) & (spots <= np.array(layout.bounds[2:]) - halves[:, None])).all(axis=2)
+    placed, found = nodes.copy(), np.zeros(len(names), bool)
+    for index in np.argsort(free.sum(axis=1), kind="stable"):  # The most hemmed in choose first.
+        if free[index].any():
+            placed[index], found[index] = spots[index, free[index].argmax()], True
+            free &= ~_overlap(spots, halves[:, None], placed[index], halves[index] + [2, 0])
+    return placed, found
+
+
+def _overlap(at: np.ndarray, halves: np.ndarray, other_at: np.ndarray, other_halves: np.ndarray) -> np.ndarray:
+    within = np.abs(at - other_at) < halves + other_halves
+    return within[..., 0] & within[..., 1]

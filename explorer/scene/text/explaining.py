@@ -1,0 +1,196 @@
+"""The update rule behind a selected edge, qubit or check, with this moment's numbers in it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from markupsafe import Markup
+
+from explorer.codes import paulis
+from explorer.engine.graphs import qubit_name
+from explorer.scene.moments import Moment, State, starting_state
+from explorer.scene.text import formulas
+from explorer.scene.text.formulas import Evidence, Table
+from explorer.scene.view import Selection
+from explorer.strategies.shared.frustration import listing
+
+_MOST_ROWS = 6
+
+
+@dataclass(frozen=True)
+class Explanation:
+    title: str
+    prose: str
+    lines: list[Markup] = field(default_factory=list)
+    table: Table | None = None
+    after: list[Markup] = field(default_factory=list)
+    inputs: np.ndarray = field(default_factory=lambda: np.empty(0, int))
+    """The wires whose messages go into the rule."""
+    computed: float | None = None
+    """The LLR that the shown inputs give, for a message. The lines end with the recorded one."""
+    recorded: float | None = None
+
+
+def explain(moment: Moment, selection: Selection, form: str) -> list[Explanation]:
+    """One explanation for each variable or wire concerned: BP2 may keep two bits for a qubit."""
+    found, first_wire = [], 0
+    for state in moment.states:
+        found += [replace(one, inputs=one.inputs + first_wire) for one in _in_graph(moment, state, selection, form)]
+        first_wire += state.graph.matrix.nnz
+    name = selection.text(moment.trace.code).replace("-", " → ")
+    return found or [Explanation(name, "This noise never makes an error that it can see, so BP2 skips it.")]
+
+
+def _in_graph(moment: Moment, state: State, selection: Selection, form: str) -> Iterator[Explanation]:
+    graph = state.graph
+    checks = np.flatnonzero(graph.rows == selection.check)
+    if selection.check is None:
+        for variable in np.flatnonzero(graph.qubits == selection.qubit):
+            yield _belief(moment, state, int(variable), form)
+    elif len(checks):
+        edges = np.arange(*graph.matrix.indptr[checks[0] : checks[0] + 2])
+        if selection.qubit is None:
+            yield _check(moment, state, int(checks[0]), edges, form)
+        for edge in edges[graph.qubits[graph.matrix.indices[edges]] == selection.qubit]:
+            row = _row_of(moment, state, edge)
+            if selection.upward or moment.position.half or row is None:
+                yield _to_check(moment, state, int(edge), form)
+            else:
+                yield _to_variable(moment, state, row, int(edge), edges, form)
+
+
+def _row_of(moment: Moment, state: State, edge: int) -> tuple[int, np.ndarray] | None:
+    """The row and the inputs of the iteration that made the check's present message, if there is one in reach."""
+    graph, steps, position, row = state.graph, state.steps, moment.position, state.row
+    schedule, variables = state.history.runner.settings.schedule, graph.matrix.indices
+    turn = graph.qubits[variables[edge]] if schedule == "serial" else graph.rows[graph.edge_checks[edge]]
+    if position.half or (position.node and turn >= position.node):
+        row -= 1
+        if row + 1 in steps.began:
+            return None
+    while row > 0 and not steps.running[row]:
+        row -= 1
+    if not steps.running[row]:
+        return None
+    if schedule == "serial":
+        return row, np.where(variables < variables[edge], steps.to_check[row], steps.heard[row])
+    return row, (steps.heard if schedule == "parallel" else steps.to_check)[row]
+
+
+def _to_variable(
+    moment: Moment, state: State, made: tuple[int, np.ndarray], edge: int, edges: np.ndarray, form: str
+) -> Explanation:
+    graph, settings = state.graph, state.history.runner.settings
+    check, others = int(graph.edge_checks[edge]), edges[edges != edge]
+    bit = int(moment.trace.syndrome[graph.rows[check]])
+    names = [graph.variable_name(variable) for variable in graph.matrix.indices[others]]
+    source, target = graph.check_name(check), graph.variable_name(graph.matrix.indices[edge])
+    letter = paulis.LETTERS[graph.matrix.data[edge]]
+    claim = f"commutes with {letter}" if graph.quaternary else "is 0"
+    rest = listing(names, 4) if len(names) <= 4 else f"its other {len(names)} neighbours"
+    parity = f"exactly when {rest} together {'flip' if bit else 'leave'} the check{'' if bit else ' alone'}"
+    prose = f"{source} measured {bit}, so {target} {claim} {parity}." if names else f"{source} alone fixes {target}."
+    recorded = float(state.llrs(state.steps.to_variable[made[0], edge]))
+    lines, computed = formulas.check_rule(bit, state.llrs(made[1][others]).astype(float), recorded, form, settings)
+    if graph.quaternary and form == "probability":
+        lines.append(formulas.four_vector(recorded, int(graph.matrix.data[edge])))
+    after = [formulas.symbols(form, settings, quaternary=graph.quaternary)]
+    return Explanation(f"Message {source} → {target}", prose, lines, None, after, others, computed, recorded)
+
+
+def _check(moment: Moment, state: State, check: int, edges: np.ndarray, form: str) -> Explanation:
+    graph, name = state.graph, state.graph.check_name(check)
+    bit, frustrated = int(moment.trace.syndrome[graph.rows[check]]), bool(moment.frustrated[graph.rows[check]])
+    verdict = f"but the guess would give {1 - bit}, so it is frustrated" if frustrated else "and the guess agrees"
+    rows = []
+    for edge in edges:
+        made = None if moment.position.half else _row_of(moment, state, edge)
+        heard = state.steps.to_check[state.row] if not state.steps.running[state.row] else state.steps.heard[state.row]
+        if made:  # Under the serial schedule a qubit's own input is not used, so it shows what it said last.
+            heard = made[1]
+        told = formulas.number(float(state.llrs(state.incoming[edge])), form) if made else "…"
+        rows.append(
+            [
+                graph.variable_name(graph.matrix.indices[edge]),
+                formulas.number(float(state.llrs(heard[edge])), form),
+                told,
+            ]
+        )
+    if len(rows) > _MOST_ROWS + 2:
+        rows = [*rows[:_MOST_ROWS], [f"{len(rows) - _MOST_ROWS} more", "", ""]]
+    prose = f"{name} measured {bit}, {verdict}. It answers each neighbour from what the others said."
+    rule = formulas.check_rule_heading(form, state.history.runner.settings)
+    return Explanation(f"Check {name}", prose, [rule], Table(["", *formulas.in_and_out(form)], rows), inputs=edges)
+
+
+def _belief(moment: Moment, state: State, variable: int, form: str) -> Explanation:
+    graph, runner = state.graph, state.history.runner
+    edges = np.flatnonzero(graph.matrix.indices == variable)
+    evidence = _evidence(state, variable, edges, state.incoming, None)
+    belief = runner.llrs(state.beliefs[None])[0, variable].astype(float)
+    name = graph.variable_name(variable)
+    if graph.bits is not None and not graph.code.classical and graph.variables == graph.code.n:
+        name += f"’s {paulis.LETTERS[graph.bits[variable]]} bit"
+    heard = (np.abs(state.llrs(state.incoming[edges])) > 0).any()
+    verb = "plus" if form == "llr" else "times"
+    prose = f"The prior {verb} what each check says." if heard else "No check has spoken, so this is its prior."
+    table = formulas.variable_rule(evidence if heard else evidence[:1], belief, "belief", form, _MOST_ROWS)
+    return Explanation(f"Belief of {name}", prose, table=table, inputs=edges if heard else edges[:0])
+
+
+def _to_check(moment: Moment, state: State, edge: int, form: str) -> Explanation:
+    graph, settings, steps = state.graph, state.history.runner.settings, state.steps
+    variable, check = int(graph.matrix.indices[edge]), int(graph.edge_checks[edge])
+    edges = np.flatnonzero(graph.matrix.indices == variable)
+    position, row, incoming = moment.position, state.row, state.incoming
+    sent = steps.to_check[row]
+    if settings.schedule == "layered" and steps.running[row] and not 0 < position.node <= graph.rows[check]:
+        incoming = np.where(graph.edge_checks < check, steps.to_variable[row], starting_state(steps, row).incoming)
+    elif steps.running[row] and (position.half or 0 < position.node <= graph.qubits[variable]):
+        sent = steps.heard[row]
+    evidence = _evidence(state, variable, edges, incoming, edge)
+    total = np.sum([item.llrs for item in evidence], axis=0)
+    letter, fresh = int(graph.matrix.data[edge]), not state.llrs(incoming[edges]).any()
+    computed = formulas.commuting_llr(total, letter) / (1 if fresh else settings.alpha_v)
+    # Under the layered schedule, a check hears only during its turn; until then, this is what it would hear.
+    pending = settings.schedule == "layered" and (0 < position.node <= graph.rows[check] or not steps.running[row])
+    recorded = computed if pending else float(state.llrs(sent[edge]))
+    source, target = graph.variable_name(variable), graph.check_name(check)
+    prose = f"{source} sends its prior." if fresh else f"{source} combines its prior with every check but {target}."
+    if graph.quaternary:
+        prose += f" {target} needs only to know if it commutes with {paulis.LETTERS[letter]}."
+    table = formulas.variable_rule(evidence[:1] if fresh else evidence, total, "together", form, _MOST_ROWS)
+    after = formulas.outgoing(recorded, letter if graph.quaternary else None, form, 1 if fresh else settings.alpha_v)
+    others = edges[(edges != edge) & (not fresh)]
+    return Explanation(f"Message {source} → {target}", prose, [], table, after, others, computed, recorded)
+
+
+def _evidence(
+    state: State, variable: int, edges: np.ndarray, incoming: np.ndarray, leaving: int | None
+) -> list[Evidence]:
+    """The prior, then each check's message, as LLRs against I for each value. `leaving` is the edge left out."""
+    graph, runner = state.graph, state.history.runner
+    weights, strengths = state.steps.weights.get(state.row, (None, None))
+    every = np.full(graph.checks, 1 / runner.settings.memory) if weights is None else weights[0]
+
+    def spread(edge: int, llr: float) -> np.ndarray:
+        return llr * paulis.anticommute(np.arange(4), graph.matrix.data[edge]) if graph.quaternary else np.array([llr])
+
+    prior, label = runner.llrs(state.steps.priors[state.row][None])[0, variable].astype(float), "prior"
+    if strengths is not None:  # The remembered part is what the messages leave unexplained.
+        belief = runner.llrs(state.beliefs[None])[0, variable]
+        prior = belief - sum(spread(edge, float(state.llrs(state.incoming[edge]))) for edge in edges)
+        label = "prior + memory"
+    found = [Evidence(label, None, prior)]
+    for edge in edges:
+        llr, check = float(state.llrs(incoming[edge])), graph.edge_checks[edge]
+        weight = float(every[check]) - (edge == leaving)
+        name = f"S{graph.rows[check] + 1}" if check < len(graph.rows) else "tie"
+        if abs(weight) > 1e-6:
+            found.append(Evidence(name if weight == 1 else f"{name} × {weight:.2f}", llr, spread(edge, llr * weight)))
+    return found
+
+
+def default_selection(moment: Moment, qubits: np.ndarray) -> str:
+    """Something worth explaining before the user has chosen: the drawn qubit that BP is least sure of."""
+    return qubit_name(moment.trace.code, qubits[np.argmin(moment.beliefs[qubits].max(axis=1))])

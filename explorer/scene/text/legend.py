@@ -1,0 +1,44 @@
+"""What the marks of a frame mean: (symbol, words) pairs. The page and the exports each draw the symbols their way."""
+
+from explorer.scene.intervention_marks import shows_priors, shows_stars
+from explorer.scene.layout.layouts import Layout
+from explorer.scene.moments import Moment
+from explorer.scene.run import Run
+from explorer.scene.view import View
+
+Legend = tuple[tuple[str, str], ...]
+
+
+def legend(run: Run, layout: Layout, view: View, moment: Moment, *, inputs: bool) -> Legend:
+    code, trace = run.case.code, run.trace
+    knows_error = trace.error is not None and not view.hide and bool(trace.error.any())
+    entries = [("bits" if code.classical else "paulis", "guess:" if layout.style == "grid" else "ring = belief")]
+    entries += [("lit", "syndrome 1"), ("frustrated", "frustrated")]
+    if layout.style == "grid":
+        entries += [("glow", "unsettled"), *[("circled", "true error")] * knows_error]
+        return (*entries, *[("grey", "pinned")] * bool(len(moment.bent[1])), *_picture_key(moment))
+    if knows_error and (layout.style != "rows" or layout.radius < 15):
+        entries.append(("tag", "true error"))
+    entries += [("pinned", "pinned")] * bool(len(moment.bent[1]))
+    entries += [("star", "prior changed")] * shows_stars(layout, moment)
+    if view.panel == "exact" and run.marginals(insist=True) is not None:
+        entries.append(("thin", "outer ring = exact"))
+    if moment.told:
+        return (*entries, *_picture_key(moment), *[("thin", "prior: old outside, new inside")] * shows_priors(moment))
+    if moment.final and knows_error and trace.outcome in ("degenerate", "logical"):
+        return (*entries, ("residual", "residual = error × guess, in its Pauli’s colour"))
+    speaker = ("bit" if code.classical else "qubit") if moment.position.half else "check"
+    yes, no = ("0", "1") if code.classical else ("commute", "anticommute")
+    entries += [("break", ""), ("solid", f"{speaker} says “{yes}”"), ("dashed", f"“{no}”"), ("", "width = how sure")]
+    return (*entries, *[("input", "the rule’s inputs")] * inputs)
+
+
+def _picture_key(moment: Moment) -> list[tuple[str, str]]:
+    if not moment.told:
+        return []
+    picture, entries = moment.told[1], []
+    if picture.values is not None or picture.check_values is not None:
+        name = picture.values_name
+        entries.append(("weight", f"width = {name}") if picture.pseudocodeword else ("shade", f"darker = {name}"))
+    entries += [("cross", "left out")] * bool(len(picture.dropped_variables) + len(picture.dropped_checks))
+    return entries + [("path", "path")] * bool(len(picture.paths))

@@ -1,0 +1,107 @@
+"""The one sentence that says what just happened."""
+
+import numpy as np
+from markupsafe import Markup
+
+from explorer.cases.case import Case, error_text
+from explorer.codes import paulis
+from explorer.codes.code import Code
+from explorer.engine.graphs import qubit_name
+from explorer.scene.layout.layouts import LONGEST_SPELLED
+from explorer.scene.moments import Moment
+from explorer.strategies.shared.frustration import listing
+
+_LONGEST_OPERATOR = 20
+
+
+def narrate(case: Case, moment: Moment, *, hide_error: bool) -> Markup:
+    position, code = moment.position, case.code
+    step, unit = position.step, "bit" if code.classical else "qubit"
+    if moment.told:
+        heading, words = f"After iteration {step}" if step else "Before decoding", moment.told[1].sentence
+    elif position.half:
+        heading = f"Iteration {step + 1}, first half"
+        source = "its prior" if not step else "what its prior and its other checks suggest"
+        words = f"Each {unit} tells each of its checks {source}."
+    elif position.node:
+        heading, words = _turn(moment)
+    elif moment.final:
+        heading = f"Iteration {step}" if not position.event else "The answer"
+        words = _ending(case, moment, hide_error)
+    elif step == 0:
+        lit = moment.trace.syndrome > 0
+        heading = "Before decoding"
+        words = f"{check_names(lit) if lit.any() else 'No check'} measured 1, and each {unit} knows only its prior."
+    else:
+        heading = f"Iteration {step}"
+        words = Markup("BP guesses {}, which {}.").format(operator(code, moment.estimate), _fit(moment))
+    return Markup("<b>{}.</b> {}").format(heading, words)
+
+
+def status(moment: Moment, *, hide_error: bool) -> str:
+    """The outcome at the end. Until then, only whether the guess fits."""
+    if moment.final and not hide_error:
+        return moment.trace.outcome
+    return "unmatched" if moment.frustrated.any() else "matched"
+
+
+def operator(code: Code, letters: np.ndarray) -> Markup:
+    """An error in a few characters, or its weight if it is long."""
+    text, weight = error_text(code, letters), np.count_nonzero(letters)
+    sparse = paulis.sparse_text(letters)
+    hard_to_count = code.n > LONGEST_SPELLED and not code.classical
+    if len(text) > _LONGEST_OPERATOR or (hard_to_count and len(sparse) <= _LONGEST_OPERATOR):
+        text = sparse
+    if text == "I" and code.n > 1:
+        return Markup("no error")
+    if len(text) > _LONGEST_OPERATOR:
+        return Markup("a weight-{} error").format(weight)
+    return Markup("<code>{}</code>").format(text)
+
+
+def check_names(chosen: np.ndarray) -> str:
+    checks = np.flatnonzero(chosen)
+    return f"{len(checks):,} checks" if len(checks) > 5 else listing([f"S{check + 1}" for check in checks])
+
+
+def _fit(moment: Moment) -> str:
+    return f"leaves {check_names(moment.frustrated)} frustrated" if moment.frustrated.any() else "satisfies every check"
+
+
+def _turn(moment: Moment) -> tuple[str, Markup]:
+    code, node = moment.trace.code, moment.position.node - 1
+    if moment.trace._settings.schedule == "serial":
+        name, action = qubit_name(code, node), "It hears afresh from its checks and answers at once"
+    else:
+        name, action = f"S{node + 1}", "It speaks, and its neighbours update at once"
+    words = Markup("{}. The guess is now {}.").format(action, operator(code, moment.estimate))
+    return f"Iteration {moment.position.step + 1}, {name}’s turn", words
+
+
+def _ending(case: Case, moment: Moment, hide_error: bool) -> Markup:
+    trace, code = moment.trace, case.code
+    guess, residual = operator(code, trace.estimate), trace.residual
+    if not trace.matched:
+        words = Markup("BP gives up, guessing {}, which {}.").format(guess, _fit(moment))
+        if residual is None or hide_error:
+            return words
+        return words + Markup(" The residual is {}.").format(operator(code, residual))
+    if case.received is not None:
+        word = paulis.read_error(case.received, code.n, classical=True) ^ trace.estimate
+        return Markup("Undoing {} satisfies every check. The word sent: {}.").format(guess, operator(code, word))
+    opening = Markup("The guess, {}, satisfies every check").format(guess)
+    if not trace.estimate.any():
+        opening = Markup("BP guesses that nothing happened, which satisfies every check")
+    if residual is None or hide_error:
+        return opening + "."
+    if trace.outcome == "exact":
+        return opening + (", and it is exactly the error." if trace.estimate.any() else " and is right.")
+    harm = {
+        (True, False): "a harmless stabilizer",
+        (True, True): "harmless: it flips no observable",
+        (False, False): "a logical operator",
+        (False, True): "a codeword" if code.observables is None else "one that flips an observable",
+    }[trace.outcome == "degenerate", code.classical]
+    joint = "" if trace.outcome == "degenerate" else "But "
+    left = operator(code, residual)
+    return Markup("{}. {} residual, {}, is {}.").format(opening, f"{joint}the" if joint else "The", left, harm)

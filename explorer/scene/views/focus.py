@@ -1,0 +1,100 @@
+"""The part of a large code that is worth drawing: the trouble, or the surroundings of a selection."""
+
+import numpy as np
+
+from explorer.codes.code import Code
+from explorer.engine.trace import Trace
+from explorer.scene.layout.layouts import MOST_IN_A_ROW, Layout, free_layout, lattice_layout, rows_layout
+
+_BUDGETS = {1: (12, 30, 48), 2: (30, 42, 96), 3: (56, 64, 170)}
+"""For each radius, the most qubits, checks and edges that stay legible."""
+_WATCHED_STEPS = 20
+_LATTICE_REACH = 7
+"""Trouble more half cells than this from the worst qubit is another story."""
+
+
+def trouble_scores(trace: Trace) -> tuple[np.ndarray, np.ndarray]:
+    """How troubled each qubit and check was as BP first got stuck, or throughout if it never did."""
+    code = trace.code
+    end = next((event.step for event in trace._events if event.step), trace.iterations)  # Nothing is stuck at step 0.
+    watched = slice(max(end - _WATCHED_STEPS, 0) if end > _WATCHED_STEPS else min(end - 1, 1), end + 1)
+    estimates, frustrated = trace.estimates[watched], trace.frustrated[watched].mean(axis=0)
+    truth = trace.error if trace.error is not None else trace.estimate
+    wrong = (estimates != truth).mean(axis=0)
+    restless = (estimates[1:] != estimates[:-1]).sum(axis=0) / len(estimates)
+    touching = code.checks.astype(bool).T
+    beside = touching @ frustrated / np.maximum(touching.sum(axis=1), 1)
+    return wrong + 0.5 * restless + 0.6 * beside + 0.02 * (truth > 0), frustrated
+
+
+def troubled_qubits(scores: np.ndarray, most: int) -> np.ndarray:
+    """The worst first."""
+    ranked = np.argsort(-scores, kind="stable")[:most]
+    return ranked[scores[ranked] >= 0.3 * scores[ranked[0]]]
+
+
+def focus_layout(
+    trace: Trace, radius: int, scores: tuple[np.ndarray, np.ndarray], around: tuple[list[int], list[int]]
+) -> tuple[Layout, int]:
+    """The layout, and how many nodes within the radius were left out to keep it legible."""
+    code, (qubit_scores, check_scores) = trace.code, scores
+    touching = code.checks.astype(bool).astype(np.int32)
+    chosen_qubits, chosen_checks = np.zeros(code.n, bool), np.zeros(code.m, bool)
+    chosen_qubits[around[0]], chosen_checks[around[1]] = True, True
+    if around[1]:
+        _add_best(chosen_qubits, touching.T @ chosen_checks, qubit_scores, _BUDGETS[1][0], np.inf)
+    elif not around[0]:
+        _grow_trouble(chosen_qubits, touching, qubit_scores)
+    # A check that carries no messages is drawn only if it holds much of the trouble together, as a split one does.
+    relevant = np.isin(np.arange(code.m), trace.wires.checks) | (touching @ chosen_qubits >= 3)
+    left_out = 0
+    for ring in range(1, radius + 1):
+        most_qubits, most_checks, most_edges = _BUDGETS[ring]
+        left_out = 0
+        if ring > 1:
+            spare = (most_edges - touching[chosen_checks][:, chosen_qubits].nnz) * 0.6
+            left_out += _add_best(chosen_qubits, touching.T @ chosen_checks, qubit_scores, most_qubits, spare)
+        spare = most_edges - touching[chosen_checks][:, chosen_qubits].nnz
+        left_out += _add_best(chosen_checks, touching @ chosen_qubits * relevant, 2 * check_scores, most_checks, spare)
+    qubits, checks = np.flatnonzero(chosen_qubits), np.flatnonzero(chosen_checks)
+    tangled = touching[checks][:, qubits].nnz > 1.5 * (len(qubits) + len(checks))
+    in_rows = tangled and len(qubits) <= MOST_IN_A_ROW and len(checks) <= 2 * MOST_IN_A_ROW
+    return (rows_layout if in_rows or not len(checks) else free_layout)(code, qubits, checks), left_out
+
+
+def lattice_window(
+    code: Code, checks: np.ndarray, radius: int, scores: np.ndarray, around: tuple[list[int], list[int]]
+) -> Layout:
+    """On a lattice, the focus view is a closer look at the same lattice."""
+    lattice = code.lattice
+    assert lattice is not None
+    chosen = np.vstack([lattice.qubits[around[0]], lattice.checks[around[1]]])
+    places = chosen if len(chosen) else lattice.qubits[troubled_qubits(scores, 24)]
+    offsets = places - places[0]
+    if lattice.period:
+        offsets = (offsets + lattice.period // 2) % lattice.period - lattice.period // 2
+    offsets = offsets[np.abs(offsets).max(axis=1) <= _LATTICE_REACH]
+    cells = int(np.ptp(offsets, axis=0).max()) + 3 + 4 * radius
+    middle = places[0] + (offsets.min(axis=0) + offsets.max(axis=0)) / 2
+    return lattice_layout(code, checks, np.round(middle - (cells - 1) / 2).astype(int), cells)
+
+
+def _grow_trouble(chosen: np.ndarray, touching: np.ndarray, scores: np.ndarray) -> None:
+    """Start at the worst qubit and prefer its neighbours, so that widespread trouble shows as one connected piece."""
+    candidates = troubled_qubits(scores, 200)
+    rows = touching[:, candidates]
+    shared = (rows.T @ rows).toarray()
+    taken = np.zeros(len(candidates), bool)
+    for _ in range(min(_BUDGETS[1][0], len(candidates))):
+        merit = scores[candidates] * (1 + np.sqrt(np.minimum(shared @ taken, 4)))
+        taken[np.argmax(np.where(taken, -1, merit))] = True
+    chosen[candidates[taken]] = True
+
+
+def _add_best(chosen: np.ndarray, links: np.ndarray, scores: np.ndarray, most: int, spare_edges: float) -> int:
+    """Add the linked nodes that matter most, within the budgets. Returns how many were passed over."""
+    waiting = np.flatnonzero((links > 0) & ~chosen)
+    waiting = waiting[np.argsort(-(scores[waiting] + 0.6 * np.minimum(links[waiting], 2)), kind="stable")]
+    taken = waiting[np.cumsum(links[waiting]) <= spare_edges][: max(most - chosen.sum(), 0)]
+    chosen[taken] = True
+    return len(waiting) - len(taken)

@@ -1,0 +1,97 @@
+"""The overview of a large code: every node as a cell, and the troubled qubits over the iterations."""
+
+from functools import cached_property
+
+import numpy as np
+
+from explorer.codes.paulis import LETTERS, X, Y, Z
+from explorer.engine.graphs import qubit_name
+from explorer.scene.drawing import Drawing, Marks
+from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout
+from explorer.scene.moments import Moment, Reel
+
+GRID_HEIGHT = 228.0
+MAP_QUBITS = 12
+_MAP_COLUMNS = 100
+_LEFT, _TOP, _ROW = 50.0, 140.0, 10.2
+_MOST_CELLS = 4000
+"""Past this, calm nodes are one grey plate rather than a cell each."""
+
+
+class OverviewPainter:
+    def __init__(self, layout: Layout, reel: Reel, troubled: np.ndarray) -> None:
+        self.layout, self.reel, self.troubled = layout, reel, np.sort(troubled)
+        self._cell = (layout.side, layout.side)
+        self._last_map: tuple[int, list[Marks]] = (-1, [])
+
+    @cached_property
+    def fixed(self) -> list[Marks]:
+        layout, drawing, code = self.layout, Drawing(), self.layout.code
+        for at, title in (
+            (layout.qubit_at, f"{code.n:,} {'bits' if code.classical else 'qubits'}"),
+            (layout.check_at, f"{code.m:,} checks"),
+        ):
+            if code.n + code.m > _MOST_CELLS:
+                middle = (at.min(axis=0) + at.max(axis=0)) / 2
+                drawing.boxes("plates", middle, tuple(np.ptp(at, axis=0) + layout.side), "faint", alpha=0.5)
+            else:
+                drawing.boxes("plates", at, self._cell, "faint", alpha=0.7)
+            drawing.texts(
+                "labels",
+                [min(at[0, 0] - layout.side / 2, WIDTH - 7 * len(title)), HEIGHT - 10],
+                title,
+                13,
+                "muted",
+                align="left",
+            )
+        drawing.boxes("boxes", layout.checks_at(np.flatnonzero(self.reel.trace.syndrome)), self._cell, "ink")
+        title = "The most troubled, iteration by iteration: darker = surer of an error"
+        drawing.texts("labels", [0, _TOP + 14], title, 13, "muted", align="left")
+        names = [qubit_name(code, qubit) for qubit in self.troubled]
+        at = np.column_stack([np.full(len(names), _LEFT - 6), self._rows])
+        drawing.texts("labels", at, names, 10, "ink", align="right")
+        return drawing.marks
+
+    def truth(self, drawing: Drawing, error: np.ndarray) -> None:
+        layout = self.layout
+        for pauli in (X, Y, Z):
+            at = layout.qubits_at(np.flatnonzero(error == pauli))
+            drawing.discs("badges", at, layout.radius * 1.15, "", line=LETTERS[pauli], stroke=1.3)
+
+    def state(self, drawing: Drawing, moment: Moment) -> None:
+        layout, beliefs = self.layout, moment.beliefs
+        unsure = (beliefs.max(axis=1) < 0.9) & (moment.position.step > 0)
+        drawing.discs("halos", layout.qubit_at[unsure], layout.radius + 2.6, "glow")
+        for pauli in (X, Y, Z):
+            at = layout.qubit_at[moment.estimate == pauli]
+            drawing.discs("discs", at, max(layout.radius * 0.8, 1.5), LETTERS[pauli])
+        frame = max(layout.side * 1.55, 5.0)
+        drawing.boxes("pills", layout.check_at[moment.frustrated], (frame, frame), "", line="alarm", stroke=2)
+        drawing.boxes("plates", layout.qubits_at(moment.bent[1]), self._cell, "muted", alpha=0.7)
+        self._heat_map(drawing, moment.position.step)
+
+    @property
+    def _rows(self) -> np.ndarray:
+        return _TOP - (np.arange(len(self.troubled)) + 0.5) * _ROW
+
+    def _heat_map(self, drawing: Drawing, step: int) -> None:
+        trace = self.reel.trace
+        first = min(step, trace.iterations - 1) // _MAP_COLUMNS * _MAP_COLUMNS
+        last = min(first + _MAP_COLUMNS, trace.iterations)
+        pitch = min((WIDTH - _LEFT) / (last - first + 1), 30.0)
+        xs, bottom = _LEFT + (np.arange(last - first + 1) + 0.5) * pitch, _TOP - len(self.troubled) * _ROW
+        if self._last_map[0] != first:
+            fresh, chances = Drawing(), 1 - self.reel.series(first, last, lambda s: s.beliefs[:, self.troubled, 0])
+            columns, rows = np.nonzero(chances > 0.03)
+            fresh.boxes("plates", [xs.mean(), (_TOP + bottom) / 2], (len(xs) * pitch, _TOP - bottom), "page")
+            cells = np.column_stack(
+                [xs[columns] - pitch / 2, self._rows[rows], xs[columns] + pitch / 2, self._rows[rows]]
+            )
+            fresh.lines("wires", cells, "shade", _ROW - 1.2, alpha=chances[columns, rows])
+            ticks = np.arange(0, len(xs) - 1, 10 if len(xs) > 20 else 2)
+            at = np.column_stack([xs[ticks], np.full(len(ticks), bottom - 9)])
+            fresh.texts("labels", at, [str(first + tick) for tick in ticks], 10, "muted")
+            self._last_map = (first, fresh.marks)
+        drawing.marks += self._last_map[1]
+        middle = [xs[step - first], (_TOP + bottom) / 2]
+        drawing.boxes("pills", middle, (pitch + 1, _TOP - bottom + 4), "", line="ink", stroke=1.5)

@@ -1,0 +1,72 @@
+"""A code too large for a link stays in the visitor's own browser, and the link names it by its fingerprint."""
+
+import base64
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any
+
+from explorer.cases.case import Case
+from explorer.cases.links import TooLargeForLink, write_query
+from explorer.codes.catalogue import catalogue_name
+from explorer.codes.code import Code
+from explorer.errors import InputError
+from explorer.formats import code_bytes, read_uploads
+from explorer.ui.limits import PageLimits
+
+KEPT_KEY = "kept"
+_LONGEST_SPELLED_ERROR = 1000
+
+
+def kept_name(code: Code) -> str:
+    return code.fingerprint[:16]
+
+
+def case_pairs(case: Case) -> list[tuple[str, str]]:
+    pairs, (key, value) = write_query(case, embed=False), code_pair(case.code)
+    if key == KEPT_KEY:
+        pairs.insert(0, (key, value))
+    elif key == "custom":
+        pairs.append((key, value))
+    with suppress(InputError):
+        if len(case.error or "") > _LONGEST_SPELLED_ERROR and case.replace(error=None) == case:
+            return [pair for pair in pairs if pair[0] != "error"]  # The seed and the shot draw it again.
+    return pairs
+
+
+def code_pair(code: Code) -> tuple[str, str]:
+    """The key and value that name or hold a code in a link."""
+    name = catalogue_name(code)
+    return ("code", name) if name else _own_code_pair(code, id(code))
+
+
+@lru_cache(maxsize=8)
+def _own_code_pair(code: Code, _identity: int) -> tuple[str, str]:
+    """Equal codes may have different names, so the identity is part of the cache's key."""
+    try:
+        return "custom", dict(write_query(Case(code, error="I", p=0.1)))["custom"]
+    except TooLargeForLink:
+        return KEPT_KEY, kept_name(code)
+
+
+def to_keep(code: Code) -> dict[str, str]:
+    """For an update's `keep`. The browser sends it back as the `kept` of the intent that opens such a link."""
+    return {"key": kept_name(code), "name": code.name, "data": base64.b64encode(code_bytes(code, "npz")).decode()}
+
+
+def kept_code(key: str, kept: Any, limits: PageLimits) -> Code:
+    if not kept:
+        raise InputError(
+            "This link’s code is too large for a link, so only the browser that opened its file has it. "
+            "Open the code’s file, or a case file, here."
+        )
+    code = read_uploads(decode_files([kept], limits), limits=limits.for_files())
+    if kept_name(code) != key:
+        raise InputError("This browser’s copy of the link’s code is damaged. Open the code’s file again.")
+    return code
+
+
+def decode_files(files: Any, limits: PageLimits) -> list[tuple[str, bytes]]:
+    """Files as the browser sends them: each a `name` and base-64 `data`."""
+    if sum(len(file["data"]) for file in files) * 3 // 4 > limits.upload_bytes + 4:
+        raise InputError(f"This server takes uploads of up to {limits.upload_bytes // 2**20} MiB.")
+    return [(str(file["name"])[:120], base64.b64decode(file["data"])) for file in files]

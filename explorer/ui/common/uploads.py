@@ -1,0 +1,82 @@
+"""Codes and cases that a visitor drops, picks or pastes."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from markupsafe import Markup
+
+from explorer.cases.case import Case
+from explorer.cases.files import is_case_file, read_case
+from explorer.codes.code import Code, NotCommutingError
+from explorer.errors import InputError
+from explorer.formats import READINGS, read_uploads, upload_readings
+from explorer.ui.common.browser_storage import decode_files
+from explorer.ui.common.templating import render
+from explorer.ui.limits import PageLimits
+
+
+@dataclass(frozen=True)
+class Upload:
+    """The last files, and how they are being read. They are held in memory, never on the server's disk."""
+
+    files: tuple[tuple[str, bytes], ...] = ()
+    assisted: bool = False
+    transpose: bool = False
+    reading: str | None = None
+
+    def after(self, intent: dict[str, Any], limits: PageLimits) -> "Upload":
+        """New files, pasted text, or the same files read another way."""
+        if "files" in intent:
+            return Upload(tuple(decode_files(intent["files"], limits)))
+        field, value = intent.get("field"), str(intent.get("value", ""))
+        if field == "pasted":
+            if not value.strip():
+                raise InputError("Paste the code’s checks first: Pauli strings, rows of 0s and 1s, or an alist.")
+            return Upload((("pasted", value.encode(errors="replace")),))
+        if field == "reading":
+            return replace(self, reading=value or None)
+        return (
+            replace(self, assisted=value == "true") if field == "assisted" else replace(self, transpose=value == "true")
+        )
+
+    def read(self, limits: PageLimits) -> Code | Case:
+        if len(self.files) == 1 and is_case_file(self.files[0][1]):
+            return read_case(self.files[0][1], limits=limits.for_files())
+        code = read_uploads(
+            self.files,
+            assisted=self.assisted,
+            transpose=self.transpose,
+            reading=self.reading,
+            limits=limits.for_files(),
+        )
+        limits.check_code(code)
+        return code
+
+    def report(self, result: Code | Case | InputError, limits: PageLimits) -> Markup:
+        """What was understood, or why not, with controls for the other readings."""
+        try:
+            readings = upload_readings(self.files, transpose=self.transpose, limits=limits.for_files())
+            readable = not isinstance(result, Case) and getattr(result, "priors", None) is None
+        except InputError:
+            readings, readable = (), False
+        return render(
+            "upload_report",
+            upload=self,
+            code=result.code if isinstance(result, Case) else result if isinstance(result, Code) else None,
+            error=str(result) if isinstance(result, InputError) else "",
+            for_page=_for_page,
+            offer_assisted=isinstance(result, NotCommutingError),
+            readable=readable,
+            readings={key: READINGS[key] for key in readings},
+        )
+
+
+def _for_page(advice: str) -> str:
+    """The readers name command-line options. Here, the buttons stand for them."""
+    for option, button in (
+        *((f"--reading {key}", words) for key, words in READINGS.items()),
+        ("--transpose", "transposed"),
+        ("--assisted", "entanglement-assisted"),
+    ):
+        advice = advice.replace(f" ({option})", "").replace(option, f"“{button}”")
+    return advice.replace("(--hx and --hz)", "at once")

@@ -1,0 +1,1 @@
+"""The stepper: one case, iteration by iteration."""

@@ -1,0 +1,135 @@
+"""What each set-up control does to a case."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from explorer.cases.case import Case, read_priors
+from explorer.codes import paulis
+from explorer.codes.catalogue import CATALOGUE, catalogue_code
+from explorer.codes.code import Code
+from explorer.codes.noise import channel
+from explorer.decoder_spec import read_strategy
+from explorer.engine.settings import Settings
+from explorer.errors import InputError, quote
+from explorer.strategies.manual import Move
+from explorer.support.options import build, changed_options
+from explorer.support.random import MAX_SEED, sample_errors
+
+_USUAL_P = 0.1
+_EXPECTED_HITS = 12
+"""A new code starts at a rate that hits about this many qubits at most, or at 0.01."""
+
+
+def edit(case: Case, field: str, value: str) -> Case:
+    """`bp.NAME` is an option of BP, `strategy.I` the I-th strategy, and `strategy.I.NAME` one of its options."""
+    owner, _, detail = field.partition(".")
+    if owner not in _EDITS:
+        raise InputError(f"There is no control {quote(field)}. Reload the page.")
+    return _EDITS[owner](case, value.strip(), *detail.split(".") if detail else ())
+
+
+def with_code(case: Case, code: Code) -> Case:
+    """The same decoder and noise if they fit the new code, and a fresh error."""
+    p = None if code.priors is not None else min(case.p or _USUAL_P, max(round(_EXPECTED_HITS / code.n, 2), 0.01))
+    noise = case.noise if code.classical == case.code.classical else None
+    spec = case._spec
+    if case.code.classical and not code.classical:  # BP2 was forced, not chosen.
+        spec = replace(spec, bp="bp4")
+    for decoder in (str(spec), str(replace(spec, strategies=()))):
+        with suppress(InputError):
+            return random_error(Case(code, p=p, noise=noise, decoder=decoder, seed=case.seed))
+    return random_error(Case(code, p=p, noise=noise, seed=case.seed))
+
+
+def random_error(case: Case) -> Case:
+    """The next shot in which something happens."""
+    priors = channel(case.code, case.p or case._spec.settings.p, case.noise)
+    for shots in np.arange(1, 257).reshape(-1, 16) + case.shot % (MAX_SEED - 300):
+        errors = sample_errors(priors, case.seed, shots)
+        for shot, error in zip(shots, errors, strict=True):
+            if error.any():
+                return case.replace(error=error, shot=int(shot), moves=())
+    lone = np.zeros(case.code.n, np.uint8)  # Errors are too rare at this rate to wait for.
+    lone[shot % case.code.n] = 1 + np.argmax(priors[0, 1:])
+    return case.replace(error=lone, shot=int(shot), moves=())
+
+
+def cycle_qubit(case: Case, qubit: int) -> Case:
+    code = case.code
+    if case.received is not None:
+        return case.replace(received=toggled(case.received, qubit), moves=())
+    error = np.zeros(code.n, np.uint8) if case._error is None else case._error.copy()
+    error[qubit] = (error[qubit] + 1) % (2 if code.classical else 4)
+    return case.replace(error=error, moves=())
+
+
+def toggled(bits: str, index: int) -> str:
+    return f"{bits[:index]}{1 - int(bits[index])}{bits[index + 1 :]}"
+
+
+def add_move(case: Case, step: int, move: str) -> Case:
+    """The run branches at `step`, so later moves go."""
+    kept = [text for text in case.moves if Move.read(text, case.code).step <= step]
+    return case.replace(moves=(*kept, f"{step}:{move}"))
+
+
+def _family(case: Case, family: str) -> Case:
+    return with_code(case, catalogue_code(CATALOGUE[family].example if family in CATALOGUE else family))
+
+
+def _argument(case: Case, argument: str) -> Case:
+    return with_code(case, catalogue_code(f"{case.code.name.partition(':')[0]}:{argument}"))
+
+
+def _input(name: str, case: Case, text: str) -> Case:
+    return case.replace(**{name: text}, moves=())
+
+
+def _syndrome(case: Case, text: str) -> Case:
+    """On a large code it is easier to name the lit checks: S3 S17."""
+    if text[:1] in ("S", "s", ""):
+        lit = paulis.read_error(text.upper().replace("S", "X"), case.code.m, classical=True)
+        text = paulis.bits_text(lit)
+    return case.replace(syndrome=text, moves=())
+
+
+def _bp(case: Case, value: str, option: str | None = None) -> Case:
+    spec = case._spec
+    if option is None:
+        return case.replace(decoder=str(replace(spec, bp=value)))
+    given = {name: text for name, text in (changed_options(spec.settings) | {option: value}).items() if text}
+    return case.replace(decoder=str(replace(spec, settings=build(Settings, spec.bp, given))))
+
+
+def _strategy(case: Case, value: str, place: str, option: str | None = None) -> Case:
+    chain, index = list(case._spec.strategies), int(place)
+    if option is None:
+        chain[index : index + 1 if value else None] = [read_strategy(value)] if value else []
+    else:
+        given = {name: text for name, text in (changed_options(chain[index]) | {option: value}).items() if text}
+        chain[index] = build(type(chain[index]), chain[index].name, given)
+    return case.replace(decoder=str(replace(case._spec, strategies=tuple(chain))))
+
+
+_EDITS: dict[str, Callable[..., Case]] = {
+    "code": _family,
+    "argument": _argument,
+    "error": partial(_input, "error"),
+    "received": partial(_input, "received"),
+    "syndrome": _syndrome,
+    "random": lambda case, _: random_error(case),
+    "clear": lambda case, _: _input("error", case, "I"),
+    "noise": lambda case, text: case.replace(noise=text),
+    "p": lambda case, text: case.replace(p=text or None),
+    "seed": lambda case, text: case.replace(seed=text or 0),
+    "shot": lambda case, text: case.replace(shot=text or 0),
+    "priors": lambda case, text: case.replace(priors=read_priors(case.code, text.replace(";", " ").split())),
+    "decoder": lambda case, text: case.replace(decoder=text),
+    "bp": _bp,
+    "strategy": _strategy,
+    "undo": lambda case, _: case.replace(moves=case.moves[:-1]),
+}

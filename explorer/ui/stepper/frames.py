@@ -1,0 +1,148 @@
+"""A playback as the browser receives it: a description of the whole, then windows of frames as typed arrays."""
+
+import base64
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from explorer.cases.links import query_text
+from explorer.scene.charts.over_iterations import chart_of, chart_start
+from explorer.scene.drawing import Marks
+from explorer.scene.playback import Playback
+from explorer.scene.scene import Frame, Scene
+from explorer.scene.view import Position
+from explorer.ui.common.templating import macro
+
+_MARKS_IN_A_WINDOW = 24_000
+
+
+def pack(array: Any, kind: str = "f4") -> dict[str, str]:
+    return {kind: base64.b64encode(np.asarray(array).astype(f"<{kind}").tobytes()).decode()}
+
+
+def marks_in_a_frame(playback: Playback) -> int:
+    return sum(1 + len(scene.layout.strokes[0]) + 2 * len(scene.layout.qubits) for scene in playback.scenes)
+
+
+def window_size(playback: Playback) -> int:
+    return int(np.clip(_MARKS_IN_A_WINDOW // marks_in_a_frame(playback), 4, 24))
+
+
+def describe(playback: Playback) -> dict[str, Any]:
+    """What stays the same from frame to frame: the timeline, and where to find each node under the pointer."""
+    return {
+        "selection": playback.scenes[0].selection.text(playback.scenes[0].code),
+        "count": playback.count,
+        "window": window_size(playback),
+        "starts": pack(playback.starts, "f8"),
+        "events": pack(playback.events, "u4"),
+        "panes": [_describe_pane(scene) for scene in playback.scenes],
+    }
+
+
+def _describe_pane(scene: Scene) -> dict[str, Any]:
+    layout, trace, code = scene.layout, scene.run.trace, scene.code
+    wires, painter = trace.wires, scene.painter
+    error = None if scene.view.hide else trace.error
+    return {
+        "decoder": scene.run.title,
+        "classical": code.classical,
+        "bounds": layout.bounds,
+        "radius": layout.radius,
+        "side": layout.side,
+        "qubits": pack(layout.qubits, "u4"),
+        "qubitAt": pack(layout.qubit_at),
+        "checks": pack(layout.checks, "u4"),
+        "checkAt": pack(layout.check_at),
+        "lit": pack(trace.syndrome[layout.checks], "u1"),
+        "error": None if error is None else pack(error[layout.qubits], "u1"),
+        "wireEnds": pack(painter.wire_ends),
+        "wireChecks": pack(wires.checks[painter.stroke_wires], "u4"),
+        "wireQubits": pack(wires.qubits[painter.stroke_wires], "u4"),
+        "wireLetters": pack(wires.letters[painter.stroke_wires], "u1"),
+        "frustration": pack(scene.run.reel.frustration, "u4"),
+        "interventions": sorted(step for step, pictures in scene.run.reel.pictures.items() if pictures),
+    }
+
+
+class Window:
+    """Consecutive frames. A column, a set of marks or a text that several of them share is sent once."""
+
+    def __init__(self, playback: Playback, indices: range, *, charted: bool = True) -> None:
+        self._playback, self._charted = playback, charted
+        self._pool: list[Any] = []
+        self._known: dict[Hashable, int] = {}
+        self.message: dict[str, Any] = {"start": indices.start, "frames": [], "pool": self._pool}
+        for _ in indices:
+            self.extend()
+
+    def extend(self) -> None:
+        """Add the next frame."""
+        position = self._playback.position(self.message["start"] + len(self.message["frames"]))
+        self.message["frames"].append(self._frame(self._playback, position))
+
+    def _frame(self, playback: Playback, position: Position) -> dict[str, Any]:
+        main, *others = playback.scenes
+        frames = [main.frame(position)]
+        frames += [scene.frame(position, explained=False) for scene in others]
+        entry: dict[str, Any] = {
+            "link": query_text(position.pairs()),
+            "panes": [self._pane(scene, frame) for scene, frame in zip(playback.scenes, frames, strict=True)],
+            "legend": self._share(frames[0].legend, lambda: macro("legend")(frames[0].legend)),
+            "upward": bool(position.half),
+            "detail": self._text(macro("detail")(frames[0], main.code)),
+        }
+        if self._charted:
+            entry["chart"] = self._share(chart_start(main.run, position.step), lambda: chart(main, position))
+        return entry
+
+    def _pane(self, scene: Scene, frame: Frame) -> dict[str, Any]:
+        layout, moment = scene.layout, frame.moment
+        return {
+            "marks": [self._share(marks, lambda marks=marks: self._marks(marks)) for marks in frame.marks],
+            "sentence": self._text(frame.sentence),
+            "status": frame.status,
+            "final": moment.final,
+            "beliefs": self._column(np.round(moment.beliefs[layout.qubits] * 65535), "u2"),
+            "estimate": self._column(moment.estimate[layout.qubits], "u1"),
+            "frustrated": self._column(moment.frustrated[layout.checks], "u1"),
+            "messages": self._column(moment.messages[scene.painter.stroke_wires]),
+        }
+
+    def _marks(self, marks: Marks) -> dict[str, Any]:
+        same, each = {}, {}
+        for name, values in marks.columns.items():
+            if isinstance(values, list) or (isinstance(values, np.ndarray) and values.ndim):
+                each[name] = self._column(values)
+            else:
+                same[name] = values if isinstance(values, str) else round(float(values), 4)
+        return {
+            "layer": marks.layer,
+            "count": marks.count,
+            "zoom": [marks.zoom, marks.until],
+            "same": same,
+            "each": each,
+        }
+
+    def _column(self, values: np.ndarray | list[str], kind: str = "f4") -> int:
+        if isinstance(values, list):
+            return self._share(("words", *values), lambda: values)
+        packed = pack(values, kind)
+        return self._share((kind, packed[kind]), lambda: packed)
+
+    def _text(self, html: Markup) -> int:
+        return self._share(html, lambda: html)
+
+    def _share(self, key: Hashable, make: Any) -> int:
+        if key not in self._known:
+            self._pool.append(make())
+            self._known[key] = len(self._pool) - 1
+        return self._known[key]
+
+
+def chart(scene: Scene, position: Position) -> dict[str, Any]:
+    found = chart_of(scene.run, scene.selection, scene.view, position.step)
+    lines = [{**vars(line), "values": np.round(line.values.astype(float), 4).tolist()} for line in found.lines]
+    return {**vars(found), "lines": lines}

@@ -1,0 +1,264 @@
+"""The stepper page: turns a visitor's intents into changes of the store, and the store into updates."""
+
+import base64
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from markupsafe import Markup
+
+from explorer.analysis.rescue import Trial, try_strategies
+from explorer.cases.case import Case, ImpossibleSyndrome
+from explorer.cases.examples import PRESETS
+from explorer.codes import paulis
+from explorer.codes.code import Code
+from explorer.errors import InputError
+from explorer.scene.view import Position, Selection, View, read_position, read_view
+from explorer.support.options import read_number
+from explorer.ui.common import priority
+from explorer.ui.common.bridge import Page, Update
+from explorer.ui.common.browser_storage import KEPT_KEY, kept_code, kept_name, to_keep
+from explorer.ui.common.uploads import Upload
+from explorer.ui.limits import current_limits
+from explorer.ui.stepper import edits, frames, panels
+from explorer.ui.stepper.panels import Problem
+from explorer.ui.stepper.store import Store, parse_query
+
+Intent = dict[str, Any]
+_END = Position(10**9)
+
+
+class StepperPage(Page):
+    name = "stepper"
+    title = "Tanner Explorer"
+
+    def __init__(self, first: tuple[Case, View, Position] | None = None) -> None:
+        """`first` is what a link with no case opens, if not the first preset."""
+        self._first = first
+        self.store = Store(limits=current_limits())
+        self.problem: Problem | None = None
+        self._trials: tuple[Case, tuple[Trial, ...]] | None = None
+        self._upload = Upload()
+        self._kept: Code | None = None
+        self._sent: dict[str, Markup] = {}
+
+    @property
+    def _draft(self) -> Problem | None:
+        """A syndrome that is being clicked together, and that no error makes yet. The view marks its checks."""
+        return self.problem if self.problem and self.problem.field == "draft" else None
+
+    def handle(self, intent: Intent) -> Iterator[Update]:
+        if intent.get("at"):
+            self.store.position = read_position(dict(parse_query(intent["at"])))
+        yield from super().handle(intent)
+
+    def on_open(self, intent: Intent) -> Iterator[Update]:
+        """The page has loaded, or the visitor went Back."""
+        query, self.problem, notice = str(intent["value"]).removeprefix("?"), None, None
+        try:
+            key = dict(parse_query(query)).get(KEPT_KEY)
+            if key and not (self._kept and kept_name(self._kept) == key):
+                self._kept = kept_code(key, intent.get("kept"), self.store.limits)
+            self._open(query, self._kept if key else None)
+        except InputError as error:
+            notice = f"This link cannot be opened. {error}"
+            if self.store.playback is None:
+                self._open("", None)
+        # A link that failed stays in the address bar, where it can be mended.
+        yield from self.updates(history="none" if notice else "replace", notice=notice)
+
+    def on_preset(self, intent: Intent) -> Iterator[Update]:
+        self.problem = None
+        self.store.open(PRESETS[read_number("A preset", intent["value"], int, 0, len(PRESETS) - 1)].query)
+        yield from self.updates()
+
+    def on_edit(self, intent: Intent) -> Iterator[Update]:
+        field, value, store = str(intent["field"]), str(intent.get("value", "")), self.store
+
+        def change() -> None:
+            self._show_case(edits.edit(store.case, field, value))
+            if field.startswith("strategy") and field.count(".") == 1 and value:
+                self._go_to_first_intervention()
+
+        yield from self._attempt(field, value, change)
+
+    def on_click(self, intent: Intent) -> Iterator[Update]:
+        """A click that sets the error or the syndrome. It may select too."""
+        store, name = self.store, str(intent["value"])
+        case, node = store.case, Selection.read(name, store.case.code)
+        view = replace(store.view, select=name if self._click_selects() else store.view.select, mark="")
+        if node.qubit is not None:
+            qubit = node.qubit
+            yield from self._attempt("error", "", lambda: store.show(edits.cycle_qubit(case, qubit), view))
+            return
+        assert node.check is not None
+        # Redundant checks light in pairs, so a syndrome may pass through one that no error makes.
+        start = self._draft.typed if self._draft else paulis.bits_text(case._syndrome)
+        draft = edits.toggled(start, node.check)
+        try:
+            wanted = case.replace(syndrome=draft, moves=())
+        except ImpossibleSyndrome as error:
+            changed = [f"S{check + 1}" for check, bit in enumerate(draft) if int(bit) != case._syndrome[check]]
+            store.show(case, replace(view, mark=",".join(changed)))
+            self.problem = Problem("draft", draft, f"{error} Click another check.")
+            yield from self.updates(history="replace")
+            yield {"refused": self.problem.message}
+        else:
+            yield from self._attempt("syndrome", draft, lambda: store.show(wanted, view))
+
+    def on_view(self, intent: Intent) -> Iterator[Update]:
+        field, value, store = str(intent["field"]), str(intent.get("value", "")).strip(), self.store
+
+        def change() -> None:
+            given = dict(store.view.pairs()) | {field: value}
+            if field == "around":
+                given["graph"] = "focus"
+            if field == "select" and store.view.panel in ("why", "exact"):
+                given["panel"] = "explain"
+            store.show(store.case, read_view({key: text for key, text in given.items() if text}))
+            if field == "panel" and value == "why":
+                evidence = store.run.diagnosis.steps
+                store.position = Position(evidence[-1]) if store.run.diagnosis.kind == "broken-tie" else _END
+
+        history = "push" if field == "compare" else "replace"
+        yield from self._attempt(field, value, change, history=history, keeping=self._draft)
+
+    def on_move(self, intent: Intent) -> Iterator[Update]:
+        """The user steps in. A prior's numbers come as the value, after the move's other parts in `field`."""
+        store, step = self.store, min(self.store.position.step, self.store.run.trace.iterations)
+        move = ":".join(filter(None, [intent.get("field"), ",".join(str(intent["value"]).replace(",", " ").split())]))
+
+        def change() -> None:
+            self._show_case(edits.add_move(store.case, step, move))
+            told = store.run.reel.pictures.get(step, ())
+            own = [index for index, (event, _) in enumerate(told, 1) if event.source == "you"]
+            store.position = Position(step, own[-1] if own else 0)
+
+        yield from self._attempt("move", str(intent["value"]), change)
+
+    def on_try(self, _intent: Intent) -> Iterator[Update]:
+        case = self.store.case
+        trials = try_strategies(case, max_iterations=self.store.limits.iterations_for(case))
+        self._trials = (_without_strategies(case), trials)
+        yield {"regions": self._changed(self._side())}
+
+    def on_watch(self, intent: Intent) -> Iterator[Update]:
+        store = self.store
+        view = replace(store.view, panel="explain", mark="" if self._draft else store.view.mark)
+        store.show(store.case.replace(decoder=str(intent["value"])), view)
+        self.problem = None
+        self._go_to_first_intervention()
+        yield from self.updates()
+
+    def on_upload(self, intent: Intent) -> Iterator[Update]:
+        store, limits = self.store, self.store.limits
+        try:
+            self._upload = self._upload.after(intent, limits)
+            result = self._upload.read(limits)
+            case = result if isinstance(result, Case) else edits.with_code(store.case, result)
+            store.show(case, View(), Position())
+        except InputError as error:
+            yield {"regions": {"upload-report": self._upload.report(error, limits)}, "dialog": "upload"}
+            return
+        self.problem = None
+        yield from self.updates()
+        yield {"regions": {"upload-report": self._upload.report(result, limits)}, "dialog": "upload"}
+
+    def on_frames(self, intent: Intent) -> Iterator[Update]:
+        store, playback = self.store, self.store.playback
+        if intent["generation"] == store.generation:
+            start = read_number("A frame", intent["value"], int, 0, playback.count - 1)
+            window = frames.Window(playback, range(start, start))
+            for _ in range(min(frames.window_size(playback), playback.count - start)):
+                if self.superseded():
+                    return
+                with priority.spare_turn() if intent.get("quiet") else nullcontext():
+                    window.extend()
+            yield {"window": {**window.message, "generation": store.generation}}
+
+    def on_chart(self, _intent: Intent) -> Iterator[Update]:
+        from explorer.render.iteration_plots import (
+            chart_item,  # HoloViews is slow to import, so the graph is drawn first.
+        )
+
+        yield {"chart": chart_item()}
+
+    def on_export(self, intent: Intent) -> Iterator[Update]:
+        from explorer.ui.stepper.downloads import download
+
+        store, report = self.store, partial(setattr, self, "doing")
+        name, data = download(intent["value"], store.playback, store.position, store.limits, intent["theme"], report)
+        yield {"download": {"name": name, "data": base64.b64encode(data).decode()}}
+
+    def updates(self, *, history: str = "push", notice: str | None = None) -> Iterator[Update]:
+        """The graph first, so that a click is answered at once, and then the panels and the chart."""
+        store, playback = self.store, self.store.playback
+        index, link = playback.index(store.position), self.link()
+        window = frames.Window(playback, range(index, index + 1), charted=False)
+        play = frames.describe(playback) | {"generation": store.generation, "index": index, "panel": store.view.panel}
+        yield {"play": play, "window": window.message, "link": link, "history": history, "notice": notice or ""}
+        update: Update = {"regions": self._changed(self.regions()), "lines": frames.chart(store.scene, store.position)}
+        if link.startswith(f"{KEPT_KEY}=") and self._kept is not store.case.code:
+            self._kept, update["keep"] = store.case.code, to_keep(store.case.code)
+        yield update
+
+    def link(self) -> str:
+        return self.store.link()
+
+    def regions(self) -> dict[str, Markup]:
+        store = self.store
+        own = {"setup": self.setup(), "toolbar": panels.toolbar(store), "stride": panels.stride(store)}
+        return own | self._side()
+
+    def setup(self) -> Markup:
+        return panels.setup(self.store, self.problem)
+
+    def _open(self, query: str, code: Code | None) -> None:
+        if query:
+            self.store.open(query, code)
+        elif self._first:
+            self.store.show(*self._first)
+        else:
+            self.store.open(PRESETS[0].query)
+
+    def _click_selects(self) -> bool:
+        return True
+
+    def _attempt(
+        self, field: str, typed: str, change: Callable[[], None], history: str = "push", keeping: Problem | None = None
+    ) -> Iterator[Update]:
+        try:
+            change()
+        except InputError as error:
+            self.problem = Problem(field, typed, str(error))
+            yield {"regions": self._changed(self.regions()), "refused": str(error)}
+        else:
+            self.problem = keeping
+            yield from self.updates(history=history)
+
+    def _show_case(self, case: Case) -> None:
+        store, view = self.store, self.store.view
+        if case.code is store.case.code:
+            store.show(case, replace(view, mark="") if self._draft else view)
+        else:  # Nothing that names a node carries over to another code.
+            store.show(case, View(by=view.by, show=view.show, hide=view.hide), Position())
+
+    def _go_to_first_intervention(self) -> None:
+        events = self.store.run.trace._events
+        self.store.position = Position(events[0].step, 1) if events else _END
+
+    def _side(self) -> dict[str, Markup]:
+        tried = self._trials and self._trials[0] == _without_strategies(self.store.case)
+        return panels.side(self.store, self.problem, self._trials[1] if self._trials and tried else None)
+
+    def _changed(self, regions: dict[str, Markup]) -> dict[str, Markup]:
+        """The set-up always goes, since a field that was typed in may have to be put back."""
+        fresh = {name: html for name, html in regions.items() if name == "setup" or self._sent.get(name) != html}
+        self._sent |= fresh
+        return fresh
+
+
+def _without_strategies(case: Case) -> Case:
+    return case.replace(decoder=case.decoder.partition("+")[0])

@@ -1,0 +1,179 @@
+"""The stepper's panels. Each reads the store and renders one region; its controls only send intents."""
+
+from dataclasses import dataclass, fields
+from functools import cache
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from explorer.cases.case import Case
+from explorer.cases.examples import PRESETS
+from explorer.codes import paulis
+from explorer.codes.catalogue import CATALOGUE, catalogue_name
+from explorer.codes.noise import NAMED_NOISE, channel, noise_ratios
+from explorer.engine.graphs import graphs_for
+from explorer.scene.layout.layouts import can_draw_whole
+from explorer.scene.playback import strides
+from explorer.scene.scene import Scene
+from explorer.strategies.registry import STRATEGIES
+from explorer.support.options import write_value
+from explorer.ui.common.templating import render
+from explorer.ui.stepper.store import Store, parse_query, read_link
+
+_MATRIX_SIZE = (22, 18)
+_LONGEST_DENSE_SYNDROME = 20
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Input that was refused. It stays in its field, with the reason beside it."""
+
+    field: str
+    typed: str
+    message: str
+
+
+def setup(store: Store, problem: Problem | None) -> Markup:
+    case, spec = store.case, store.case._spec
+    name = catalogue_name(case.code)
+    family, _, argument = (name or "").partition(":")
+    lit = np.array(list(problem.typed), np.uint8) if problem and problem.field == "draft" else case._syndrome
+    syndrome = paulis.bits_text(lit) if len(lit) <= _LONGEST_DENSE_SYNDROME else _lit_names(lit)
+    return render(
+        "setup",
+        case=case,
+        code=case.code,
+        spec=spec,
+        view=store.view,
+        problem=problem,
+        presets=PRESETS,
+        preset=_preset_of(case),
+        catalogue=CATALOGUE,
+        family=family,
+        argument=argument,
+        syndrome=syndrome,
+        noises=NAMED_NOISE,
+        ratios=":".join(map(write_value, noise_ratios(case.noise))),
+        p="" if case.p is None else write_value(case.p),
+        priors=" ".join(f"{qubit + 1}={','.join(map(write_value, prior))}" for qubit, prior in case.priors),
+        objections=_objections(case),
+        strategies=STRATEGIES,
+        options=_options,
+        impossible=_beyond_the_noise(case),
+        rivals=_rivals(case),
+    )
+
+
+def toolbar(store: Store) -> Markup:
+    scene, code = store.scene, store.case.code
+    pictures = (picture for told in store.run.reel.pictures.values() for _, picture in told)
+    return render(
+        "toolbar",
+        scene=scene,
+        view=store.view,
+        code=code,
+        whole=can_draw_whole(code),
+        two_kinds=scene.has_two_kinds_of_check,
+        weighted=any(picture.pseudocodeword for picture in pictures),
+        covered=not store.view.compare and can_draw_whole(code) and store.run.cover is not None,
+        knows_error=store.case.error is not None,
+    )
+
+
+def stride(store: Store) -> Markup:
+    return render("stride", strides=strides(store.playback.scenes), by=store.playback.by)
+
+
+def side(store: Store, problem: Problem | None, trials: Any) -> dict[str, Markup]:
+    """The right-hand column, apart from the explanation and the chart, which change with the frame."""
+    scene, view, code = store.scene, store.view, store.case.code
+    shared = {"scene": scene, "view": view, "code": code, "case": store.case, "problem": problem}
+    analysis = {
+        "explain": lambda: Markup(),
+        "why": lambda: render("why", found=store.run.diagnosis, trace=store.run.trace, trials=trials, **shared),
+        "exact": lambda: render("exact", exact=store.run.exact, **shared),
+        "matrix": lambda: render("matrix", **_matrix(scene), **shared),
+    }[view.panel]()
+    selection, wires = scene.selection, store.run.trace.wires
+    if selection.check is None:
+        neighbours = np.unique(wires.checks[(wires.qubits == selection.qubit) & (wires.checks < code.m)])
+    else:
+        neighbours = np.unique(wires.qubits[wires.checks == selection.check])
+    failed = store.run.trace.outcome in ("logical", "unmatched")
+    return {
+        "tabs": render("tabs", failed=failed, **shared),
+        "analysis": analysis,
+        "choices": render("choices", selection=selection, **shared),
+        "chart-choice": render("chart_choice", selection=selection, **shared),
+        "moves": render("moves", selection=selection, neighbours=neighbours.tolist(), **shared),
+    }
+
+
+def _lit_names(syndrome: np.ndarray) -> str:
+    return " ".join(f"S{check + 1}" for check in np.flatnonzero(syndrome))
+
+
+@cache
+def _preset_cases() -> dict[Case, int]:
+    return {read_link(parse_query(preset.query))[0]: index for index, preset in reversed(list(enumerate(PRESETS)))}
+
+
+def _preset_of(case: Case) -> int | None:
+    return _preset_cases().get(case)
+
+
+def _options(instance: Any, skip: tuple[str, ...] = ()) -> list[dict[str, Any]]:
+    """The fields of BP's settings or of a strategy, as a form needs them."""
+    listed = []
+    for field in fields(instance):
+        value = getattr(instance, field.name)
+        choices = ("false", "true") if isinstance(value, bool) else field.metadata.get("choices", ())
+        if field.name not in skip:
+            listed.append(
+                {"name": field.name, "value": "" if value is None else write_value(value), "choices": choices}
+            )
+    return listed
+
+
+def _objections(case: Case) -> dict[str, str | None]:
+    graphs = graphs_for(case.code, case._spec.bp, channel(case.code, case.p or 0.1, case.noise))
+    return {name: next(filter(None, map(kind().objection, graphs)), None) for name, kind in STRATEGIES.items()}
+
+
+def _beyond_the_noise(case: Case) -> str:
+    """The letters in the error that this noise never makes."""
+    if case._error is None or case.priors:
+        return ""
+    never = [pauli for pauli, ratio in enumerate(noise_ratios(case.noise), 1) if not ratio and pauli in case._error]
+    return " or ".join(paulis.LETTERS[pauli] for pauli in never)
+
+
+def _rivals(case: Case) -> list[str]:
+    """Decoders worth comparing with this one."""
+    plain = case.decoder.partition("+")[0]
+    kinds = ["bp2"] if case.code.classical else ["bp2", "bp4"]
+    rivals = [*kinds, f"{case._spec.bp}:schedule=serial", plain, f"{plain}+decimate", f"{plain}+osd"]
+    return [rival for rival in dict.fromkeys(rivals) if rival != case.decoder or case.moves]
+
+
+def _matrix(scene: Scene) -> dict[str, Any]:
+    """All of the check matrix, or the rows and columns nearest to the selection."""
+    code, selection, (most_rows, most_columns) = scene.code, scene.selection, _MATRIX_SIZE
+    touching = code.checks.astype(bool).astype(float)
+    near_checks, near_qubits = (
+        1.0 * (np.arange(code.m) == selection.check),
+        1.0 * (np.arange(code.n) == selection.qubit),
+    )
+    for _ in range(3):
+        near_checks = 50 * near_checks + touching @ near_qubits
+        near_qubits = 50 * near_qubits + touching.T @ near_checks
+    rows = np.sort(np.argsort(-near_checks, kind="stable")[:most_rows])
+    columns = np.sort(np.argsort(-near_qubits, kind="stable")[:most_columns])
+    return {
+        "rows": rows.tolist(),
+        "columns": columns.tolist(),
+        "cells": code.checks[rows][:, columns].toarray().tolist(),
+        "lit": scene.run.trace.syndrome,
+        "selection": selection,
+    }

@@ -1,0 +1,87 @@
+"""The stepper's state, free of widgets. A change either succeeds whole or leaves the last good case in place."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from urllib.parse import parse_qsl
+
+import param
+
+from explorer.cases.case import Case
+from explorer.cases.links import CASE_KEYS, query_text, read_query, sort_keys
+from explorer.codes.catalogue import catalogue_code
+from explorer.codes.code import Code
+from explorer.errors import InputError
+from explorer.scene.playback import Playback
+from explorer.scene.run import Run
+from explorer.scene.scene import Scene
+from explorer.scene.view import POSITION_KEYS, VIEW_KEYS, Position, View, read_position, read_view
+from explorer.ui.common.browser_storage import KEPT_KEY, case_pairs
+from explorer.ui.limits import PageLimits
+
+_KEYS = (*CASE_KEYS, *POSITION_KEYS, *VIEW_KEYS, KEPT_KEY)
+
+
+class Store(param.Parameterized):
+    limits: PageLimits = param.ClassSelector(class_=PageLimits, constant=True)  # type: ignore[assignment]
+    playback: Playback = param.ClassSelector(class_=Playback, doc="None until the first case opens")  # type: ignore[assignment]
+    position: Position = param.ClassSelector(class_=Position, default=Position())  # type: ignore[assignment]
+    generation: int = param.Integer(0, doc="Counts playbacks, so that late requests for frames are dropped")  # type: ignore[assignment]
+
+    @property
+    def scene(self) -> Scene:
+        return self.playback.scenes[0]
+
+    @property
+    def run(self) -> Run:
+        return self.scene.run
+
+    @property
+    def case(self) -> Case:
+        return self.run.case
+
+    @property
+    def view(self) -> View:
+        return self.scene.view
+
+    def open(self, query: str, code: Code | None = None) -> None:
+        """Open a link's query. `code` serves when the link holds none."""
+        pairs = parse_query(query)
+        if name := dict(pairs).get("code"):
+            self.limits.check_code(catalogue_code(name))  # Before the case does any algebra on it.
+        self.show(*read_link(pairs, code))
+
+    def show(self, case: Case, view: View, position: Position | None = None) -> None:
+        scenes = [Scene(self._run(case), view)]
+        if view.compare:
+            rival = self._run(case.replace(decoder=view.compare, moves=()))
+            scenes.append(Scene(rival, replace(view, panel="explain"), scenes[0].layout))
+        playback = Playback(scenes)
+        position = playback.position(playback.index(position or self.position))
+        self.param.update(playback=playback, position=position, generation=self.generation + 1)
+
+    def link(self) -> str:
+        """The query of the case and the view. The browser adds the position."""
+        return query_text([*case_pairs(self.case), *self.view.pairs()])
+
+    def _run(self, case: Case) -> Run:
+        for scene in self.playback.scenes if self.playback else ():
+            if scene.run.case == case and scene.code is case.code:
+                return scene.run
+        self.limits.check_code(case.code)
+        return Run(case, max_iterations=self.limits.iterations_for(case))
+
+
+def parse_query(query: str) -> list[tuple[str, str]]:
+    try:
+        return parse_qsl(query.removeprefix("?"), keep_blank_values=True, max_num_fields=5000)
+    except ValueError:
+        raise InputError("This link has more than 5,000 keys. Save the case as a file instead.") from None
+
+
+def read_link(pairs: Sequence[tuple[str, str]], code: Code | None = None) -> tuple[Case, View, Position]:
+    given, _ = sort_keys(pairs, _KEYS, CASE_KEYS)
+    own = [pair for pair in pairs if pair[0] in CASE_KEYS]
+    if "code" in dict(own) and "p" not in dict(own) and "p=" not in dict(own).get("decoder", ""):
+        own.append(("p", "0.1"))  # So that /?code=steane, typed by hand, opens.
+    case = read_query(own, code=code)
+    return case, read_view(given), read_position(given)
