@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -20,6 +20,7 @@ from explorer.engine.shots import Runner, as_slice
 from explorer.engine.trace import Trace
 from explorer.errors import InputError
 from explorer.formats import CodeLike, load_code
+from explorer.support.caching import cached_property
 from explorer.support.options import read_number
 from explorer.support.random import MAX_SEED
 

@@ -17,7 +17,8 @@ def test_a_read_only_install_compiles_once(tmp_path):
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
     script = (
         "import explorer.ui.common.preloading as preloading;"
-        "print(preloading.Case('hamming', error='X1', p=0.1).run().outcome, preloading._COMPILATIONS.seen, preloading.__file__)"
+        "print(preloading.Case('hamming', error='X1', p=0.1).run().outcome,"
+        "      preloading._COMPILATIONS.seen, preloading.__file__)"
     )
     options = {"cwd": tmp_path, "env": environment | {"XDG_CACHE_HOME": str(tmp_path / "cache")}, "text": True}
     for compiles in (True, False):

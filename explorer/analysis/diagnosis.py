@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from explorer.engine.steps import qubit_probabilities
 from explorer.engine.trace import Trace
 from explorer.strategies.shared.elimination import faults_of, solve_in_order
 from explorer.strategies.shared.frustration import listing
+from explorer.support.caching import cached_property
 
 KINDS = ("success", "broken-tie", "tie", "oscillation", "fixed-point", "logical", "unexplained")
 _WINDOW = 48

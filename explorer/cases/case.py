@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from explorer.engine.trace import Trace
 from explorer.errors import InputError, quote
 from explorer.formats import CodeLike, load_code
 from explorer.strategies.manual import Move
+from explorer.support.caching import cached_property
 from explorer.support.options import read_number
 from explorer.support.random import MAX_SEED, sample_errors
 

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import ArrayLike
 from explorer.codes import gf2, paulis
 from explorer.codes.logicals import logical_operators
 from explorer.errors import InputError, quote
+from explorer.support.caching import cached_property
 
 MAX_NODES = 2_000_000
 MAX_EDGES = 20_000_000

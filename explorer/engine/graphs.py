@@ -1,7 +1,7 @@
 """The graphs that BP runs on: the code's own for BP4, and binary ones made from it for BP2."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 import scipy.sparse
@@ -10,6 +10,7 @@ from explorer.codes import gf2, paulis
 from explorer.codes.code import Code, anticommuting_rows
 from explorer.codes.paulis import X, Y, Z
 from explorer.engine.arrays import Wiring
+from explorer.support.caching import cached_property
 
 _SMALLEST_ROOT = 1e-15
 """Stands in for a probability of 0 under bp2y's square roots."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from explorer.codes.paulis import X, Y, Z
 from explorer.engine.graphs import Graph
 from explorer.engine.history import History
 from explorer.engine.messages import as_llr
+from explorer.support.caching import cached_property
 
 _LETTER_THAT_SEES = np.array([0, Z, Y, X], np.uint8)
 """A check hears about a qubit's x bit through a Z, and about its z bit through an X."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,6 +11,7 @@ from explorer.engine.messages import SUREST
 from explorer.engine.settings import MAX_ITERATIONS
 from explorer.engine.shots import Runner, Shots
 from explorer.support import random
+from explorer.support.caching import cached_property
 from explorer.support.options import option
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -15,6 +14,7 @@ from explorer.engine.history import Event, History
 from explorer.engine.settings import Settings
 from explorer.engine.steps import Steps, Wires, read_steps
 from explorer.errors import InputError
+from explorer.support.caching import cached_property
 
 if TYPE_CHECKING:
     import pandas as pd

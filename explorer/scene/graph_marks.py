@@ -1,7 +1,6 @@
 """Draws a Tanner graph: what stays the same through a run, and the messages, beliefs and guesses of one moment."""
 
 from dataclasses import replace
-from functools import cached_property
 from itertools import compress
 
 import numpy as np
@@ -15,6 +14,7 @@ from explorer.scene.drawing import Drawing, Marks
 from explorer.scene.layout.labels import clear_corners, name_places
 from explorer.scene.layout.layouts import HEIGHT, LONGEST_SPELLED, Layout, check_letters
 from explorer.scene.moments import Moment
+from explorer.support.caching import cached_property
 
 HOLE = 0.6
 """The share of a qubit's radius that its ring leaves for the guess."""

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from explorer.engine.strategy import Picture
 from explorer.engine.trace import Trace
 from explorer.scene.view import Position
 from explorer.strategies.decimate import PINNED
+from explorer.support.caching import cached_property
 
 _VALUES_IN_A_BLOCK = 400_000
 _BLOCKS_KEPT = 3

@@ -1,7 +1,5 @@
 """A case with its trace and its analyses, each worked out when it is first needed."""
 
-from functools import cached_property
-
 import numpy as np
 
 from explorer.analysis.covers import DoubleCover, double_cover
@@ -11,6 +9,7 @@ from explorer.cases.case import Case
 from explorer.errors import InputError
 from explorer.scene.moments import Reel
 from explorer.scene.views.focus import trouble_scores
+from explorer.support.caching import cached_property
 
 _QUICKLY_EXACT = 13
 """Up to this many qubits, the exact answer costs no more than a run, so it is always shown."""

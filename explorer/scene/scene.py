@@ -1,7 +1,6 @@
 """A run as it is being looked at: turns any position into a frame of marks and words."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from markupsafe import Markup
@@ -29,6 +28,7 @@ from explorer.scene.view import Position, Selection, View, nodes_of, read_select
 from explorer.scene.views import double_cover
 from explorer.scene.views.focus import focus_layout, lattice_window, troubled_qubits
 from explorer.scene.views.overview import GRID_HEIGHT, MAP_QUBITS, OverviewPainter
+from explorer.support.caching import cached_property
 
 
 @dataclass(frozen=True)

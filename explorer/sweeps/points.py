@@ -3,7 +3,6 @@
 import hashlib
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from explorer.codes.code import Code
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import FAILURES, OUTCOMES
 from explorer.errors import InputError, quote, unknown
+from explorer.support.caching import cached_property
 from explorer.support.options import read_number
 from explorer.support.random import MAX_SEED
 from explorer.sweeps.exhaustive import ErrorsOfWeight

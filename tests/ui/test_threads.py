@@ -8,12 +8,13 @@ import pytest
 from bokeh.document import Document
 from bokeh.io.doc import patch_curdoc
 
-from explorer.render import canvas
-from explorer.render import iteration_plots as charts
+from explorer import Case
+from explorer.render import canvas, iteration_plots
+from explorer.scene.run import Run
 from explorer.ui.common.bridge import Bridge, Page
 from explorer.ui.lab import plots as lab_charts
 
-PLOTS = [canvas.canvas_item, charts.chart_item, lab_charts.plot_items]
+PLOTS = [canvas.canvas_item, iteration_plots.chart_item, lab_charts.plot_items]
 
 
 def destroy(document):
@@ -62,3 +63,24 @@ def test_an_update_reaches_the_document_on_the_servers_thread():
 
 def test_an_update_for_a_visitor_who_has_just_left_is_dropped():
     assert changes_made_by_a_push(left=True) == ([], [])
+
+
+def test_one_visitors_exact_answer_does_not_hold_up_anothers(monkeypatch):
+    slow, quick = (Run(Case("steane", error=error, p=0.1)) for error in ("X1", "X2"))
+    begun, released, finished = threading.Event(), threading.Event(), threading.Event()
+
+    def posterior(case):
+        if case is slow.case:
+            begun.set()
+            released.wait(10)
+            finished.set()
+        return case
+
+    monkeypatch.setattr("explorer.scene.run.exact_posterior", posterior)
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(lambda: slow.exact)
+        begun.wait(20)
+        answered = quick.exact
+        overtook = not finished.is_set()
+        released.set()
+    assert (answered, overtook) == (quick.case, True)

@@ -1,13 +1,14 @@
 """Where a code's nodes and edges are drawn."""
 
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from explorer.codes import paulis
 from explorer.codes.code import Code
 from explorer.scene.layout.arranging import order_rows, spread_graph
+from explorer.support.caching import cached_property
 
 WIDTH, HEIGHT = 660.0, 420.0
 MOST_IN_A_ROW = 16

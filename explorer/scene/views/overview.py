@@ -1,7 +1,5 @@
 """The overview of a large code: every node as a cell, and the troubled qubits over the iterations."""
 
-from functools import cached_property
-
 import numpy as np
 
 from explorer.codes.paulis import LETTERS, X, Y, Z
@@ -9,6 +7,7 @@ from explorer.engine.graphs import qubit_name
 from explorer.scene.drawing import Drawing, Marks
 from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout
 from explorer.scene.moments import Moment, Reel
+from explorer.support.caching import cached_property
 
 GRID_HEIGHT = 228.0
 MAP_QUBITS = 12

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from explorer.engine.steps import Steps
 from explorer.engine.trace import Trace
 from explorer.errors import InputError, quote, unknown
 from explorer.scene.view import Selection
+from explorer.support.caching import cached_property
 from explorer.support.options import read_number
 from explorer.ui.limits import current_limits
 
