@@ -18,7 +18,7 @@ from explorer.figures.curve_plots import LOOKS, Look
 from explorer.figures.experiments import BATCHES, Counts, Experiment
 from explorer.figures.graphs import studied_case
 from explorer.figures.sheet import COLOURS, Recipe, Rows, Sheet
-from explorer.scene.moments import Reel
+from explorer.scene.moments import Moments
 from explorer.scene.view import Position
 from explorer.support.random import sample_errors
 from explorer.sweeps.points import wilson
@@ -97,7 +97,7 @@ def _beliefs(name: str, note: str, sheet: Sheet, _: list[Counts]) -> Rows:
     beliefs = trace.steps(start).beliefs.copy()
     if start:
         beliefs[0] = trace.steps(0, 1).beliefs[0]
-        qubits, _before, after = Reel(trace).moment(Position(start, event=1)).prior_change
+        qubits, _before, after = Moments(trace).moment(Position(start, event=1)).prior_change
         beliefs[0, qubits] = after
     keys = [look.key(letter) for letter, look in zip(LETTERS, _BELIEF_LOOKS, strict=True)]
     note = f"The error IIZX on the [[4,1;1]] code at p = 0.1. {note} Iteration 0 shows the priors."

@@ -33,8 +33,8 @@ def draw_lasting(painter: GraphPainter, drawing: Drawing, moment: Moment) -> Non
 
 
 def draw_picture(painter: GraphPainter, drawing: Drawing, moment: Moment, *, rescale: bool) -> None:
-    assert moment.told
-    layout, (event, picture) = painter.layout, moment.told
+    assert moment.intervention
+    layout, (event, picture) = painter.layout, moment.intervention
     graph = event.graph
     own_checks = _mask(graph.rows, layout.code.m)
     if picture.values is not None and picture.pseudocodeword:
@@ -86,7 +86,7 @@ def draw_new_priors(painter: GraphPainter, drawing: Drawing, moment: Moment) -> 
         rings[qubits], guess[qubits] = after, after.argmax(axis=1)
         radii = (layout.radius * 1.14, layout.radius * 1.14 + max(layout.radius * 0.14, 2))
         painter.rings(drawing, layout.qubits_at(qubits), before[layout.qubit_slot[qubits] >= 0], radii, whole=True)
-    if moment.told and moment.told[1].pseudocodeword:
+    if moment.intervention and moment.intervention[1].pseudocodeword:
         guess[:] = 0  # The weights take the guesses' place.
     return rings, guess
 

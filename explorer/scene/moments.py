@@ -55,13 +55,13 @@ class Moment:
     final: bool = False
 
     @property
-    def told(self) -> tuple[Event, Picture] | None:
+    def intervention(self) -> tuple[Event, Picture] | None:
         return self.shown[-1] if self.shown else None
 
     @property
     def acts(self) -> bool:
         """Whether this is the last picture of an intervention, in which its changes are made."""
-        return self.told is not None and self.told[1] is self.told[0].pictures[-1]
+        return self.intervention is not None and self.intervention[1] is self.intervention[0].pictures[-1]
 
     @cached_property
     def beliefs(self) -> np.ndarray:
@@ -90,8 +90,8 @@ class Moment:
     @cached_property
     def prior_change(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The qubits whose priors this picture changes, most changed first, with their priors before and after."""
-        assert self.told
-        event, graphs = self.told[0], [state.graph for state in self.states]
+        assert self.intervention
+        event, graphs = self.intervention[0], [state.graph for state in self.states]
         qubits = np.unique(event.graph.qubits[event.changed if self.acts else event.changed[:0]])
         after = [self._priors(state) for state in self.states]
         before = [priors.copy() for priors in after]
@@ -109,8 +109,8 @@ class Moment:
         return priors
 
 
-class Reel:
-    """A trace, read a block of steps at a time."""
+class Moments:
+    """The moments of a trace, read a block of steps at a time."""
 
     def __init__(self, trace: Trace) -> None:
         self.trace = trace
@@ -155,7 +155,7 @@ class Reel:
             first = steps.start + len(steps)
         return np.concatenate(pieces)
 
-    def moment(self, position: Position) -> Moment:
+    def at(self, position: Position) -> Moment:
         """A position past the end gives the end."""
         trace, last = self.trace, self.trace.iterations
         if position.step > last or (position.step == last and position.event >= self.events_after(last)):

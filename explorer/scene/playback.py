@@ -21,13 +21,13 @@ class Playback:
         self.scenes = scenes
         wanted = scenes[0].view.by
         self.by = "iteration" if strides(scenes)[wanted] else wanted
-        reels = [scene.run.reel for scene in scenes]
-        self.last = max(reel.trace.iterations for reel in reels)
+        runs = [scene.run for scene in scenes]
+        self.last = max(run.trace.iterations for run in runs)
         self.events = np.zeros(self.last + 1, np.int64)
-        for reel in reels:
-            for step in list(reel.pictures):
-                self.events[step] = max(self.events[step], reel.events_after(step))
-        self._inside = {"iteration": 0, "half": 1, "node": reels[0].turns - 1}[self.by]
+        for run in runs:
+            for step in list(run.moments.pictures):
+                self.events[step] = max(self.events[step], run.moments.events_after(step))
+        self._inside = {"iteration": 0, "half": 1, "node": runs[0].moments.turns - 1}[self.by]
         sizes = 1 + self.events + self._inside
         self.starts = np.cumsum(sizes) - sizes
         """The frame of each step."""

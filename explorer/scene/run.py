@@ -7,7 +7,7 @@ from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.exact import Posterior, exact_posterior, why_not_exact
 from explorer.cases.case import Case
 from explorer.errors import InputError
-from explorer.scene.moments import Reel
+from explorer.scene.moments import Moments
 from explorer.scene.views.focus import trouble_scores
 from explorer.support.caching import cached_property
 
@@ -19,7 +19,7 @@ class Run:
     def __init__(self, case: Case, *, max_iterations: int | None = None) -> None:
         self.case = case
         self.trace = case.run(max_iterations=max_iterations)
-        self.reel = Reel(self.trace)
+        self.moments = Moments(self.trace)
 
     @property
     def title(self) -> str:

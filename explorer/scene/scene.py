@@ -84,7 +84,7 @@ class Scene:
         trace, qubits = self.run.trace, self.layout.qubits if len(self.layout.qubits) else np.arange(self.code.n)
         if self.code.n > 12 and (scores := self.run.trouble[0][qubits]).any():
             return Selection(int(qubits[np.argmax(scores)]))
-        last = self.run.reel.moment(Position(min(trace.iterations, 20)))
+        last = self.run.moments.at(Position(min(trace.iterations, 20)))
         return Selection.read(default_selection(last, qubits), self.code)
 
     @cached_property
@@ -92,8 +92,8 @@ class Scene:
         return GraphPainter(self.layout, self.run.trace.wires, self.run.trace.syndrome)
 
     def frame(self, position: Position, *, explained: bool = True) -> Frame:
-        moment, drawing, view = self.run.reel.moment(position), Drawing(list(self._fixed)), self.view
-        explaining = explained and view.panel == "explain" and not moment.told and not view.compare
+        moment, drawing, view = self.run.moments.at(position), Drawing(list(self._fixed)), self.view
+        explaining = explained and view.panel == "explain" and not moment.intervention and not view.compare
         explanations = explain(moment, self.selection, view.show) if explaining else []
         if self.layout.style == "cover":
             word = status(moment, hide_error=view.hide)
@@ -102,7 +102,7 @@ class Scene:
             self._overview.state(drawing, moment)
         else:
             self._draw_state(drawing, moment, explanations)
-        if moment.told:
+        if moment.intervention:
             intervention_marks.draw_picture(self.painter, drawing, moment, rescale=view.rescale)
         elif self.chosen and explained:
             self._highlight(drawing, [self.chosen])
@@ -129,7 +129,7 @@ class Scene:
 
     @cached_property
     def _overview(self) -> OverviewPainter:
-        return OverviewPainter(self.layout, self.run.reel, troubled_qubits(self.run.trouble[0], MAP_QUBITS))
+        return OverviewPainter(self.layout, self.run.moments, troubled_qubits(self.run.trouble[0], MAP_QUBITS))
 
     @cached_property
     def _fixed(self) -> list[Marks]:
@@ -166,9 +166,9 @@ class Scene:
         painter, layout, rings = self.painter, self.layout, moment.beliefs
         residual = moment.trace.residual if moment.final and not self.view.hide else None
         closed = residual is not None and moment.trace.matched and bool(residual.any())
-        painter.messages(drawing, moment, arrows=self._speaking(moment), faded=bool(moment.told) or closed)
+        painter.messages(drawing, moment, arrows=self._speaking(moment), faded=bool(moment.intervention) or closed)
         guess = moment.estimate
-        if moment.told:
+        if moment.intervention:
             rings, guess = intervention_marks.draw_new_priors(painter, drawing, moment)
         painter.rings(drawing, layout.qubit_at, rings[layout.qubits], (layout.radius * HOLE, layout.radius))
         painter.guesses(drawing, guess)
@@ -192,15 +192,15 @@ class Scene:
         qubits[chosen[0]], checks[chosen[1]] = True, True
         if self.view.panel == "why" and not self.view.hide and self.run.diagnosis.stabilizers:
             qubits[list(self.run.diagnosis.qubits)], checks[list(self.run.diagnosis.checks)] = True, True
-        if moment.told:
-            event, picture = moment.told
+        if moment.intervention:
+            event, picture = moment.intervention
             qubits[event.graph.qubits[np.asarray(picture.variables, int)]] = True
         return np.flatnonzero(qubits), np.flatnonzero(checks)
 
     def _speaking(self, moment: Moment) -> np.ndarray | None:
         """The wires on which messages have just travelled, when the stride is fine enough to show it."""
         position, wires = moment.position, moment.trace.wires
-        if self.view.by == "iteration" or moment.told or position == Position():
+        if self.view.by == "iteration" or moment.intervention or position == Position():
             return None
         if not position.node:
             return np.ones(len(wires.checks), bool)

@@ -19,7 +19,7 @@ def finest(case):
     run = Run(case)
     by = "half" if strides([Scene(run, View())])["node"] else "node"
     playback = Playback([Scene(run, View(by=by))])
-    return [run.reel.moment(playback.position(index)) for index in range(playback.count)]
+    return [run.moments.at(playback.position(index)) for index in range(playback.count)]
 
 
 def check_messages(case):
@@ -27,7 +27,9 @@ def check_messages(case):
     for moment in finest(case):
         for check, qubit in zip(case.code.edge_checks[::3], case.code.checks.indices[::3], strict=True):
             for upward in (False, True):
-                for one in explain(moment, Selection(int(qubit), int(check), upward), "llr") * (not moment.told):
+                for one in explain(moment, Selection(int(qubit), int(check), upward), "llr") * (
+                    not moment.intervention
+                ):
                     if abs(one.recorded) < 20:
                         assert one.computed == pytest.approx(one.recorded, abs=2e-3), (moment.position, one.title)
                         checked += 1
@@ -54,7 +56,7 @@ def test_a_half_that_has_stopped_keeps_its_last_messages():
 
 @pytest.mark.parametrize("form", ["difference", "probability"])
 def test_a_beliefs_rows_multiply_to_its_total(form):
-    moment = Run(Case("ea-4-1-1", error="IIZX", p=0.1)).reel.moment(Position(3))
+    moment = Run(Case("ea-4-1-1", error="IIZX", p=0.1)).moments.at(Position(3))
     (table,) = (one.table for one in explain(moment, Selection(3), form))
     product = np.prod([list(map(float, row[1:])) for row in table.rows], axis=0)
     assert product / product.sum() == pytest.approx(list(map(float, table.total[1:])), abs=0.01)
@@ -64,7 +66,7 @@ def test_a_beliefs_rows_multiply_to_its_total(form):
 def test_serial_turns_replace_one_qubit_at_a_time():
     run = Run(Case("five-qubit", error="IIIYI", p=0.1, decoder="bp4:schedule=serial"))
     before, after = run.trace.steps(1, 3).beliefs
-    assert run.reel.moment(Position(1, node=2)).beliefs == pytest.approx(np.vstack([after[:2], before[2:]]))
+    assert run.moments.at(Position(1, node=2)).beliefs == pytest.approx(np.vstack([after[:2], before[2:]]))
 
 
 def test_a_layered_turn_changes_only_that_checks_qubits():

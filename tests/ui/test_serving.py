@@ -101,7 +101,7 @@ def test_spare_work_waits_for_a_click():
     order = []
 
     def spare():
-        with priority.spare_turn():
+        with priority.in_background():
             order.append("spare")
 
     with pytest.MonkeyPatch.context() as patch, ThreadPoolExecutor(1) as pool:

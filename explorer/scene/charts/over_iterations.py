@@ -48,13 +48,13 @@ def chart_of(run: Run, selection: Selection, view: View, step: int) -> Chart:
 
 
 def timeline_chart(runs: list[Run]) -> Chart:
-    lines = [Line(run.title, run.reel.frustration, tone) for run, tone in zip(runs, ("alarm", "ink"), strict=False)]
+    lines = [Line(run.title, run.moments.frustration, tone) for run, tone in zip(runs, ("alarm", "ink"), strict=False)]
     last, most = max(run.trace.iterations for run in runs), max(line.values.max() for line in lines)
     return Chart("Frustrated checks", "checks", 0, last, (0.0, float(max(most, 1))), lines)
 
 
 def _belief_chart(run: Run, qubit: int, first: int, last: int, *, insist: bool) -> Chart:
-    code, beliefs = run.case.code, run.reel.series(first, last, lambda steps: steps.beliefs[:, qubit])
+    code, beliefs = run.case.code, run.moments.series(first, last, lambda steps: steps.beliefs[:, qubit])
     names = "01" if code.classical else LETTERS
     possible = [pauli for pauli in range(len(names)) if beliefs[:, pauli].max() > 1e-12 or pauli == 0]
     lines = [Line(names[pauli], beliefs[:, pauli], LETTERS[pauli]) for pauli in possible]
@@ -72,9 +72,9 @@ def _message_chart(run: Run, selection: Selection, form: str, first: int, last: 
         chosen &= wires.qubits == selection.qubit
     columns = np.flatnonzero(chosen)[: len(_LINE_TONES)]
     checks, qubits = [f"S{c + 1}" for c in wires.checks[columns]], [qubit_name(code, q) for q in wires.qubits[columns]]
-    llrs = run.reel.series(first, last, lambda steps: steps.to_qubit[:, columns])
+    llrs = run.moments.series(first, last, lambda steps: steps.to_qubit[:, columns])
     if selection.is_edge:
-        llrs = np.hstack([llrs, run.reel.series(first, last, lambda steps: steps.to_check[:, columns])])
+        llrs = np.hstack([llrs, run.moments.series(first, last, lambda steps: steps.to_check[:, columns])])
         labels = [f"{a}→{b}" for a, b in (*zip(checks, qubits, strict=True), *zip(qubits, checks, strict=True))]
         title = f"Messages on {selection.text(code)}"
     elif selection.check is None:

@@ -23,7 +23,7 @@ def legend(run: Run, layout: Layout, view: View, moment: Moment, *, inputs: bool
     entries += [("star", "prior changed")] * shows_stars(layout, moment)
     if view.panel == "exact" and run.marginals(insist=True) is not None:
         entries.append(("thin", "outer ring = exact"))
-    if moment.told:
+    if moment.intervention:
         return (*entries, *_picture_key(moment), *[("thin", "prior: old outside, new inside")] * shows_priors(moment))
     if moment.final and knows_error and trace.outcome in ("degenerate", "logical"):
         return (*entries, ("residual", "residual = error × guess, in its Pauli’s colour"))
@@ -34,9 +34,9 @@ def legend(run: Run, layout: Layout, view: View, moment: Moment, *, inputs: bool
 
 
 def _picture_key(moment: Moment) -> list[tuple[str, str]]:
-    if not moment.told:
+    if not moment.intervention:
         return []
-    picture, entries = moment.told[1], []
+    picture, entries = moment.intervention[1], []
     if picture.values is not None or picture.check_values is not None:
         name = picture.values_name
         entries.append(("weight", f"width = {name}") if picture.pseudocodeword else ("shade", f"darker = {name}"))

@@ -17,8 +17,8 @@ _LONGEST_OPERATOR = 20
 def narrate(case: Case, moment: Moment, *, hide_error: bool) -> Markup:
     position, code = moment.position, case.code
     step, unit = position.step, "bit" if code.classical else "qubit"
-    if moment.told:
-        heading, words = f"After iteration {step}" if step else "Before decoding", moment.told[1].sentence
+    if moment.intervention:
+        heading, words = f"After iteration {step}" if step else "Before decoding", moment.intervention[1].sentence
     elif position.half:
         heading = f"Iteration {step + 1}, first half"
         source = "its prior" if not step else "what its prior and its other checks suggest"

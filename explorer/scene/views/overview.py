@@ -6,7 +6,7 @@ from explorer.codes.paulis import LETTERS, X, Y, Z
 from explorer.engine.graphs import qubit_name
 from explorer.scene.drawing import Drawing, Marks
 from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout
-from explorer.scene.moments import Moment, Reel
+from explorer.scene.moments import Moment, Moments
 from explorer.support.caching import cached_property
 
 GRID_HEIGHT = 228.0
@@ -18,8 +18,8 @@ _MOST_CELLS = 4000
 
 
 class OverviewPainter:
-    def __init__(self, layout: Layout, reel: Reel, troubled: np.ndarray) -> None:
-        self.layout, self.reel, self.troubled = layout, reel, np.sort(troubled)
+    def __init__(self, layout: Layout, moments: Moments, troubled: np.ndarray) -> None:
+        self.layout, self.moments, self.troubled = layout, moments, np.sort(troubled)
         self._cell = (layout.side, layout.side)
         self._last_map: tuple[int, list[Marks]] = (-1, [])
 
@@ -43,7 +43,7 @@ class OverviewPainter:
                 "muted",
                 align="left",
             )
-        drawing.boxes("boxes", layout.checks_at(np.flatnonzero(self.reel.trace.syndrome)), self._cell, "ink")
+        drawing.boxes("boxes", layout.checks_at(np.flatnonzero(self.moments.trace.syndrome)), self._cell, "ink")
         title = "The most troubled, iteration by iteration: darker = surer of an error"
         drawing.texts("labels", [0, _TOP + 14], title, 13, "muted", align="left")
         names = [qubit_name(code, qubit) for qubit in self.troubled]
@@ -74,13 +74,13 @@ class OverviewPainter:
         return _TOP - (np.arange(len(self.troubled)) + 0.5) * _ROW
 
     def _heat_map(self, drawing: Drawing, step: int) -> None:
-        trace = self.reel.trace
+        trace = self.moments.trace
         first = min(step, trace.iterations - 1) // _MAP_COLUMNS * _MAP_COLUMNS
         last = min(first + _MAP_COLUMNS, trace.iterations)
         pitch = min((WIDTH - _LEFT) / (last - first + 1), 30.0)
         xs, bottom = _LEFT + (np.arange(last - first + 1) + 0.5) * pitch, _TOP - len(self.troubled) * _ROW
         if self._last_map[0] != first:
-            fresh, chances = Drawing(), 1 - self.reel.series(first, last, lambda s: s.beliefs[:, self.troubled, 0])
+            fresh, chances = Drawing(), 1 - self.moments.series(first, last, lambda s: s.beliefs[:, self.troubled, 0])
             columns, rows = np.nonzero(chances > 0.03)
             fresh.boxes("plates", [xs.mean(), (_TOP + bottom) / 2], (len(xs) * pitch, _TOP - bottom), "page")
             cells = np.column_stack(

@@ -10,7 +10,7 @@ _CLICK_SECONDS = 0.12
 
 _changed = threading.Condition()
 _urgent: list[float] = []
-_spare_turn = threading.Lock()
+_background_lock = threading.Lock()
 
 
 @contextmanager
@@ -27,13 +27,13 @@ def urgent() -> Iterator[None]:
 
 
 @contextmanager
-def spare_turn() -> Iterator[None]:
+def in_background() -> Iterator[None]:
     """For one small piece of work. Such pieces run one at a time, and neither wait is unbounded."""
-    taken = _spare_turn.acquire(timeout=1.0)
+    taken = _background_lock.acquire(timeout=1.0)
     try:
         with _changed:
             _changed.wait_for(lambda: not _urgent or time.monotonic() - max(_urgent) > _CLICK_SECONDS, _CLICK_SECONDS)
         yield
     finally:
         if taken:
-            _spare_turn.release()
+            _background_lock.release()

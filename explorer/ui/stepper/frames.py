@@ -62,8 +62,8 @@ def _describe_pane(scene: Scene) -> dict[str, Any]:
         "wireChecks": pack(wires.checks[painter.stroke_wires], "u4"),
         "wireQubits": pack(wires.qubits[painter.stroke_wires], "u4"),
         "wireLetters": pack(wires.letters[painter.stroke_wires], "u1"),
-        "frustration": pack(scene.run.reel.frustration, "u4"),
-        "interventions": sorted(step for step, pictures in scene.run.reel.pictures.items() if pictures),
+        "frustration": pack(scene.run.moments.frustration, "u4"),
+        "interventions": sorted(step for step, pictures in scene.run.moments.pictures.items() if pictures),
     }
 
 

@@ -132,8 +132,8 @@ class StepperPage(Page):
 
         def change() -> None:
             self._show_case(edits.add_move(store.case, step, move))
-            told = store.run.reel.pictures.get(step, ())
-            own = [index for index, (event, _) in enumerate(told, 1) if event.source == "you"]
+            pictures = store.run.moments.pictures.get(step, ())
+            own = [index for index, (event, _) in enumerate(pictures, 1) if event.source == "you"]
             store.position = Position(step, own[-1] if own else 0)
 
         yield from self._attempt("move", str(intent["value"]), change)
@@ -174,7 +174,7 @@ class StepperPage(Page):
             for _ in range(min(frames.window_size(playback), playback.count - start)):
                 if self.superseded():
                     return
-                with priority.spare_turn() if intent.get("quiet") else nullcontext():
+                with priority.in_background() if intent.get("quiet") else nullcontext():
                     window.extend()
             yield {"window": {**window.message, "generation": store.generation}}
 

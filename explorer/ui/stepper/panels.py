@@ -67,7 +67,7 @@ def setup(store: Store, problem: Problem | None) -> Markup:
 
 def toolbar(store: Store) -> Markup:
     scene, code = store.scene, store.case.code
-    pictures = (picture for told in store.run.reel.pictures.values() for _, picture in told)
+    pictures = (picture for after in store.run.moments.pictures.values() for _, picture in after)
     return render(
         "toolbar",
         scene=scene,
