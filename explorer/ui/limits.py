@@ -24,6 +24,15 @@ class PageLimits:
     exported_frames: int
     gif_frames: int
 
+    @property
+    def message_bytes(self) -> int:
+        """Of one message from a browser. Encoding makes an upload larger."""
+        return 2 * self.upload_bytes
+
+    def check_upload(self, size: int) -> None:
+        if size > self.upload_bytes:
+            raise InputError(f"This server takes uploads of up to {self.upload_bytes // 2**20} MiB.")
+
     def check_code(self, code: Code) -> None:
         if max(code.edges, code.n, code.m) > self.edges:
             raise InputError(

@@ -73,7 +73,7 @@ def _make_server(address: str, port: int | None, pages: Pages) -> Any:
         start=False,
         verbose=False,
         location=False,
-        websocket_max_message_size=2 * current_limits().upload_bytes,
+        websocket_max_message_size=current_limits().message_bytes,
         check_unused_sessions_milliseconds=1000,
         unused_session_lifetime_milliseconds=20_000,
         http_server_kwargs={"max_header_size": 4 * 2**20},  # The socket's handshake repeats a long link.
@@ -101,7 +101,7 @@ def _app(make: Callable[[], Any]) -> Callable[[], None]:
     from explorer.ui.common.bridge import serve_page
 
     def app() -> None:
-        serve_page(make(), stepper_route="")
+        serve_page(make(), stepper_route="", message_bytes=current_limits().message_bytes)
 
     return app
 

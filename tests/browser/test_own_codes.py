@@ -1,10 +1,13 @@
 """Files and pasted text."""
 
+import os
+
 import numpy as np
 from playwright.sync_api import expect
 
 import explorer
 from explorer.formats import code_bytes
+from tests.browser.harness import serving
 
 
 def file(name, data):
@@ -95,3 +98,28 @@ def test_an_error_model_steps_with_its_own_priors_and_its_case_file_reopens(visi
     visitor.click("Done")
     visitor.press("End")
     assert visitor.sentence == sentence
+
+
+def test_an_oversized_message_is_refused_and_the_page_lives_on(visitors):
+    # Set without being laid out, which would take Chromium many seconds.
+    enter = """(field, [text, times]) => {
+        field.hidden = true;
+        field.value = text.repeat(times);
+        if (field.form?.dataset.intent) field.form.requestSubmit();
+        else field.dispatchEvent(new Event("change", { bubbles: true }));
+        Object.assign(field, { value: "", hidden: false });
+    }"""
+    with serving(env=os.environ | {"TANNER_EXPLORER_CLASS": "1"}) as server:
+        visitor = visitors(server.url).open("?code=steane&error=X1&p=0.1")
+        paste, error = visitor.page.get_by_label("Or paste its checks"), visitor.page.get_by_label("Error", exact=True)
+        # The second and the third are short enough, until they are quoted or encoded.
+        for field, text, times in ((paste, "01", 2_100_000), (paste, '"', 1_100_000), (error, "−", 1_500_000)):
+            field.evaluate(enter, [text, times])
+            expect(visitor.page.locator("#notice")).to_contain_text("this server takes up to 2 MiB", timeout=10_000)
+            visitor.page.evaluate("document.getElementById('notice').firstChild.textContent = ''")
+        paste.evaluate(enter, ["01", 1_500_000])
+        expect(visitor.page.locator("#app")).to_contain_text("uploads of up to 2 MiB")
+        visitor.press("Escape")
+        visitor.click_on("q2")
+        assert visitor.link["error"] == "XXIIIII" and visitor.page.is_hidden("#offline")
+        visitor.page.goto("about:blank")

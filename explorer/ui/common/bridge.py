@@ -13,6 +13,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
+from bokeh.server.tornado import DEFAULT_WEBSOCKET_MAX_MESSAGE_SIZE_BYTES
 from panel.custom import JSComponent
 from panel.models.esm import ESMEvent
 
@@ -136,13 +137,18 @@ def _servers_loop(document: Any) -> asyncio.AbstractEventLoop:
     return getattr(loop, "asyncio_loop", loop)
 
 
-def serve_page(page: Page, stepper_route: str = "stepper") -> None:
-    """Fill the current Panel session with a page. `panel serve` names each route after its script."""
+def serve_page(
+    page: Page, stepper_route: str = "stepper", message_bytes: int = DEFAULT_WEBSOCKET_MAX_MESSAGE_SIZE_BYTES
+) -> None:
+    """Fill the current Panel session with a page. The defaults are those of `panel serve`.
+
+    `message_bytes` is the largest message that the server's socket takes.
+    """
     document = pn.state.curdoc
     assert document is not None
     bridge = Bridge(page, document, _servers_loop(document))
     bridge.server_doc(document, title=page.title, location=False)
-    install_shell(document, page.name, stepper_route)
+    install_shell(document, page.name, stepper_route, message_bytes)
     document.on_session_destroyed(bridge.close)
     document.add_periodic_callback(bridge.expire_if_left, 700)  # Out of step with the sweep for ended sessions.
     preloading.start()

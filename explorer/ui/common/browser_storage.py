@@ -67,6 +67,5 @@ def kept_code(key: str, kept: Any, limits: PageLimits) -> Code:
 
 def decode_files(files: Any, limits: PageLimits) -> list[tuple[str, bytes]]:
     """Files as the browser sends them: each a `name` and base-64 `data`."""
-    if sum(len(file["data"]) for file in files) * 3 // 4 > limits.upload_bytes + 4:
-        raise InputError(f"This server takes uploads of up to {limits.upload_bytes // 2**20} MiB.")
+    limits.check_upload(sum(len(file["data"].rstrip("=")) * 3 // 4 for file in files))
     return [(str(file["name"])[:120], base64.b64decode(file["data"])) for file in files]

@@ -18,16 +18,19 @@ from explorer.ui.limits import current_limits
 _STATIC = sorted(Path(__file__).parents[1].glob("*/static/*"), key=lambda path: path.name)
 _SERVED = get_env().from_string(
     '{% from "macros.html.jinja" import embed %}<!DOCTYPE html><html lang="en"><head>{{ head }}'
-    '<title>{{ title | e }}</title>{{ bokeh_js }}</head><body data-stepper="{{ stepper_route }}">{{ body }}<div hidden>'
+    "<title>{{ title | e }}</title>{{ bokeh_js }}</head>"
+    '<body data-stepper="{{ stepper_route }}" data-message-bytes="{{ message_bytes }}">{{ body }}<div hidden>'
     "{% for doc in docs %}{% for root in doc.roots %}{{ embed(root) }}{% endfor %}{% endfor %}"
     "</div>{{ plot_script }}</body></html>"
 )
 
 
-def install_shell(document: Document, page: str, stepper_route: str) -> None:
+def install_shell(document: Document, page: str, stepper_route: str, message_bytes: int) -> None:
     document.config.update(reconnect_session=False, notify_connection_status=False)  # The page sees to both.
     document.template = _SERVED
-    document.template_variables.update(head=head(page), body=_served_body(page), stepper_route=stepper_route)
+    document.template_variables.update(
+        head=head(page), body=_served_body(page), stepper_route=stepper_route, message_bytes=message_bytes
+    )
 
 
 @cache

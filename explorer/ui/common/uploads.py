@@ -32,6 +32,7 @@ class Upload:
         if field == "pasted":
             if not value.strip():
                 raise InputError("Paste the code’s checks first: Pauli strings, rows of 0s and 1s, or an alist.")
+            limits.check_upload(len(value))
             return Upload((("pasted", value.encode(errors="replace")),))
         if field == "reading":
             return replace(self, reading=value or None)
