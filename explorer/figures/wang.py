@@ -97,7 +97,7 @@ def _beliefs(name: str, note: str, sheet: Sheet, _: list[Counts]) -> Rows:
     beliefs = trace.steps(start).beliefs.copy()
     if start:
         beliefs[0] = trace.steps(0, 1).beliefs[0]
-        qubits, _before, after = Moments(trace).moment(Position(start, event=1)).prior_change
+        qubits, _before, after = Moments(trace).at(Position(start, event=1)).prior_change
         beliefs[0, qubits] = after
     keys = [look.key(letter) for letter, look in zip(LETTERS, _BELIEF_LOOKS, strict=True)]
     note = f"The error IIZX on the [[4,1;1]] code at p = 0.1. {note} Iteration 0 shows the priors."

@@ -8,7 +8,7 @@ from explorer.analysis.exact import Posterior, exact_posterior, why_not_exact
 from explorer.cases.case import Case
 from explorer.errors import InputError
 from explorer.scene.moments import Moments
-from explorer.scene.views.focus import trouble_scores
+from explorer.scene.trouble import trouble_scores
 from explorer.support.caching import cached_property
 
 _QUICKLY_EXACT = 13

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 
 from explorer.codes.code import Code
 from explorer.engine.graphs import qubit_name
-from explorer.errors import InputError, quote
+from explorer.errors import InputError, quote, unknown
 from explorer.support.options import build, changed_options, option, read_number
 
 
@@ -33,7 +33,8 @@ class View:
     show: str = option("difference", choices=("difference", "llr", "probability"))
     panel: str = option("explain", choices=("explain", "why", "exact", "matrix"))
     chart: str = option("belief", choices=("belief", "messages"))
-    graph: str = option("auto", choices=("auto", "whole", "overview", "focus", "cover"))
+    graph: str = "auto"
+    """The name of a `GraphView`."""
     checks: str = option("auto", choices=("auto", "both", "x", "z"))
     radius: int = option(1, low=1, high=3)
     around: str = ""
@@ -60,6 +61,10 @@ def read_position(given: Mapping[str, str]) -> Position:
 
 def read_view(given: Mapping[str, str]) -> View:
     """A position inside an iteration implies the stride that reaches it."""
+    from explorer.scene.graph_view import graph_views  # Each of them reads a `View`.
+
+    if given.get("graph", "auto") not in (names := ("auto", *graph_views())):
+        raise unknown("graph", given["graph"], names)
     options = {key: given[key] for key in VIEW_KEYS if key in given}
     for stride in ("half", "node"):
         if given.get(stride, "0") != "0":

@@ -88,7 +88,7 @@ def test_a_pseudocodeword_rescales_and_shows_its_cover(visitor):
     visitor.click("Rescale")
     weights = [text for *_, text in visitor.painted() if text.isdigit()]
     assert [weights.count(digit) for digit in "5321"] == [2, 2, 10, 12]
-    visitor.click("Double cover")
+    visitor.choose("View", "cover")
     assert {"A real error", "A pseudocodeword", "½"} <= {text for *_, text in visitor.painted()}
 
 

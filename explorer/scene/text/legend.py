@@ -1,5 +1,6 @@
 """What the marks of a frame mean: (symbol, words) pairs. The page and the exports each draw the symbols their way."""
 
+from explorer.codes.code import Code
 from explorer.scene.intervention_marks import shows_priors, shows_stars
 from explorer.scene.layout.layouts import Layout
 from explorer.scene.moments import Moment
@@ -9,14 +10,17 @@ from explorer.scene.view import View
 Legend = tuple[tuple[str, str], ...]
 
 
-def legend(run: Run, layout: Layout, view: View, moment: Moment, *, inputs: bool) -> Legend:
-    code, trace = run.case.code, run.trace
-    knows_error = trace.error is not None and not view.hide and bool(trace.error.any())
-    entries = [("bits" if code.classical else "paulis", "guess:" if layout.style == "grid" else "ring = belief")]
-    entries += [("lit", "syndrome 1"), ("frustrated", "frustrated")]
-    if layout.style == "grid":
-        entries += [("glow", "unsettled"), *[("circled", "true error")] * knows_error]
-        return (*entries, *[("grey", "pinned")] * bool(len(moment.bent[1])), *_picture_key(moment))
+def node_key(code: Code, lead: str) -> list[tuple[str, str]]:
+    return [("bits" if code.classical else "paulis", lead), ("lit", "syndrome 1"), ("frustrated", "frustrated")]
+
+
+def shows_error(run: Run, view: View) -> bool:
+    return run.trace.error is not None and not view.hide and bool(run.trace.error.any())
+
+
+def graph_legend(run: Run, layout: Layout, view: View, moment: Moment, *, inputs: bool) -> Legend:
+    code, trace, knows_error = run.case.code, run.trace, shows_error(run, view)
+    entries = node_key(code, "ring = belief")
     if knows_error and (layout.style != "rows" or layout.radius < 15):
         entries.append(("tag", "true error"))
     entries += [("pinned", "pinned")] * bool(len(moment.bent[1]))
@@ -24,7 +28,7 @@ def legend(run: Run, layout: Layout, view: View, moment: Moment, *, inputs: bool
     if view.panel == "exact" and run.marginals(insist=True) is not None:
         entries.append(("thin", "outer ring = exact"))
     if moment.intervention:
-        return (*entries, *_picture_key(moment), *[("thin", "prior: old outside, new inside")] * shows_priors(moment))
+        return (*entries, *picture_key(moment), *[("thin", "prior: old outside, new inside")] * shows_priors(moment))
     if moment.final and knows_error and trace.outcome in ("degenerate", "logical"):
         return (*entries, ("residual", "residual = error × guess, in its Pauli’s colour"))
     speaker = ("bit" if code.classical else "qubit") if moment.position.half else "check"
@@ -33,7 +37,7 @@ def legend(run: Run, layout: Layout, view: View, moment: Moment, *, inputs: bool
     return (*entries, *[("input", "the rule’s inputs")] * inputs)
 
 
-def _picture_key(moment: Moment) -> list[tuple[str, str]]:
+def picture_key(moment: Moment) -> list[tuple[str, str]]:
     if not moment.intervention:
         return []
     picture, entries = moment.intervention[1], []

@@ -8,22 +8,53 @@ from markupsafe import Markup
 from explorer.analysis.covers import Configuration, DoubleCover
 from explorer.codes.code import Code
 from explorer.scene.drawing import Drawing, Marks
+from explorer.scene.graph_view import GraphView
 from explorer.scene.layout.arranging import spread_graph
-from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout
+from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout, can_draw_whole
+from explorer.scene.moments import Moment
+from explorer.scene.run import Run
+from explorer.scene.text.explaining import Explanation
+from explorer.scene.text.legend import Legend
+from explorer.scene.view import View
+from explorer.support.caching import cached_property
 
-SENTENCE = Markup(
-    "<b>A double cover.</b> BP sees only neighbours, so it cannot tell the graph from two linked copies of it, "
-    "nor the left picture from the right."
-)
-LEGEND = (("lit", "syndrome 1"), ("weight", "in the configuration"), ("solid", "not in it"), ("", "an edge is a qubit"))
 _PANEL = (WIDTH / 2 - 66, 128.0)
 _COVER_LEVEL, _PROJECTION_LEVEL = 300.0, 118.0
 
 
-def blank_layout(code: Code) -> Layout:
-    """A cover's nodes are copies, so none of them can be selected."""
-    nothing, nowhere = np.empty(0, int), np.empty((0, 2))
-    return Layout(code, "cover", nothing, nowhere, nothing, nowhere, 10.0, 16.0)
+class Cover(GraphView):
+    name, title, rank = "cover", "Double cover", 4
+
+    @classmethod
+    def applies(cls, run: Run, view: View) -> bool:
+        return not view.compare and run.cover is not None
+
+    @classmethod
+    def offered(cls, run: Run, view: View) -> bool:
+        return can_draw_whole(run.case.code) and cls.applies(run, view)
+
+    def lay_out(self) -> Layout:
+        """A cover's nodes are copies, so none of them can be selected."""
+        nothing, nowhere = np.empty(0, int), np.empty((0, 2))
+        return Layout(self.code, "free", nothing, nowhere, nothing, nowhere, 10.0, 16.0)
+
+    def marks(self, moment: Moment, explanations: list[Explanation] | None) -> list[Marks]:
+        return self._marks
+
+    def legend(self, moment: Moment, explanations: list[Explanation] | None) -> Legend:
+        edges = (("weight", "in the configuration"), ("solid", "not in it"), ("", "an edge is a qubit"))
+        return (("lit", "syndrome 1"), *edges)
+
+    def sentence(self, moment: Moment) -> Markup:
+        return Markup(
+            "<b>A double cover.</b> BP sees only neighbours, so it cannot tell the graph from two linked copies of it, "
+            "nor the left picture from the right."
+        )
+
+    @cached_property
+    def _marks(self) -> list[Marks]:
+        assert self.run.cover
+        return cover_marks(self.code, self.run.cover)
 
 
 def cover_marks(code: Code, cover: DoubleCover) -> list[Marks]:

@@ -4,36 +4,61 @@ import numpy as np
 
 from explorer.codes.code import Code
 from explorer.engine.trace import Trace
-from explorer.scene.layout.layouts import MOST_IN_A_ROW, Layout, free_layout, lattice_layout, rows_layout
+from explorer.errors import InputError
+from explorer.scene.graph_view import Chip, Switch
+from explorer.scene.layout.layouts import (
+    MOST_IN_A_ROW,
+    Layout,
+    can_draw_whole,
+    checks_of_kind,
+    free_layout,
+    lattice_layout,
+    rows_layout,
+)
+from explorer.scene.run import Run
+from explorer.scene.tanner_view import TannerView
+from explorer.scene.trouble import troubled_qubits
+from explorer.scene.view import View, nodes_of, read_selections
 
 _BUDGETS = {1: (12, 30, 48), 2: (30, 42, 96), 3: (56, 64, 170)}
 """For each radius, the most qubits, checks and edges that stay legible."""
-_WATCHED_STEPS = 20
 _LATTICE_REACH = 7
 """Trouble more half cells than this from the worst qubit is another story."""
 
 
-def trouble_scores(trace: Trace) -> tuple[np.ndarray, np.ndarray]:
-    """How troubled each qubit and check was as BP first got stuck, or throughout if it never did."""
-    code = trace.code
-    end = next((event.step for event in trace._events if event.step), trace.iterations)  # Nothing is stuck at step 0.
-    watched = slice(max(end - _WATCHED_STEPS, 0) if end > _WATCHED_STEPS else min(end - 1, 1), end + 1)
-    estimates, frustrated = trace.estimates[watched], trace.frustrated[watched].mean(axis=0)
-    truth = trace.error if trace.error is not None else trace.estimate
-    wrong = (estimates != truth).mean(axis=0)
-    restless = (estimates[1:] != estimates[:-1]).sum(axis=0) / len(estimates)
-    touching = code.checks.astype(bool).T
-    beside = touching @ frustrated / np.maximum(touching.sum(axis=1), 1)
-    return wrong + 0.5 * restless + 0.6 * beside + 0.02 * (truth > 0), frustrated
+class Focus(TannerView):
+    name, title, rank = "focus", "Close-up", 3
+    _left_out = 0
+    """Nodes within the radius that are not drawn."""
+
+    @classmethod
+    def offered(cls, run: Run, view: View) -> bool:
+        return run.case.code.n > 30 or not can_draw_whole(run.case.code)
+
+    def lay_out(self) -> Layout:
+        code, view, trouble = self.code, self.view, self.run.trouble
+        around = nodes_of(read_selections(view.around, code))
+        if code.lattice is not None:
+            return _lattice_window(code, checks_of_kind(code, self.checks_shown), view.radius, trouble[0], around)
+        layout, self._left_out = _focus_layout(self.run.trace, view.radius, trouble, around)
+        if not len(layout.qubits):
+            raise InputError(f"{view.around} touches no qubit, so there is nothing around it to draw.")
+        return layout
+
+    def controls(self) -> list[Switch | Chip]:
+        view, chosen = self.view, self.chosen.text(self.code) if self.chosen else ""
+        controls: list[Switch | Chip] = [Switch("radius", "Radius", {size: size for size in "123"}, str(view.radius))]
+        if chosen and chosen != view.around:
+            controls.append(Chip(f"Centre on {chosen}", {"around": chosen}))
+        elif view.around:
+            controls.append(Chip("Centre on the trouble", {"around": ""}))
+        if self._left_out:
+            hint = "The nodes that matter least are not drawn. BP still runs on the whole graph."
+            controls.append(Chip(f"{self._left_out} left out", {}, hint))
+        return controls + (self.check_switch() if self.code.lattice is not None else [])
 
 
-def troubled_qubits(scores: np.ndarray, most: int) -> np.ndarray:
-    """The worst first."""
-    ranked = np.argsort(-scores, kind="stable")[:most]
-    return ranked[scores[ranked] >= 0.3 * scores[ranked[0]]]
-
-
-def focus_layout(
+def _focus_layout(
     trace: Trace, radius: int, scores: tuple[np.ndarray, np.ndarray], around: tuple[list[int], list[int]]
 ) -> tuple[Layout, int]:
     """The layout, and how many nodes within the radius were left out to keep it legible."""
@@ -62,7 +87,7 @@ def focus_layout(
     return (rows_layout if in_rows or not len(checks) else free_layout)(code, qubits, checks), left_out
 
 
-def lattice_window(
+def _lattice_window(
     code: Code, checks: np.ndarray, radius: int, scores: np.ndarray, around: tuple[list[int], list[int]]
 ) -> Layout:
     """On a lattice, the focus view is a closer look at the same lattice."""

@@ -5,27 +5,47 @@ import numpy as np
 from explorer.codes.paulis import LETTERS, X, Y, Z
 from explorer.engine.graphs import qubit_name
 from explorer.scene.drawing import Drawing, Marks
-from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout
-from explorer.scene.moments import Moment, Moments
+from explorer.scene.graph_view import Chip, Switch
+from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout, can_draw_whole, grid_layout
+from explorer.scene.moments import Moment
+from explorer.scene.run import Run
+from explorer.scene.tanner_view import TannerView
+from explorer.scene.text.explaining import Explanation
+from explorer.scene.text.legend import Legend, node_key, picture_key, shows_error
+from explorer.scene.trouble import troubled_qubits
+from explorer.scene.view import View
 from explorer.support.caching import cached_property
 
-GRID_HEIGHT = 228.0
-MAP_QUBITS = 12
+_GRID_HEIGHT = 228.0
+_MAP_QUBITS = 12
 _MAP_COLUMNS = 100
 _LEFT, _TOP, _ROW = 50.0, 140.0, 10.2
 _MOST_CELLS = 4000
 """Past this, calm nodes are one grey plate rather than a cell each."""
 
 
-class OverviewPainter:
-    def __init__(self, layout: Layout, moments: Moments, troubled: np.ndarray) -> None:
-        self.layout, self.moments, self.troubled = layout, moments, np.sort(troubled)
-        self._cell = (layout.side, layout.side)
-        self._last_map: tuple[int, list[Marks]] = (-1, [])
+class Overview(TannerView):
+    name, title, rank = "overview", "Overview", 2
+    _last_map: tuple[int, list[Marks]] = (-1, [])
 
-    @cached_property
-    def fixed(self) -> list[Marks]:
-        layout, drawing, code = self.layout, Drawing(), self.layout.code
+    @classmethod
+    def offered(cls, run: Run, view: View) -> bool:
+        return not can_draw_whole(run.case.code)
+
+    def lay_out(self) -> Layout:
+        return grid_layout(self.code, _GRID_HEIGHT)
+
+    def controls(self) -> list[Switch | Chip]:
+        chosen = self.chosen.text(self.code) if self.chosen else ""
+        return [Chip(f"Focus on {chosen}", {"graph": "focus", "around": chosen})] if chosen else []
+
+    def legend(self, moment: Moment, explanations: list[Explanation] | None) -> Legend:
+        entries = [*node_key(self.code, "guess:"), ("glow", "unsettled")]
+        entries += [("circled", "true error")] * shows_error(self.run, self.view)
+        return (*entries, *[("grey", "pinned")] * bool(len(moment.bent[1])), *picture_key(moment))
+
+    def draw_backdrop(self, drawing: Drawing, error: np.ndarray | None) -> None:
+        layout, code = self.layout, self.code
         for at, title in (
             (layout.qubit_at, f"{code.n:,} {'bits' if code.classical else 'qubits'}"),
             (layout.check_at, f"{code.m:,} checks"),
@@ -43,21 +63,17 @@ class OverviewPainter:
                 "muted",
                 align="left",
             )
-        drawing.boxes("boxes", layout.checks_at(np.flatnonzero(self.moments.trace.syndrome)), self._cell, "ink")
+        drawing.boxes("boxes", layout.checks_at(np.flatnonzero(self.run.trace.syndrome)), self._cell, "ink")
         title = "The most troubled, iteration by iteration: darker = surer of an error"
         drawing.texts("labels", [0, _TOP + 14], title, 13, "muted", align="left")
-        names = [qubit_name(code, qubit) for qubit in self.troubled]
+        names = [qubit_name(code, qubit) for qubit in self._troubled]
         at = np.column_stack([np.full(len(names), _LEFT - 6), self._rows])
         drawing.texts("labels", at, names, 10, "ink", align="right")
-        return drawing.marks
-
-    def truth(self, drawing: Drawing, error: np.ndarray) -> None:
-        layout = self.layout
-        for pauli in (X, Y, Z):
+        for pauli in (X, Y, Z) if error is not None else ():
             at = layout.qubits_at(np.flatnonzero(error == pauli))
             drawing.discs("badges", at, layout.radius * 1.15, "", line=LETTERS[pauli], stroke=1.3)
 
-    def state(self, drawing: Drawing, moment: Moment) -> None:
+    def draw_state(self, drawing: Drawing, moment: Moment, explanations: list[Explanation]) -> None:
         layout, beliefs = self.layout, moment.beliefs
         unsure = (beliefs.max(axis=1) < 0.9) & (moment.position.step > 0)
         drawing.discs("halos", layout.qubit_at[unsure], layout.radius + 2.6, "glow")
@@ -69,18 +85,29 @@ class OverviewPainter:
         drawing.boxes("plates", layout.qubits_at(moment.bent[1]), self._cell, "muted", alpha=0.7)
         self._heat_map(drawing, moment.position.step)
 
+    @cached_property
+    def _troubled(self) -> np.ndarray:
+        return np.sort(troubled_qubits(self.run.trouble[0], _MAP_QUBITS))
+
+    @property
+    def _cell(self) -> tuple[float, float]:
+        return self.layout.side, self.layout.side
+
     @property
     def _rows(self) -> np.ndarray:
-        return _TOP - (np.arange(len(self.troubled)) + 0.5) * _ROW
+        return _TOP - (np.arange(len(self._troubled)) + 0.5) * _ROW
 
     def _heat_map(self, drawing: Drawing, step: int) -> None:
-        trace = self.moments.trace
+        trace = self.run.trace
         first = min(step, trace.iterations - 1) // _MAP_COLUMNS * _MAP_COLUMNS
         last = min(first + _MAP_COLUMNS, trace.iterations)
         pitch = min((WIDTH - _LEFT) / (last - first + 1), 30.0)
-        xs, bottom = _LEFT + (np.arange(last - first + 1) + 0.5) * pitch, _TOP - len(self.troubled) * _ROW
+        xs, bottom = _LEFT + (np.arange(last - first + 1) + 0.5) * pitch, _TOP - len(self._troubled) * _ROW
         if self._last_map[0] != first:
-            fresh, chances = Drawing(), 1 - self.moments.series(first, last, lambda s: s.beliefs[:, self.troubled, 0])
+            fresh, chances = (
+                Drawing(),
+                1 - self.run.moments.series(first, last, lambda s: s.beliefs[:, self._troubled, 0]),
+            )
             columns, rows = np.nonzero(chances > 0.03)
             fresh.boxes("plates", [xs.mean(), (_TOP + bottom) / 2], (len(xs) * pitch, _TOP - bottom), "page")
             cells = np.column_stack(

@@ -44,7 +44,7 @@ def describe(playback: Playback) -> dict[str, Any]:
 
 def _describe_pane(scene: Scene) -> dict[str, Any]:
     layout, trace, code = scene.layout, scene.run.trace, scene.code
-    wires, painter = trace.wires, scene.painter
+    wires, painter = trace.wires, scene.graph.painter
     error = None if scene.view.hide else trace.error
     return {
         "decoder": scene.run.title,
@@ -108,7 +108,7 @@ class Window:
             "beliefs": self._column(np.round(moment.beliefs[layout.qubits] * 65535), "u2"),
             "estimate": self._column(moment.estimate[layout.qubits], "u1"),
             "frustrated": self._column(moment.frustrated[layout.checks], "u1"),
-            "messages": self._column(moment.messages[scene.painter.stroke_wires]),
+            "messages": self._column(moment.messages[scene.graph.painter.stroke_wires]),
         }
 
     def _marks(self, marks: Marks) -> dict[str, Any]:

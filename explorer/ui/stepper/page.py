@@ -109,12 +109,11 @@ class StepperPage(Page):
             yield from self._attempt("syndrome", draft, lambda: store.show(wanted, view))
 
     def on_view(self, intent: Intent) -> Iterator[Update]:
-        field, value, store = str(intent["field"]), str(intent.get("value", "")).strip(), self.store
+        """Sets the key `field`. With no field, the value is a query of several keys."""
+        field, value, store = str(intent.get("field", "")), str(intent.get("value", "")).strip(), self.store
 
         def change() -> None:
-            given = dict(store.view.pairs()) | {field: value}
-            if field == "around":
-                given["graph"] = "focus"
+            given = dict(store.view.pairs()) | ({field: value} if field else dict(parse_query(value)))
             if field == "select" and store.view.panel in ("why", "exact"):
                 given["panel"] = "explain"
             store.show(store.case, read_view({key: text for key, text in given.items() if text}))

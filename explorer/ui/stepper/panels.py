@@ -13,7 +13,7 @@ from explorer.codes import paulis
 from explorer.codes.catalogue import CATALOGUE, catalogue_name
 from explorer.codes.noise import NAMED_NOISE, channel, noise_ratios
 from explorer.engine.graphs import graphs_for
-from explorer.scene.layout.layouts import can_draw_whole
+from explorer.scene.graph_view import graph_views
 from explorer.scene.playback import strides
 from explorer.scene.scene import Scene
 from explorer.strategies.registry import STRATEGIES
@@ -66,17 +66,14 @@ def setup(store: Store, problem: Problem | None) -> Markup:
 
 
 def toolbar(store: Store) -> Markup:
-    scene, code = store.scene, store.case.code
-    pictures = (picture for after in store.run.moments.pictures.values() for _, picture in after)
+    run, view, graph = store.run, store.view, store.scene.graph
+    pictures = (picture for after in run.moments.pictures.values() for _, picture in after)
     return render(
         "toolbar",
-        scene=scene,
-        view=store.view,
-        code=code,
-        whole=can_draw_whole(code),
-        two_kinds=scene.has_two_kinds_of_check,
+        graph=graph,
+        graphs=[kind for kind in graph_views().values() if kind is type(graph) or kind.offered(run, view)],
+        view=view,
         weighted=any(picture.pseudocodeword for picture in pictures),
-        covered=not store.view.compare and can_draw_whole(code) and store.run.cover is not None,
         knows_error=store.case.error is not None,
     )
 

@@ -1,0 +1,112 @@
+"""A way to draw a run. Each file in `views/` holds one, and defining it is all that it takes to offer it."""
+
+import pkgutil
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from typing import ClassVar
+
+from markupsafe import Markup
+
+from explorer.scene import views
+from explorer.scene.drawing import Marks
+from explorer.scene.graph_marks import GraphPainter
+from explorer.scene.layout.layouts import Layout
+from explorer.scene.moments import Moment
+from explorer.scene.run import Run
+from explorer.scene.text.explaining import Explanation
+from explorer.scene.text.legend import Legend
+from explorer.scene.text.narration import narrate
+from explorer.scene.view import Selection, View, read_selections
+from explorer.support.caching import cached_property
+
+_DEFINED: dict[str, type["GraphView"]] = {}
+
+
+@dataclass(frozen=True)
+class Switch:
+    """A choice among the values of one of the link's keys."""
+
+    key: str
+    label: str
+    choices: dict[str, str]
+    """The words for each value."""
+    value: str
+
+
+@dataclass(frozen=True)
+class Chip:
+    """A button that changes some of the link's keys. With no `changes`, it is only a note."""
+
+    words: str
+    changes: dict[str, str]
+    hint: str = ""
+
+
+class GraphView:
+    name: ClassVar[str]
+    """In links, as `graph=NAME`."""
+    title: ClassVar[str]
+    """In the menu."""
+    rank: ClassVar[int] = 100
+    """Its place in the menu. A run opens in the first view that applies."""
+
+    def __init_subclass__(cls) -> None:
+        if "name" in vars(cls):
+            _DEFINED[cls.name] = cls
+
+    def __init__(self, run: Run, view: View, layout: Layout | None = None) -> None:
+        """A second view of the same code may borrow the first one's `layout`."""
+        self.run, self.view, self.code = run, view, run.case.code
+        self.chosen = Selection.read(view.select, self.code) if view.select else None
+        self.marked = read_selections(view.mark, self.code)
+        self.layout = layout or self.lay_out()
+
+    @classmethod
+    def applies(cls, run: Run, view: View) -> bool:
+        """Whether it can draw this run."""
+        return True
+
+    @classmethod
+    def offered(cls, run: Run, view: View) -> bool:
+        """Whether it is worth a place in the menu."""
+        return cls.applies(run, view)
+
+    def lay_out(self) -> Layout:
+        raise NotImplementedError
+
+    def marks(self, moment: Moment, explanations: list[Explanation] | None) -> list[Marks]:
+        """`explanations` is None where nothing is selected, as in a second pane or a thumbnail."""
+        raise NotImplementedError
+
+    def legend(self, moment: Moment, explanations: list[Explanation] | None) -> Legend:
+        return ()
+
+    def sentence(self, moment: Moment) -> Markup:
+        return narrate(self.run.case, moment, hide_error=self.view.hide)
+
+    def controls(self) -> list[Switch | Chip]:
+        return []
+
+    @cached_property
+    def painter(self) -> GraphPainter:
+        return GraphPainter(self.layout, self.run.trace.wires, self.run.trace.syndrome)
+
+
+def graph_views() -> dict[str, type[GraphView]]:
+    """By name, in the menu's order."""
+    _import_views()
+    return dict(sorted(_DEFINED.items(), key=lambda item: item[1].rank))
+
+
+def graph_view_for(run: Run, view: View) -> type[GraphView]:
+    """The one that the link names, if it applies."""
+    known = graph_views()
+    wanted = [known[view.graph]] if view.graph in known else []
+    return next(kind for kind in (*wanted, *known.values()) if kind.applies(run, view))
+
+
+@cache
+def _import_views() -> None:
+    for module in pkgutil.iter_modules(views.__path__):
+        import_module(f"{views.__name__}.{module.name}")
