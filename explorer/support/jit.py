@@ -1,9 +1,12 @@
 """How the project's numba functions are compiled."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numba
+
+from explorer.support.kernel_cache import KernelCache
 
 
 def compiled(function: Callable[..., Any]) -> Any:
@@ -11,10 +14,10 @@ def compiled(function: Callable[..., Any]) -> Any:
 
     `fastmath` stays off everywhere: it would let a shot's result depend on its lane.
     """
-    try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # Neither the install nor the user's cache folder is writable.
-        return numba.njit(nogil=True, error_model="numpy")(function)
+    kernel: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError):  # Neither the install nor the user's cache folder is writable.
+        kernel._cache = KernelCache(function)  # Where `cache=True` would put numba's own.
+    return kernel
 
 
 def inlined(function: Callable[..., Any]) -> Any:
