@@ -12,8 +12,9 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
+from urllib.parse import urlsplit
 
-from explorer.errors import InputError
+from explorer.errors import InputError, quote
 from explorer.ui.common import preloading
 from explorer.ui.limits import CLASS_VARIABLE, current_limits
 
@@ -21,13 +22,19 @@ Pages = Mapping[str, Callable[[], Any]]
 USUAL_PORT = 5006
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _EVERYWHERE = ("0.0.0.0", "::")
+_DEFAULT_PORTS = {"http": 80, "https": 443}
 PAGES = {"/": "stepper.page.StepperPage", "/lessons": "lessons.LessonsPage", "/lab": "lab.LabPage"}
 
 
-def serve(address: str, port: int | None, *, open_browser: bool, pages: Pages | None = None) -> None:
-    """Serve until Ctrl-C. `pages` replace the usual ones."""
+def serve(
+    address: str, port: int | None, *, open_browser: bool, pages: Pages | None = None, public_url: str | None = None
+) -> None:
+    """Serve until Ctrl-C. `pages` replace the usual ones. `public_url` is where a proxy offers them to a class."""
+    origins = [] if public_url is None else [_origin(public_url)]
+    if public_url or address not in _LOOPBACK:
+        os.environ.setdefault(CLASS_VARIABLE, "1")
     preloading.start()
-    server = _make_server(address, port, pages or {})
+    server = _make_server(address, port, pages or {}, origins)
     server.start()
     # Bokeh writes a message in three pieces, and Nagle's algorithm would hold the last back for 40 ms.
     for listener in getattr(server._http, "_sockets", {}).values():
@@ -35,28 +42,29 @@ def serve(address: str, port: int | None, *, open_browser: bool, pages: Pages | 
     gc.freeze()  # Bokeh collects garbage whenever a visitor leaves, and need not search the libraries each time.
     link = _page_address(address, server.port)
     print(f"Tanner Explorer is at {link}  (Ctrl-C stops it)", flush=True)
-    if address not in _LOOPBACK:
-        _invite(link)
+    if public_url:
+        link = f"{public_url.rstrip('/')}/"
+        _invite(link, f"Students can open {link} or scan this:")
+    elif address not in _LOOPBACK:
+        _invite(link, "Students on this network can open that link, or scan this:")
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
     with suppress(KeyboardInterrupt):
         server.io_loop.start()
 
 
-def _invite(link: str) -> None:
+def _invite(link: str, words: str) -> None:
     import segno
 
-    print("Students on this network can open that link, or scan this:")
+    print(words)
     segno.make(link, micro=False).terminal(compact="utf" in (sys.stdout.encoding or "").lower(), border=2)
     sys.stdout.flush()
 
 
-def _make_server(address: str, port: int | None, pages: Pages) -> Any:
+def _make_server(address: str, port: int | None, pages: Pages, origins: list[str]) -> Any:
     """A Bokeh server, bound but not started. Without a `port`, the usual one, or any free one if that is taken."""
     from panel.io.server import get_server
 
-    if address not in _LOOPBACK:
-        os.environ.setdefault(CLASS_VARIABLE, "1")
     # Visitors' work runs in threads, and a short turn keeps one's long run from delaying another's click.
     sys.setswitchinterval(0.001)
     for name in ("views.ws", "contexts"):
@@ -68,7 +76,7 @@ def _make_server(address: str, port: int | None, pages: Pages) -> Any:
         apps,
         port=port,
         address=address,
-        websocket_origin=[f"{host}:{port}" for host in _host_names(address)],
+        websocket_origin=[f"{host}:{port}" for host in _host_names(address)] + origins,
         show=False,
         start=False,
         verbose=False,
@@ -117,6 +125,16 @@ def _free_port(address: str, port: int | None) -> int:
     if failure.errno == errno.EADDRINUSE:
         raise InputError(f"Port {port} is taken. Choose another, or leave --port out to get a free one.")
     raise InputError(f"Cannot listen on {address}: {failure.strerror}. Give one of this computer's own addresses.")
+
+
+def _origin(public_url: str) -> str:
+    """The host, and any port, that browsers name when they come through the proxy."""
+    with suppress(ValueError):
+        parts = urlsplit(public_url)
+        if parts.scheme in _DEFAULT_PORTS and parts.hostname and ":" not in parts.hostname and not parts.query:
+            usual = parts.port in (None, _DEFAULT_PORTS[parts.scheme])
+            return parts.hostname if usual else f"{parts.hostname}:{parts.port}"
+    raise InputError(f"--public-url is a whole link, like https://example.edu/tanner/, not {quote(public_url)}.")
 
 
 def _host_names(address: str) -> list[str]:
