@@ -11,7 +11,8 @@ from bokeh.io.doc import patch_curdoc
 from explorer import Case
 from explorer.render import canvas, iteration_plots
 from explorer.scene.run import Run
-from explorer.ui.common.bridge import Bridge, Page
+from explorer.ui.common.bridge import Bridge
+from explorer.ui.common.page import Page
 from explorer.ui.lab import plots as lab_charts
 
 PLOTS = [canvas.canvas_item, iteration_plots.chart_item, lab_charts.plot_items]

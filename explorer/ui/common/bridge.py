@@ -2,10 +2,7 @@
 
 import asyncio
 import ctypes
-import json
-import logging
 from collections import deque
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from functools import partial
@@ -17,56 +14,26 @@ from bokeh.server.tornado import DEFAULT_WEBSOCKET_MAX_MESSAGE_SIZE_BYTES
 from panel.custom import JSComponent
 from panel.models.esm import ESMEvent
 
-from explorer.errors import InputError, quote
 from explorer.ui.common import preloading, priority
+from explorer.ui.common.page import Page
+from explorer.ui.common.protocol import Intent, Update, read_intent, update_text
 from explorer.ui.common.shell import install_shell
 
-Update = dict[str, Any]
-"""For the browser. Its keys are listed in static/app.js."""
-
 _MOST_WAITING = 64
-_log = logging.getLogger(__name__)
-
-
-class Page:
-    """One visitor's page. A method `on_NAME(self, intent)` answers the intent NAME, by yielding updates.
-
-    They run one at a time in the visitor's own thread, so a slow one holds up nobody else.
-    """
-
-    name: str
-    """Of its template and of its script."""
-    title: str
-    doing = ""
-    """What a slow intent has reached, for the visitor who is waiting."""
-
-    def push(self, update: Update) -> None:
-        """Send an update from any thread. The bridge supplies this."""
-
-    def superseded(self) -> bool:
-        """Whether the visitor is waiting for a newer intent than the one in hand. The bridge supplies this."""
-        return False
-
-    def handle(self, intent: dict[str, Any]) -> Iterator[Update]:
-        method = getattr(self, f"on_{intent.get('name')}", None)
-        if method is None:
-            raise InputError(f"This page has no control {quote(intent.get('name'))}. Reload it.")
-        yield from method(intent)
-
-    def close(self) -> None:
-        """The visitor has left."""
 
 
 class Bridge(JSComponent):
+    """Each visitor's intents run in a thread of their own, so a slow one holds up nobody else."""
+
     _esm = "export function render({ model }) { window.tannerModel.resolve(model) }"
 
     def __init__(self, page: Page, document: Document, loop: asyncio.AbstractEventLoop) -> None:
         super().__init__(width=0, height=0, margin=0)
         self._page, self._document, self._loop = page, document, loop
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="visitor")
-        self._waiting: deque[dict[str, Any]] = deque()
+        self._waiting: deque[Intent] = deque()
         self._connected = self._closed = False
-        vars(page).update(push=self._push, superseded=self._superseded)
+        page.push, page.superseded = self._push, self._superseded
 
     def close(self, session_context: object) -> None:
         self._closed = True
@@ -81,8 +48,8 @@ class Bridge(JSComponent):
             session.request_expiration()
 
     def _handle_msg(self, data: Any) -> None:
-        intent, self._connected = json.loads(data), True
-        if intent.get("name") == "status":
+        intent, self._connected = read_intent(data), True
+        if intent["name"] == "status":
             self._push({"waiting": self._page.doing or preloading.waiting_for()})
         elif len(self._waiting) >= _MOST_WAITING:
             self._push({"notice": "The server is still busy with this page.", "done": intent.get("id")})
@@ -90,29 +57,20 @@ class Bridge(JSComponent):
             self._waiting.append(intent)
             self._worker.submit(self._work, intent)
 
-    def _work(self, intent: dict[str, Any]) -> None:
-        closing: Update = {"done": intent.get("id")}
-        try:
-            with nullcontext() if intent.get("quiet") else priority.urgent():
-                for update in self._page.handle(intent):
-                    self._push({**update, "answers": intent.get("id")})
-                    if self._closed:
-                        break
-        except InputError as error:
-            closing["notice"] = str(error)
-        except Exception as error:
-            _log.exception("The page could not answer %s", quote(intent.get("name")))
-            closing["notice"] = f"Something went wrong ({type(error).__name__}). The server’s terminal has the details."
-        self._page.doing = ""
+    def _work(self, intent: Intent) -> None:
+        with nullcontext() if intent.get("quiet") else priority.urgent():
+            for update in self._page.answer(intent):
+                self._push(update)
+                if self._closed:
+                    break
         self._waiting.popleft()
-        self._push(closing)
 
     def _superseded(self) -> bool:
         return self._closed or any(not intent.get("quiet") for intent in list(self._waiting)[1:])
 
     def _push(self, update: Update) -> None:
         if not self._closed:
-            self._loop.call_soon_threadsafe(self._schedule, json.dumps(update, separators=(",", ":")))
+            self._loop.call_soon_threadsafe(self._schedule, update_text(update))
 
     def _schedule(self, text: str) -> None:
         """On the server's thread only: this changes the current document, which in Bokeh 3.9 all threads share."""

@@ -1,9 +1,9 @@
 """A code too large for a link stays in the visitor's own browser, and the link names it by its fingerprint."""
 
 import base64
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any
 
 from explorer.cases.case import Case
 from explorer.cases.links import TooLargeForLink, write_query
@@ -11,6 +11,7 @@ from explorer.codes.catalogue import catalogue_name
 from explorer.codes.code import Code
 from explorer.errors import InputError
 from explorer.formats import code_bytes, read_uploads
+from explorer.ui.common.protocol import File, KeptCode
 from explorer.ui.limits import PageLimits
 
 KEPT_KEY = "kept"
@@ -48,12 +49,12 @@ def _own_code_pair(code: Code, _identity: int) -> tuple[str, str]:
         return KEPT_KEY, kept_name(code)
 
 
-def to_keep(code: Code) -> dict[str, str]:
+def to_keep(code: Code) -> KeptCode:
     """For an update's `keep`. The browser sends it back as the `kept` of the intent that opens such a link."""
     return {"key": kept_name(code), "name": code.name, "data": base64.b64encode(code_bytes(code, "npz")).decode()}
 
 
-def kept_code(key: str, kept: Any, limits: PageLimits) -> Code:
+def kept_code(key: str, kept: KeptCode | None, limits: PageLimits) -> Code:
     if not kept:
         raise InputError(
             "This link’s code is too large for a link, so only the browser that opened its file has it. "
@@ -65,7 +66,7 @@ def kept_code(key: str, kept: Any, limits: PageLimits) -> Code:
     return code
 
 
-def decode_files(files: Any, limits: PageLimits) -> list[tuple[str, bytes]]:
+def decode_files(files: Sequence[File], limits: PageLimits) -> list[tuple[str, bytes]]:
     """Files as the browser sends them: each a `name` and base-64 `data`."""
     limits.check_upload(sum(len(file["data"].rstrip("=")) * 3 // 4 for file in files))
     return [(str(file["name"])[:120], base64.b64decode(file["data"])) for file in files]

@@ -8,6 +8,7 @@ from typing import Any
 
 from bokeh.core.templates import get_env
 from bokeh.document import Document
+from bokeh.util.paths import static_path
 from markupsafe import Markup
 
 from explorer.render.canvas import canvas_item
@@ -49,6 +50,13 @@ def head(script: str) -> Markup:
         settings=script_json({"themes": THEMES, "canvas": canvas_item()}),
         script=script,
     )
+
+
+@cache
+def bokeh_script() -> Markup:
+    """For a page that no Bokeh server sends."""
+    source = (static_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8")
+    return Markup("<script>{}</script>").format(Markup(source))
 
 
 def script_json(value: Any) -> Markup:

@@ -1,7 +1,6 @@
 """Codes and cases that a visitor drops, picks or pastes."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 from markupsafe import Markup
 
@@ -11,6 +10,7 @@ from explorer.codes.code import Code, NotCommutingError
 from explorer.errors import InputError
 from explorer.formats import READINGS, read_uploads, upload_readings
 from explorer.ui.common.browser_storage import decode_files
+from explorer.ui.common.protocol import Intent
 from explorer.ui.common.templating import render
 from explorer.ui.limits import PageLimits
 
@@ -24,7 +24,7 @@ class Upload:
     transpose: bool = False
     reading: str | None = None
 
-    def after(self, intent: dict[str, Any], limits: PageLimits) -> "Upload":
+    def after(self, intent: Intent, limits: PageLimits) -> "Upload":
         """New files, pasted text, or the same files read another way."""
         if "files" in intent:
             return Upload(tuple(decode_files(intent["files"], limits)))

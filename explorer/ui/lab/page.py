@@ -5,7 +5,7 @@ import logging
 import secrets
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from explorer.cases.case import Case
 from explorer.cases.links import query_text
@@ -13,8 +13,9 @@ from explorer.codes.outcomes import FAILURES
 from explorer.errors import InputError, unknown
 from explorer.support.options import read_number
 from explorer.sweeps.points import Point
-from explorer.ui.common.bridge import Page, Update
 from explorer.ui.common.browser_storage import KEPT_KEY, code_pair, decode_files, kept_code, kept_name, to_keep
+from explorer.ui.common.page import Page
+from explorer.ui.common.protocol import History, Intent, Update
 from explorer.ui.common.uploads import Upload
 from explorer.ui.lab import panels
 from explorer.ui.lab.chart_data import MEASURES
@@ -28,7 +29,6 @@ from explorer.ui.lab.study import Errand, Study
 from explorer.ui.stepper.panels import Problem
 from explorer.ui.stepper.store import parse_query
 
-Intent = dict[str, Any]
 _REFRESH_SECONDS = 0.2
 _KEPT_STUDIES = 8
 _CHOICES = {"measure": MEASURES, "scale": ("log", "linear"), "tab": ("failures", "groups")}
@@ -42,6 +42,7 @@ class LabPage(Page):
     title = "Lab · Tanner Explorer"
 
     def __init__(self, limits: LabLimits | None = None, pool: Pool = POOL, shelf: Shelf = SHELF) -> None:
+        super().__init__()
         self.limits, self._pool, self._shelf = limits or lab_limits(), pool, shelf
         self._own = work = Work(Results(read_plan(parse_query(STARTERS[0][2])), self.limits, pool))
         self.results, self.showing, self._studies, self._lock = work.results, work.showing, work.studies, work.lock
@@ -72,7 +73,7 @@ class LabPage(Page):
                 self._refresh("replace" if intent["name"] == "open" else "push")
             if not self.results.empty:
                 self._shelf.put(self._key, self._own, self.limits.shelved)
-                updates.append(self._changed({"recall": self._key}))
+                updates.append(self._news({"recall": self._key}))
         yield from filter(None, updates)
 
     def close(self) -> None:
@@ -304,7 +305,7 @@ class LabPage(Page):
                     self._end_work()
                     self._fail(error)
                     self._sent.clear()  # Some of it may never have left.
-                    self.push({"notice": self._notice, "working": False})
+                    self.push({"notice": self._notice or "", "working": False})
 
         after(seconds, guarded)
 
@@ -314,7 +315,7 @@ class LabPage(Page):
             self._refresh_due = True
             self._later(_REFRESH_SECONDS, self._refresh)
 
-    def _refresh(self, history: str = "replace") -> None:
+    def _refresh(self, history: History = "replace") -> None:
         with self._lock:
             self._refresh_due = False
             if self._closed:
@@ -324,17 +325,21 @@ class LabPage(Page):
             self._work()
             state = (self.results, self.point, self.study, self.showing, self.limits)
             update: Update = {"regions": self._changed(panels.regions(*state))}
-            update |= self._changed(panels.plot_data(self.results, self.study, self.showing))
-            update |= self._changed({"working": running or self._turn is not None})
+            update |= self._news(panels.plot_data(self.results, self.study, self.showing))
+            update |= self._news({"working": running or self._turn is not None})
             # A link that failed stays in the address bar, where it can be mended.
-            if link := self._changed({"link": "" if self._link_is_bad else query_text(self.results.plan.pairs())}):
-                update |= link | {"history": "none" if self._link_is_bad else history}
+            if link := self._news({"link": "" if self._link_is_bad else query_text(self.results.plan.pairs())}):
+                update |= link
+                update["history"] = "none" if self._link_is_bad else history
             if self._notice is not None:
                 update["notice"], self._notice = self._notice, None
             code = self.study.code if self.study else self.results.sweep.code
             if code_pair(code)[0] == KEPT_KEY and self._changed({"kept": code}):
                 update["keep"] = to_keep(code)
             self.push(update)
+
+    def _news(self, update: Update) -> Update:
+        return cast(Update, self._changed(dict(update)))
 
     def _changed(self, parts: dict[str, Any]) -> dict[str, Any]:
         fresh = {name: part for name, part in parts.items() if name not in self._sent or self._sent[name] != part}

@@ -16,6 +16,7 @@ from explorer.scene import thumbnails
 from explorer.support.options import write_value
 from explorer.sweeps.points import Point, Task
 from explorer.ui.common.browser_storage import code_pair
+from explorer.ui.common.protocol import Update
 from explorer.ui.common.templating import render
 from explorer.ui.lab import chart_data
 from explorer.ui.lab.chart_data import Axis, Curves, Histogram
@@ -96,7 +97,7 @@ def regions(
     }
 
 
-def plot_data(results: Results, study: Study | None, showing: Showing) -> dict[str, Any]:
+def plot_data(results: Results, study: Study | None, showing: Showing) -> Update:
     """For each plot, its axes and the columns of each of its renderers."""
     weights = _histogram_data(histogram_on_show(study)) if study and study.weights else None
     return {"curves": _curves_data(curves_on_show(results, showing)), "weights": weights}

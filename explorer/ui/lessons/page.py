@@ -13,12 +13,12 @@ from explorer.cases.links import query_text
 from explorer.codes.code import Code
 from explorer.errors import InputError, quote, unknown
 from explorer.scene.view import POSITION_KEYS, read_position
-from explorer.ui.common.bridge import Update
+from explorer.ui.common.protocol import History, Intent, Update
 from explorer.ui.common.templating import render
 from explorer.ui.lessons.course import Course, current_course
 from explorer.ui.lessons.slides import PLACE_KEYS, SHOWN, Place
 from explorer.ui.lessons.stages import BP_OPTIONS, END, SETUP_CONTROLS
-from explorer.ui.stepper.page import Intent, StepperPage
+from explorer.ui.stepper.page import StepperPage
 from explorer.ui.stepper.store import parse_query, read_link
 
 _WITHOUT_A_SLIDE = ("open", "thumbnail", "chart", "frames")
@@ -112,7 +112,7 @@ class LessonsPage(StepperPage):
         data = lesson_html(lesson, self.store.limits).encode()
         yield {"download": {"name": f"{lesson.name}.html", "data": base64.b64encode(data).decode()}}
 
-    def updates(self, *, history: str = "push", notice: str | None = None) -> Iterator[Update]:
+    def updates(self, *, history: History = "push", notice: str | None = None) -> Iterator[Update]:
         """The slide travels with the graph, or the timeline would give a prediction away for a moment."""
         updates = super().updates(history=history, notice=notice)
         title = f"{self.place.slide.title} · {self.place.lesson.title}"

@@ -5,12 +5,8 @@ import gzip
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from os import PathLike
 from typing import Any
-
-from bokeh.util.paths import static_path
-from markupsafe import Markup
 
 from explorer.cases.case import Case
 from explorer.errors import InputError
@@ -20,7 +16,7 @@ from explorer.scene.playback import Playback, strides
 from explorer.scene.run import Run
 from explorer.scene.scene import Scene
 from explorer.scene.view import Position, View
-from explorer.ui.common.shell import head
+from explorer.ui.common.shell import bokeh_script, head
 from explorer.ui.common.templating import render
 from explorer.ui.limits import ALONE
 from explorer.ui.stepper import frames
@@ -55,8 +51,8 @@ def standalone_html(
 ) -> str:
     bundle = {"chart": chart_item(), "parts": [_part(part, most_frames) for part in parts]}
     packed = base64.b64encode(gzip.compress(json.dumps(bundle, separators=(",", ":")).encode(), 6, mtime=0)).decode()
-    values = {"title": f"{title} · Tanner Explorer", "head": head(script), "bokeh": _bokeh(), "bundle": packed}
-    return str(render("standalone", page=page, standalone=True, **values))
+    values = {"title": f"{title} · Tanner Explorer", "head": head(script), "bundle": packed}
+    return str(render("standalone", page=page, standalone=True, bokeh=bokeh_script(), **values))
 
 
 def check_length(playback: Playback, most_frames: int) -> None:
@@ -91,10 +87,3 @@ def _part(part: Part, most_frames: int) -> dict[str, Any]:
             "html": render("stride", strides=reasons, by=by),
         }
     return {"html": part.html, "analysis": part.analysis, "by": part.playback.by, "strides": offered}
-
-
-@cache
-def _bokeh() -> Markup:
-    return Markup("<script>{}</script>").format(
-        Markup((static_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8"))
-    )

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from markupsafe import Markup
 
@@ -18,15 +17,15 @@ from explorer.errors import InputError
 from explorer.scene.view import Position, Selection, View, read_position, read_view
 from explorer.support.options import read_number
 from explorer.ui.common import priority
-from explorer.ui.common.bridge import Page, Update
 from explorer.ui.common.browser_storage import KEPT_KEY, kept_code, kept_name, to_keep
+from explorer.ui.common.page import Page
+from explorer.ui.common.protocol import History, Intent, Update
 from explorer.ui.common.uploads import Upload
 from explorer.ui.limits import current_limits
 from explorer.ui.stepper import edits, frames, panels
 from explorer.ui.stepper.panels import Problem
 from explorer.ui.stepper.store import Store, parse_query
 
-Intent = dict[str, Any]
 _END = Position(10**9)
 
 
@@ -36,6 +35,7 @@ class StepperPage(Page):
 
     def __init__(self, first: tuple[Case, View, Position] | None = None) -> None:
         """`first` is what a link with no case opens, if not the first preset."""
+        super().__init__()
         self._first = first
         self.store = Store(limits=current_limits())
         self.problem: Problem | None = None
@@ -121,7 +121,7 @@ class StepperPage(Page):
                 evidence = store.run.diagnosis.steps
                 store.position = Position(evidence[-1]) if store.run.diagnosis.kind == "broken-tie" else _END
 
-        history = "push" if field == "compare" else "replace"
+        history: History = "push" if field == "compare" else "replace"
         yield from self._attempt(field, value, change, history=history, keeping=self._draft)
 
     def on_move(self, intent: Intent) -> Iterator[Update]:
@@ -191,7 +191,7 @@ class StepperPage(Page):
         name, data = download(intent["value"], store.playback, store.position, store.limits, intent["theme"], report)
         yield {"download": {"name": name, "data": base64.b64encode(data).decode()}}
 
-    def updates(self, *, history: str = "push", notice: str | None = None) -> Iterator[Update]:
+    def updates(self, *, history: History = "push", notice: str | None = None) -> Iterator[Update]:
         """The graph first, so that a click is answered at once, and then the panels and the chart."""
         store, playback = self.store, self.store.playback
         index, link = playback.index(store.position), self.link()
@@ -226,7 +226,12 @@ class StepperPage(Page):
         return True
 
     def _attempt(
-        self, field: str, typed: str, change: Callable[[], None], history: str = "push", keeping: Problem | None = None
+        self,
+        field: str,
+        typed: str,
+        change: Callable[[], None],
+        history: History = "push",
+        keeping: Problem | None = None,
     ) -> Iterator[Update]:
         try:
             change()
@@ -238,11 +243,7 @@ class StepperPage(Page):
             yield from self.updates(history=history)
 
     def _show_case(self, case: Case) -> None:
-        store, view = self.store, self.store.view
-        if case.code is store.case.code:
-            store.show(case, replace(view, mark="") if self._draft else view)
-        else:  # Nothing that names a node carries over to another code.
-            store.show(case, View(by=view.by, show=view.show, hide=view.hide), Position())
+        self.store.show_case(case, replace(self.store.view, mark="") if self._draft else self.store.view)
 
     def _go_to_first_intervention(self) -> None:
         events = self.store.run.trace._events

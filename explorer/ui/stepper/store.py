@@ -59,6 +59,17 @@ class Store(param.Parameterized):
         position = playback.position(playback.index(position or self.position))
         self.param.update(playback=playback, position=position, generation=self.generation + 1)
 
+    def show_case(self, case: Case, view: View) -> None:
+        """Nothing that names a node carries over to another code."""
+        if case.code is self.case.code:
+            self.show(case, view)
+        else:
+            self.show(case, View(by=view.by, show=view.show, hide=view.hide), Position())
+
+    def follow(self, other: "Store") -> None:
+        """Show what `other` shows, with no decoding."""
+        self.param.update(playback=other.playback, position=other.position, generation=self.generation + 1)
+
     def link(self) -> str:
         """The query of the case and the view. The browser adds the position."""
         return query_text([*case_pairs(self.case), *self.view.pairs()])

@@ -1,6 +1,4 @@
-// What every page shares. Controls with a data-intent send it, and the server answers with updates that may hold:
-//   regions: {id: html}    link, history: push | replace | none    notice    toast    dialog: id
-//   download: {name, data}    keep: {key, name, data}    and whatever the page's own script listens for.
+// What every page shares. Controls with a data-intent send it, and Python answers with updates.
 
 import { onUpdate, send } from "tanner/connection";
 import { morph } from "tanner/morph";
@@ -10,8 +8,13 @@ export const element = (id) => document.getElementById(id);
 export const palette = () => settings.themes[document.documentElement.dataset.theme];
 export const standalone = element("app").classList.contains("standalone");
 export const actions = { theme: switchTheme, copy: copyLink, dismiss: () => notify("") };
-// A page may add to every intent, and to the end of its link.
-export const hooks = { intent: () => ({}), linkEnd: () => "" };
+// A page may add to every intent and to the end of its link. One in a frame has no address bar, and keeps its link elsewhere.
+export const hooks = {
+  intent: () => ({}),
+  linkEnd: () => "",
+  address: () => location.search,
+  writeAddress: (how, query) => history[`${how}State`](null, "", query),
+};
 
 const MOST_UPLOAD_BYTES = Number(element("files")?.dataset.most ?? Infinity);
 let link = null;
@@ -60,9 +63,9 @@ function writeLink(how = "replace") {
   clearTimeout(linkTimer);
   if (link === null || standalone) return;
   const query = `?${[link, hooks.linkEnd()].filter(Boolean).join("&")}`;
-  if (query === location.search) return;
+  if (query === hooks.address()) return;
   linkWrites.push(performance.now());
-  history[`${how}State`](null, "", query);
+  hooks.writeAddress(how, query);
 }
 
 export function applyLink(update) {

@@ -39,15 +39,15 @@ export function answerWith(handler) {
 window.tannerModel.promise.then(({ model }) => {
   model.on("msg:custom", (text) => receive(JSON.parse(text)));
   model.document.on_event("connection_lost", waitForServer);
-  answerWith((intent) => sendOver(model, intent));
+  answerWith((intent) => sendOver((text) => model.send_msg(text), intent));
 });
 
 // The server would close the socket on a message past its limit, and the page would be lost.
-function sendOver(model, intent) {
+export function sendOver(post, intent) {
   const text = JSON.stringify(intent);
   const most = Number(document.body.dataset.messageBytes);
   // Bokeh quotes the text once more, and wraps it.
-  if (new Blob([JSON.stringify(text)]).size + 1000 <= most) return model.send_msg(text);
+  if (new Blob([JSON.stringify(text)]).size + 1000 <= most) return post(text);
   const notice = `That is too large: this server takes up to ${most / 2 ** 21} MiB at a time. The command line takes more.`;
   queueMicrotask(() => receive({ notice, done: intent.id }));
 }

@@ -1,0 +1,53 @@
+"""A page as Python sees it, whatever carries its messages."""
+
+import logging
+from collections.abc import Callable, Iterator
+
+from explorer.errors import InputError, quote
+from explorer.ui.common.protocol import Intent, Update
+
+_log = logging.getLogger(__name__)
+
+
+class Page:
+    """One visitor's page. A method `on_NAME(self, intent)` answers the intent NAME, by yielding updates.
+
+    They run one at a time.
+    """
+
+    name: str
+    """Of its template and of its script."""
+    title: str
+    doing = ""
+    """What a slow intent has reached, for the visitor who is waiting."""
+
+    def __init__(self) -> None:
+        self.push: Callable[[Update], None] = lambda update: None
+        """Sends an update from any thread. The transport supplies this."""
+        self.superseded: Callable[[], bool] = lambda: False
+        """Whether the visitor is waiting for a newer intent than the one in hand. The transport supplies this."""
+
+    def answer(self, intent: Intent) -> Iterator[Update]:
+        """The updates, ending with one that says that the intent is done, and why if it failed."""
+        closing: Update = {"done": intent.get("id")}
+        try:
+            yield from self.handle(intent)
+        except InputError as error:
+            closing["notice"] = str(error)
+        except Exception as error:
+            _log.exception("The page could not answer %s", quote(intent["name"]))
+            closing["notice"] = self.failure_notice(error)
+        self.doing = ""
+        yield closing
+
+    def handle(self, intent: Intent) -> Iterator[Update]:
+        method = getattr(self, f"on_{intent['name']}", None)
+        if method is None:
+            raise InputError(f"This page has no control {quote(intent['name'])}. Reload it.")
+        yield from method(intent)
+
+    def failure_notice(self, error: Exception) -> str:
+        return f"Something went wrong ({type(error).__name__}). The server’s terminal has the details."
+
+    def close(self) -> None:
+        """The visitor has left."""

@@ -1,0 +1,91 @@
+"""What a browser and its page say to each other. static/protocol.js gives the scripts the same types."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, Literal, Required, TypedDict, cast
+
+from explorer.errors import InputError
+
+History = Literal["push", "replace", "none"]
+"""What an update's link does to the address bar."""
+
+
+class File(TypedDict):
+    name: str
+    data: str
+    """In base 64."""
+
+
+class KeptCode(File):
+    """A code that is too large for a link, as the browser stores it."""
+
+    key: str
+
+
+class Intent(TypedDict, total=False):
+    """What the visitor wants. The page's method `on_NAME` answers it."""
+
+    name: Required[str]
+    id: int
+    quiet: bool
+    """Nobody is waiting for the answer."""
+    field: str
+    value: str
+    at: str
+    """The position on show, as a link's query."""
+    generation: int
+    """Of the playback on show."""
+    theme: str
+    files: list[File]
+    kept: KeptCode | None
+
+
+class Update(TypedDict, total=False):
+    """A change to the tab. An intent is answered by any number of them, and the last holds `done`."""
+
+    regions: Mapping[str, str]
+    """HTML, by the id of the element that it fills."""
+    link: str
+    history: History
+    notice: str
+    """Stays until it is dismissed. An empty one clears the last."""
+    toast: str
+    waiting: str
+    """What a slow intent has reached."""
+    dialog: str
+    download: File
+    keep: KeptCode
+    done: int | None
+
+    # The stepper's.
+    play: dict[str, Any]
+    window: dict[str, Any]
+    chart: dict[str, Any]
+    lines: dict[str, Any]
+    refused: str
+
+    # The lessons'.
+    slide: str
+    title: str
+    thumbnail: dict[str, str]
+
+    # The lab's.
+    plots: dict[str, Any]
+    curves: dict[str, Any] | None
+    weights: dict[str, Any] | None
+    working: bool
+    recall: str
+
+
+def read_intent(text: str) -> Intent:
+    try:
+        intent = json.loads(text)
+    except (ValueError, TypeError, RecursionError):
+        intent = None
+    if not isinstance(intent, dict) or not isinstance(intent.get("name"), str):
+        raise InputError("The page sent a message that cannot be read. Reload it.")
+    return cast(Intent, intent)
+
+
+def update_text(update: Update) -> str:
+    return json.dumps(update, separators=(",", ":"))
