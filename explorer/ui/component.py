@@ -1,72 +1,160 @@
-"""The stepper from a script or a notebook."""
+"""The stepper as a Panel component, for notebooks, scripts and other people's apps."""
 
-import html
 import sys
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import panel as pn
+import param
+from panel.custom import PyComponent
+from panel.viewable import Layoutable
+from param.parameterized import resolve_ref, resolve_value
+
 from explorer.cases.case import Case
+from explorer.cases.links import query_text
 from explorer.errors import InputError, unknown
 from explorer.formats import CodeLike
 from explorer.formats.disk import write_file
-from explorer.scene.view import POSITION_KEYS, VIEW_KEYS, read_position, read_view
-from explorer.ui.limits import ALONE
+from explorer.scene.view import POSITION_KEYS, VIEW_KEYS, Position, View, read_position, read_view
+from explorer.ui.limits import current_limits
+from explorer.ui.stepper.embedded import Frames
+from explorer.ui.stepper.page import StepperPage
 from explorer.ui.stepper.store import Store, parse_query
 
 
-class Stepper:
-    """A case, ready to be looked at. As the last line of a notebook cell, it shows itself.
+class Stepper(PyComponent):
+    """The live stepper, as a Panel component. Put it in a layout, or on the last line of a notebook cell.
 
-    >>> Stepper("steane", syndrome="000111", p=0.05, view="step=1&select=q7")
-    <Stepper: steane, matched>
+    Args:
+        case: A `Case`, or a code to make one from.
+        view: A link's keys for the position and the view, such as "step=8&select=S2-q4".
+        **options: `Case`'s options, and Panel's for the layout, such as `height`. A widget may stand for the value of
+            any of `Case`'s, which then follows it.
 
-    Give a `Case`, or a code with `Case`'s options. `view` takes a link's keys for the position and the view.
+    `case` and `view` are parameters. They can be set and watched, and they follow what the reader does. A value that
+    is refused raises `InputError`, and leaves the last one in place.
+
+    >>> stepper = Stepper("steane", syndrome="000111", p=0.05, view="step=1&select=q7")
+    >>> stepper.case = stepper.case.replace(error="X1")
+    >>> stepper
+    <Stepper: steane, exact>
     """
 
+    case: Case = param.ClassSelector(class_=Case, instantiate=False, doc="What is decoded")  # type: ignore[assignment]
+    view: str = param.String(doc="The position in the run, and how it is shown, as a link's keys")  # type: ignore[assignment]
+
     def __init__(self, case: Case | CodeLike, *, view: str = "", **options: Any) -> None:
-        self.case = case.replace(**options) if isinstance(case, Case) else Case(case, **options)
-        given = dict(parse_query(view))
-        for key in given.keys() - {*POSITION_KEYS, *VIEW_KEYS}:
-            raise unknown("key in view", key, (*POSITION_KEYS, *VIEW_KEYS))
-        self._store = Store(limits=ALONE)
-        self._store.show(self.case, read_view(given), read_position(given))
+        layout = {key: options.pop(key) for key in options.keys() & set(Layoutable.param)}
+        if not layout.keys() & {"width", "sizing_mode"}:
+            layout["sizing_mode"] = "stretch_width"
+        followed = {key: value for key, value in options.items() if resolve_ref(value)}
+        options |= {key: resolve_value(value) for key, value in followed.items()}
+        case = case.replace(**options) if isinstance(case, Case) else Case(case, **options)
+        super().__init__(case=case, view=view, **layout)
+        self._store = Store(limits=current_limits())
+        self._store.show(case, *_read_view(view))
+        self._frames = Frames(self._store, self._report)
+        for key, source in followed.items():
+            pn.bind(partial(self._replace, key), source, watch=True)
+        self.param.watch(self._show, ["case", "view"])  # Before any watcher of the user's.
 
     def serve(self, *, port: int | None = None, open_browser: bool = True) -> None:
-        """Open the whole app on this case, on loopback, and serve it until Ctrl-C."""
+        """Open the whole app on this case, on loopback, and serve it until Ctrl-C.
+
+        Args:
+            port: By default 5006, or any free one if that is taken.
+            open_browser: Whether to open a tab.
+        """
         from explorer.ui.server import serve
-        from explorer.ui.stepper.page import StepperPage
 
         if _in_notebook():
             raise InputError("serve() would block this notebook. End a cell with the Stepper itself to see it.")
         first = (self.case, self._store.view, self._store.position)
         serve("127.0.0.1", port, open_browser=open_browser, pages={"/": lambda: StepperPage(first)})
 
-    def save(self, path: str | PathLike[str], *, of: str | None = None, theme: str = "light") -> None:
-        """Save the run as .html or .gif, or as .svg, .pdf or .png a picture `of` the frame, chart or timeline."""
-        kind = Path(path).suffix.lower().removeprefix(".")
-        write_file(path, self._export(f"{of or ('run' if kind in ('html', 'gif') else 'frame')}.{kind}", theme))
+    def save(self, path: str | PathLike[str], *, of: str | None = None, theme: str = "light") -> None:  # type: ignore[override]
+        """Save the run, or a picture of it.
 
-    def __repr__(self) -> str:
+        Args:
+            path: Ends in .html or .gif for the run, or in .svg, .pdf or .png for a picture.
+            of: What the picture shows: "frame" (the default), "chart" or "timeline".
+            theme: "light" or "dark".
+        """
+        from explorer.ui.stepper.downloads import download  # HoloViews is slow to import.
+
+        store, kind = self._store, Path(path).suffix.lower().removeprefix(".")
+        export = f"{of or ('run' if kind in ('html', 'gif') else 'frame')}.{kind}"
+        write_file(path, download(export, store.playback, store.position, store.limits, theme)[1])
+
+    def __panel__(self) -> Frames:
+        return self._frames
+
+    def __repr__(self, depth: int = 0) -> str:
         return f"<Stepper: {self.case.code.name}, {self._store.run.trace.outcome}>"
 
-    def _repr_html_(self) -> str:
-        """A frame keeps the page's styles and keys apart from the notebook's, and works in a saved notebook too."""
-        page = html.escape(self._export("run.html", "light").decode())
-        return f'<iframe title="Tanner Explorer" srcdoc="{page}" style="width:100%;height:700px;border:0"></iframe>'
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
+        if not pn.extension._loaded:  # Panel has no public way to ask.
+            pn.extension(inline=True)
+        return self._frames.cell_output(partial(super()._repr_mimebundle_, include, exclude))
 
-    def _export(self, export: str, theme: str) -> bytes:
-        from explorer.ui.stepper.downloads import download
+    def _replace(self, key: str, value: Any) -> None:
+        self.case = self.case.replace(**{key: value})
 
-        return download(export, self._store.playback, self._store.position, ALONE, theme)[1]
+    def _show(self, *events: param.parameterized.Event) -> None:
+        store = self._store
+        try:
+            if not isinstance(self.case, Case):
+                raise InputError(f"A stepper’s case must be a Case, not {self.case!r}.")
+            view, position = _read_view(self.view)
+            if (self.case, view, position) == (store.case, store.view, store.position):
+                return
+            if any(event.name == "view" for event in events):
+                store.show(self.case, view, position)
+            else:
+                store.show_case(self.case, view)
+        except Exception:
+            with param.discard_events(self):
+                self.param.update({event.name: event.old for event in events})
+            raise
+        self._frames.refresh()
+        self._report()
+
+    def _report(self) -> None:
+        """Bring the parameters into line with what is on show."""
+        store, changes = self._store, dict[str, Any]()
+        if self.case != store.case:
+            changes["case"] = store.case
+        if _read_view(self.view) != (store.view, store.position):
+            changes["view"] = query_text([*store.position.pairs(), *store.view.pairs()])
+        self.param.update(changes)
 
 
 def show(case: Case | CodeLike, *, view: str = "", **options: Any) -> Stepper:
-    """Open the stepper: from a script in the browser, until Ctrl-C; as the last line of a notebook cell, in place."""
+    """Open the stepper: from a script in the browser, until Ctrl-C; as the last line of a notebook cell, in place.
+
+    Args:
+        case: A `Case`, or a code to make one from.
+        view: A link's keys for the position and the view.
+        **options: As for `Stepper`.
+
+    Returns:
+        The stepper.
+
+    >>> show("five-qubit", error="IIIYI", p=0.1, view="step=2")  # doctest: +SKIP
+    """
     stepper = Stepper(case, view=view, **options)
     if not _in_notebook():
         stepper.serve()
     return stepper
+
+
+def _read_view(text: str) -> tuple[View, Position]:
+    given = dict(parse_query(text))
+    for key in given.keys() - {*POSITION_KEYS, *VIEW_KEYS}:
+        raise unknown("key in view", key, (*POSITION_KEYS, *VIEW_KEYS))
+    return read_view(given), read_position(given)
 
 
 def _in_notebook() -> bool:

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
@@ -58,7 +59,10 @@ class Server:
 
 @contextmanager
 def serving(*options, command=(sys.executable, "-m", "explorer", "serve", "--no-browser"), port=0, **popen):
-    """Runs `command`, which must print its address."""
+    """Runs `command`, which must print its address. The port "free" is for commands that cannot find one."""
+    if port == "free":
+        with socket.create_server(("127.0.0.1", 0)) as trial:
+            port = trial.getsockname()[1]
     with tempfile.TemporaryDirectory() as folder:
         words = [*command, *(() if port is None else ("--port", str(port))), *map(str, options)]
         with Path(folder, "output").open("w") as output, Path(folder, "errors").open("w") as errors:
@@ -89,12 +93,7 @@ class Visitor:
 
     def settle(self):
         """Wait until the server has answered everything that the visitor is waiting for, and the page is painted."""
-        self.page.wait_for_function(
-            """() => document.documentElement.dataset.busy === "false"
-                && document.documentElement.dataset.starved !== "true"
-                && (!document.querySelector("main:not([hidden]) .graph")
-                    || document.querySelector(".graph[data-drawn]"))"""
-        )
+        self.page.wait_for_function(_SETTLED)
         self.page.evaluate(_TWO_FRAMES_AND_THEIR_TIMERS)
         return self
 
@@ -154,6 +153,35 @@ class Visitor:
         if not request.url.startswith((self.url, "data:", "blob:", "about:")):
             self.faults.append(f"outside request: {request.url}")
 
+
+class Embedded:
+    """The stepper in a frame of another page."""
+
+    def __init__(self, page, iframe, live=True):
+        iframe.content_frame.locator("body.embedded" if live else "#app").wait_for()
+        self.page, self.iframe, self.frame = page, iframe, iframe.element_handle().content_frame()
+
+    def settle(self):
+        self.frame.wait_for_function(_SETTLED)
+        return self
+
+    def click(self, name):
+        self.frame.get_by_role("button", name=name, exact=True).click()
+        self.settle()
+
+    def flip(self, qubit):
+        x, y = self.frame.evaluate(_PLACE_OF, [qubit, 0])
+        self.iframe.click(position={"x": x, "y": y})
+        self.settle()
+
+    @property
+    def sentence(self):
+        return self.frame.locator("#sentence").inner_text()
+
+
+_SETTLED = """() => document.documentElement.dataset.busy === "false"
+  && document.documentElement.dataset.starved !== "true"
+  && (!document.querySelector("main:not([hidden]) .graph") || document.querySelector(".graph[data-drawn]"))"""
 
 _TWO_FRAMES_AND_THEIR_TIMERS = """async () => {
   await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(done))));

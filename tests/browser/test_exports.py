@@ -1,12 +1,9 @@
-"""Files that leave the page, and the stepper in a script or a notebook."""
+"""Files that leave the page, and the stepper in a script."""
 
 import io
 import subprocess
 import sys
 
-import nbformat
-import pytest
-from nbclient import NotebookClient
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -65,19 +62,3 @@ def test_one_call_opens_the_stepper_from_a_script(visitors, monkeypatch):
         visitor = visitors(server.url).open()
         assert visitor.sentence.startswith("Iteration 1.") and visitor.link["syndrome"] == "01"
         visitor.page.goto("about:blank")
-
-
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
-def test_a_notebook_cell_shows_the_stepper(visitors, tmp_path):
-    cell = "import explorer\nexplorer.show('ea-4-1-1', syndrome='1000', p=0.1, view='step=8')"
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell)])
-    NotebookClient(notebook, timeout=180).execute()
-    (output,) = (one for one in notebook.cells[0].outputs if one.output_type == "execute_result")
-    (tmp_path / "cell.html").write_text(f"<meta charset=utf-8>{output.data['text/html']}", encoding="utf-8")
-    page = visitors((tmp_path / "cell.html").as_uri(), offline=True).page
-    page.goto((tmp_path / "cell.html").as_uri())
-    inside = page.frame_locator("iframe")
-    expect(inside.locator("#sentence")).to_contain_text("IYII")
-    inside.get_by_role("button", name="Step forward").click()
-    expect(inside.locator("#sentence")).to_contain_text("ZYYI")
-    expect(inside.locator(".graph[data-drawn] canvas").first).to_be_visible()

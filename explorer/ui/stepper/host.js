@@ -1,0 +1,28 @@
+// Panel runs this wherever a Stepper is shown. The stepper lives in a frame, which keeps its styles and keys apart.
+// Until Python answers, the frame holds a recording, if there is one.
+
+export function render({ model, el }) {
+  const id = Math.random().toString(36).slice(2);
+  const frame = Object.assign(document.createElement("iframe"), { title: "Tanner Explorer", srcdoc: model.recording });
+  frame.style.cssText = model.frame_style;
+  frame.style.display = model.recording ? "block" : "none";
+  el.style.height = "100%";
+  el.append(frame);
+
+  const relay = ({ source, data }) => {
+    if (source === frame.contentWindow && data?.tanner) model.send_msg({ frame: id, intent: data.tanner });
+  };
+  addEventListener("message", relay);
+  model.on("remove", () => removeEventListener("message", relay));
+
+  model.on("msg:custom", ({ frame: to, html, update }) => {
+    if (to !== id) return;
+    if (update) return frame.contentWindow?.postMessage({ tanner: update }, "*");
+    frame.srcdoc = html;
+    frame.style.display = "block";
+    for (const recording of document.querySelectorAll(`[data-recording-of="${model.key}"]`)) recording.remove();
+  });
+  // A notebook opens its line to the kernel only after it has rendered.
+  const greet = () => model.send_msg({ frame: id });
+  setTimeout(greet);
+}
