@@ -66,14 +66,19 @@ def jupyterlab(folder):
         yield server
 
 
-def run_command(page, name):
-    page.evaluate("(name) => jupyterapp.commands.execute(name)", name)
+def with_no_kernel(visitors, path, outputs):
+    """The last of some outputs, after their scripts, as a notebook viewer shows them."""
+    shown = [output.data for output in outputs if "data" in output]
+    scripts = "".join(f"<script>{data.get('application/javascript', '')}</script>" for data in shown)
+    path.write_text(f"<meta charset=utf-8><body>{scripts}{shown[-1]['text/html']}", encoding="utf-8")
+    page = visitors(path.as_uri(), offline=True).page
+    page.goto(path.as_uri())
+    return Embedded(page, page.locator("iframe"), live=False).settle()
 
 
 def test_a_click_in_jupyterlab_reaches_the_next_cell_and_the_saved_notebook_steps_alone(visitors, tmp_path):
-    cells = [
-        cell.source for cell in nbformat.read(NOTEBOOKS / "your-own-rescue.ipynb", 4).cells if cell.cell_type == "code"
-    ]
+    shipped = nbformat.read(NOTEBOOKS / "your-own-rescue.ipynb", 4)
+    cells = [cell.source for cell in shipped.cells if cell.cell_type == "code"]
     cells = ["\n".join(cells[:3]), "print('Now', stepper.case.error, stepper.case.run().interventions)"]
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel)
@@ -92,15 +97,11 @@ def test_a_click_in_jupyterlab_reaches_the_next_cell_and_the_saved_notebook_step
         page.keyboard.press("Control+Enter")
         expect(page.locator(".jp-OutputArea-output", has_text="Now")).to_contain_text("Now X1 X13 X38 1")
 
-        run_command(page, "docmanager:save")
+        page.evaluate("jupyterapp.commands.execute('docmanager:save')")
         page.goto("about:blank")
-    (saved,) = (
-        one for one in nbformat.read(tmp_path / "mine.ipynb", 4).cells[0].outputs if one.output_type == "execute_result"
-    )
-    (tmp_path / "saved.html").write_text(f"<meta charset=utf-8>{saved.data['text/html']}", encoding="utf-8")
-    page = visitors((tmp_path / "saved.html").as_uri(), offline=True).page
-    page.goto((tmp_path / "saved.html").as_uri())
-    recording = Embedded(page, page.locator("iframe"), live=False).settle()
+    # Without the outputs that load Panel, as when the cell that loaded it has been run again.
+    outputs = nbformat.read(tmp_path / "mine.ipynb", 4).cells[0].outputs
+    recording = with_no_kernel(visitors, tmp_path / "saved.html", [one for one in outputs if "execution_count" in one])
     recording.click("Step forward")
     assert recording.sentence.startswith("Iteration 11.")
 
@@ -116,16 +117,7 @@ def printed(name, folder):
 def test_the_tour_runs_and_a_stepper_in_a_layout_steps_with_no_kernel(visitors, tmp_path):
     outputs, text = printed("first-tour", tmp_path)
     assert "unmatched after 12 iterations" in text and "exact after 3 iterations" in text
-    shown = [output.data for output in outputs if "data" in output]
-    scripts = "".join(
-        f"<script>{data['application/javascript']}</script>" for data in shown if "application/javascript" in data
-    )
-    (tmp_path / "tour.html").write_text(
-        f"<meta charset=utf-8><body>{scripts}{shown[-1]['text/html']}", encoding="utf-8"
-    )
-    page = visitors((tmp_path / "tour.html").as_uri(), offline=True).page
-    page.goto((tmp_path / "tour.html").as_uri())
-    recording = Embedded(page, page.locator("iframe"), live=False).settle()
+    recording = with_no_kernel(visitors, tmp_path / "tour.html", outputs)
     recording.click("Step forward")
     assert recording.sentence.startswith("Iteration 9.")
 

@@ -9,10 +9,10 @@ CASE = Case("steane", error="X1", p=0.1)
 
 
 def test_a_new_case_is_the_one_that_is_saved(tmp_path):
-    stepper = Stepper(CASE, view="step=1")
-    stepper.case = CASE.replace(error="Z2")
+    stepper = Stepper(CASE, view="step=0")
+    stepper.case = CASE.replace(error="Z4")
     stepper.save(tmp_path / "frame.svg")
-    assert "IZIIIII" in (tmp_path / "frame.svg").read_text(encoding="utf-8")
+    assert "Before decoding. S1 measured 1" in (tmp_path / "frame.svg").read_text(encoding="utf-8")
 
 
 def test_a_view_that_names_nodes_does_not_carry_over_to_another_code():

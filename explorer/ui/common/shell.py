@@ -1,6 +1,7 @@
 """What surrounds every page: styles, scripts and the top bar, all inline, so that nothing is fetched."""
 
 import base64
+import gzip
 import json
 from functools import cache
 from pathlib import Path
@@ -57,6 +58,11 @@ def bokeh_script() -> Markup:
     """For a page that no Bokeh server sends."""
     source = (static_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8")
     return Markup("<script>{}</script>").format(Markup(source))
+
+
+def packed_text(text: str) -> str:
+    """Gzipped, in base 64."""
+    return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
 
 
 def script_json(value: Any) -> Markup:

@@ -14,7 +14,7 @@ from panel.custom import JSComponent
 
 from explorer.errors import InputError
 from explorer.ui.common.protocol import Intent, Update, read_intent, update_text
-from explorer.ui.common.shell import bokeh_script, head
+from explorer.ui.common.shell import bokeh_script, head, packed_text
 from explorer.ui.common.templating import render
 from explorer.ui.stepper.page import StepperPage
 from explorer.ui.stepper.store import Store
@@ -58,7 +58,7 @@ class Frames(JSComponent):
     """The frames that show one store, wherever they are. `changed` is called when a reader has changed the store."""
 
     key = param.String(doc="Tells this component's recordings from others on the page")
-    recording = param.String(doc="What a frame holds until Python answers")
+    recording = param.String(doc="What a frame holds until Python answers. Packed, since Panel puts it inside a script")
     frame_style = param.String()
 
     _esm = (Path(__file__).parent / "host.js").read_text(encoding="utf-8")
@@ -82,10 +82,8 @@ class Frames(JSComponent):
         finally:
             self._recorded_outside = False
         style, page = _FRAME_STYLE.format(f"{self.height}px" if self.height else _USUAL_HEIGHT), escape(self._record())
-        frame = (
-            f'<iframe title="Tanner Explorer" data-recording-of="{self.key}" style="{style}" srcdoc="{page}"></iframe>'
-        )
-        return data | {"text/html": frame + data.get("text/html", "")}, metadata
+        attributes = f'title="Tanner Explorer" data-recording-of="{self.key}" style="{style}" srcdoc="{page}"'
+        return data | {"text/html": f"<iframe {attributes}></iframe>" + data.get("text/html", "")}, metadata
 
     def _get_properties(self, doc: Document | None) -> dict[str, Any]:
         """A server's session never outlives Python, so only notebooks and saved files need a recording."""
@@ -93,16 +91,15 @@ class Frames(JSComponent):
         sized = self.height or self.sizing_mode in ("stretch_both", "stretch_height")
         properties["data"].frame_style = _FRAME_STYLE.format("100%" if sized else _USUAL_HEIGHT)
         if not (self._recorded_outside or (doc and doc.session_context)):
-            properties["data"].recording = self._record()
+            properties["data"].recording = packed_text(self._record())
         return properties
 
     def _record(self) -> str:
         from explorer.ui.stepper.downloads import download  # HoloViews is slow to import.
 
+        store = self._store
         with suppress(InputError):
-            return download("run.html", self._store.playback, self._store.position, self._store.limits, "light")[
-                1
-            ].decode()
+            return download("run.html", store.playback, store.position, store.limits, "light")[1].decode()
         return "<p>This run is too long to be recorded. Run its code again to step through it.</p>"
 
     def _handle_msg(self, data: Any) -> None:

@@ -1,7 +1,5 @@
 """The stepper's own view as one HTML file that needs no Python and no network."""
 
-import base64
-import gzip
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +14,7 @@ from explorer.scene.playback import Playback, strides
 from explorer.scene.run import Run
 from explorer.scene.scene import Scene
 from explorer.scene.view import Position, View
-from explorer.ui.common.shell import bokeh_script, head
+from explorer.ui.common.shell import bokeh_script, head, packed_text
 from explorer.ui.common.templating import render
 from explorer.ui.limits import ALONE
 from explorer.ui.stepper import frames
@@ -50,7 +48,7 @@ def standalone_html(
     most_frames: int = ALONE.exported_frames,
 ) -> str:
     bundle = {"chart": chart_item(), "parts": [_part(part, most_frames) for part in parts]}
-    packed = base64.b64encode(gzip.compress(json.dumps(bundle, separators=(",", ":")).encode(), 6, mtime=0)).decode()
+    packed = packed_text(json.dumps(bundle, separators=(",", ":")))
     values = {"title": f"{title} · Tanner Explorer", "head": head(script), "bundle": packed}
     return str(render("standalone", page=page, standalone=True, bokeh=bokeh_script(), **values))
 
