@@ -20,6 +20,7 @@ from explorer.engine.shots import Runner, as_slice
 from explorer.engine.trace import Trace
 from explorer.errors import InputError
 from explorer.formats import CodeLike, load_code
+from explorer.notes import decoding_notes, warn_caller
 from explorer.support.caching import cached_property
 from explorer.support.options import read_number
 from explorer.support.random import MAX_SEED
@@ -68,12 +69,15 @@ class Decoder:
         self._channel = channel(self.code, self._spec.settings.p or p, noise)
         for qubit, prior in priors_by_qubit(self.code, priors).items():
             self._channel[qubit] = np.array(prior) / np.sum(prior)
-        graphs = graphs_for(self.code, self._spec.bp, self._channel)
+        graphs = graphs_for(self.code, self._spec.bp, self._channel, merge_twins=self._spec.settings.merge_twins)
+        if twins := graphs[0].twins:
+            self._channel = twins.merged_channel(self._channel)
         for strategy in self._spec.strategies:
             for graph in graphs:
                 if reason := strategy.objection(graph):
                     raise InputError(f"{strategy.name} cannot apply here: {reason}")
         self._runners = [Runner(graph, self._spec.settings, self._channel) for graph in graphs]
+        warn_caller(decoding_notes(self.code, [p], [spec]))
 
     def decode(
         self, syndromes: ArrayLike, *, seed: int = 0, shots: ArrayLike | None = None, workers: int | None = None

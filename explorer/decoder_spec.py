@@ -1,9 +1,10 @@
 """Decoder specs: `BP[:option=value,...][+STRATEGY[:option=value,...]]...`."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from explorer.codes.code import Code
+from explorer.codes.twins import twins_of
 from explorer.engine.settings import BP_KINDS, Settings
 from explorer.engine.strategy import Strategy
 from explorer.errors import InputError, quote, unknown
@@ -28,9 +29,7 @@ class Spec:
     def read(cls, text: str) -> "Spec":
         if not isinstance(text, str):
             raise InputError(f"A decoder spec is text, like 'bp2+osd', not {type(text).__name__}.")
-        # A link turns a plus into a space, so a space between two words separates strategies too.
-        tidy = re.sub(r"\s*([:,=+])\s*", r"\1", " ".join(text.split()))
-        first, *rest = re.split(r"(?<![0-9]e)[+ ]|[+ ](?![0-9])", tidy)
+        first, *rest = _parts(text)
         bp, _, options = first.partition(":")
         if bp.lower() not in BP_KINDS:
             raise unknown("kind of BP", bp, BP_KINDS)
@@ -44,10 +43,29 @@ class Spec:
         spec = cls.read(text or ("bp2" if code.classical else "bp4"))
         if code.classical and spec.bp != "bp2":
             raise InputError(f"{spec.bp} decodes qubits, but {quote(code.name)} is a classical code. Use bp2.")
+        if not (spec.settings.merge_twins or twins_of(code)):  # It would be a second name for the same decoder.
+            return replace(spec, settings=replace(spec.settings, twins="merged"))
         return spec
 
     def __str__(self) -> str:
         return "+".join([write_part(self.bp, self.settings), *(write_part(s.name, s) for s in self.strategies)])
+
+
+def with_twins_apart(text: str) -> str:
+    """A spec as the first release meant it, on a model with twins. Its strategies need not be loaded.
+
+    >>> with_twins_apart("bp2:iterations=10+mine")
+    'bp2:iterations=10,twins=apart+mine'
+    """
+    first, *rest = _parts(text)
+    plain = Spec.read(first)
+    return "+".join([write_part(plain.bp, replace(plain.settings, twins="apart")), *rest])
+
+
+def _parts(text: str) -> list[str]:
+    # A link turns a plus into a space, so a space between two words separates strategies too.
+    tidy = re.sub(r"\s*([:,=+])\s*", r"\1", " ".join(text.split()))
+    return re.split(r"(?<![0-9]e)[+ ]|[+ ](?![0-9])", tidy)
 
 
 def read_strategy(text: str) -> Strategy:

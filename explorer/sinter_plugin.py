@@ -8,12 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from explorer.codes import paulis
-from explorer.codes.code import Code
 from explorer.decoder import Decoder
 from explorer.decoder_spec import Spec
 from explorer.errors import InputError
-from explorer.formats.readers.stim_models import incidence, mechanisms
+from explorer.formats.readers.stim_models import incidence, mechanisms, model_code
 
 try:
     import sinter
@@ -41,17 +39,10 @@ class SinterDecoder(sinter.Decoder):
 
 class _CompiledDecoder(sinter.CompiledDecoder):
     def __init__(self, spec: str, model: Any) -> None:
-        # sinter's decomposed models list one fault in several ways. Twin columns would share its weight and tie.
-        merged: dict[tuple[tuple[int, ...], tuple[int, ...]], float] = {}
-        for detectors, observables, p in mechanisms(model.flattened()):
-            if detectors:
-                other = merged.get((detectors, observables), 0.0)
-                merged[detectors, observables] = p * (1 - other) + other * (1 - p)
-        self._observables = incidence([observables for _, observables in merged], model.num_observables)
-        self._decoder = None
-        if merged:
-            checks = incidence([detectors for detectors, _ in merged], model.num_detectors) * paulis.Z
-            self._decoder = Decoder(Code(checks, classical=True, priors=np.array(list(merged.values()))), spec)
+        faults = list(mechanisms(model.flattened()))
+        self._observables = incidence([observables for _, observables, _ in faults], model.num_observables)
+        detected = any(detectors for detectors, _, _ in faults)
+        self._decoder = Decoder(model_code(faults, model), spec) if detected else None
         self._shots = 0
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ from explorer.analysis.diagnosis import diagnose, unsettled_qubits
 from explorer.cases.case import Case
 from explorer.codes.code import Code
 from explorer.codes.outcomes import FAILURES, OUTCOMES, judge
+from explorer.decoder_spec import Spec
 from explorer.errors import InputError
 
 MAX_WEIGHT = 2000
@@ -27,7 +28,9 @@ def outcomes_of(case: Case, errors: np.ndarray, shots: Sequence[int] | None = No
     """How the case's decoder ends on each row of errors, as an index into `OUTCOMES`, in one batch."""
     numbers = np.full(len(errors), case.shot) if shots is None else shots
     decoded = case._decoder().decode(case.code.syndrome(errors), seed=case.seed, shots=numbers, workers=1)
-    return judge(case.code, errors, decoded.estimates, decoded.matched)
+    return judge(
+        case.code, errors, decoded.estimates, decoded.matched, merge_twins=Spec.read(case.decoder).settings.merge_twins
+    )
 
 
 def shrink(case: Case) -> Case:

@@ -17,6 +17,7 @@ from explorer.decoder_spec import Spec
 from explorer.engine.trace import Trace
 from explorer.errors import InputError, quote
 from explorer.formats import CodeLike, load_code
+from explorer.notes import decoding_notes, warn_caller
 from explorer.strategies.manual import Move
 from explorer.support.caching import cached_property
 from explorer.support.options import read_number
@@ -102,13 +103,21 @@ class Case:
                 "No error can make this syndrome: some checks are products of others, and their bits disagree."
             )
         self._decoder()  # Refuses a strategy that cannot apply now, rather than at run time.
+        warn_caller(self.notes)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What to know before trusting the run, such as that `p` has replaced a model's own priors."""
+        return decoding_notes(self.code, [self.p], [self.decoder])
 
     def replace(self, **changes: Any) -> "Case":
         """A copy with some fields changed. A new error, syndrome or received word displaces the old one."""
         kept = {field.name: getattr(self, field.name) for field in fields(self)}
         if changes.keys() & set(_INPUTS):
             kept |= dict.fromkeys(_INPUTS)
-        return Case(**(kept | changes))
+        case = Case(**(kept | changes))
+        warn_caller(note for note in case.notes if note not in self.notes)
+        return case
 
     def run(self, *, max_iterations: int | None = None) -> Trace:
         """Decode with a recorder attached. A run longer than `max_iterations`, over all rounds, is refused."""

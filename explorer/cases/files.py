@@ -8,15 +8,19 @@ from typing import Any
 
 from explorer.cases.case import Case, read_priors
 from explorer.codes.catalogue import catalogue_code, catalogue_name
+from explorer.codes.twins import twins_of
+from explorer.decoder_spec import with_twins_apart
 from explorer.errors import InputError, quote, unknown
 from explorer.formats.code_json import CASE_FORMAT, code_record, parse_json, read_record
 from explorer.formats.contents import naming
 from explorer.formats.disk import file_bytes, write_file
 from explorer.formats.file_sizes import DEFAULT_LIMITS, Limits
 from explorer.formats.text import decode_text, plain_text
+from explorer.notes import warn_caller
 from explorer.support.options import write_value
 
-VERSION = 1
+VERSION = 2
+"""In version 1 a model's twins were decoded apart. A case without twins is still written in that version."""
 _TEXTS = ("error", "syndrome", "received", "noise", "decoder")
 _NUMBERS = ("p", "seed", "shot")
 _FIELDS = ("format", "version", *_TEXTS, *_NUMBERS, "priors", "moves", "code")
@@ -32,11 +36,13 @@ def load_case(path: str | PathLike[str]) -> Case:
     """The case that `save_case` wrote."""
     data = file_bytes(Path(path), DEFAULT_LIMITS)
     with naming(Path(path).name):
-        return read_case(data)
+        case = read_case(data)
+    warn_caller(case.notes)
+    return case
 
 
 def case_json(case: Case) -> str:
-    document: dict[str, Any] = {"format": CASE_FORMAT, "version": VERSION}
+    document: dict[str, Any] = {"format": CASE_FORMAT, "version": VERSION if twins_of(case.code) else 1}
     document |= {key: getattr(case, key) for key in (*_TEXTS, *_NUMBERS) if getattr(case, key) is not None}
     document["priors"] = [f"{qubit + 1}={','.join(map(write_value, prior))}" for qubit, prior in case.priors]
     document["moves"] = case.moves
@@ -58,10 +64,10 @@ def read_case(data: bytes, *, limits: Limits = DEFAULT_LIMITS) -> Case:
     document = parse_json(plain_text(decode_text(data)))
     if not isinstance(document, dict) or document.get("format") != CASE_FORMAT:
         raise InputError("A case file holds one case, as one JSON object.")
-    if str(document.get("version")) != str(VERSION):
+    if (version := str(document.get("version"))) not in ("1", "2"):
         raise InputError(
-            f"The case file is in version {quote(document.get('version'))}, and this Tanner Explorer reads version "
-            f"{VERSION}. Upgrade to open it."
+            f"The case file is in version {quote(document.get('version'))}, and this Tanner Explorer reads up to "
+            f"version {VERSION}. Upgrade to open it."
         )
     for key in sorted(document.keys() - set(_FIELDS)):
         raise unknown("field of a case", key, _FIELDS)
@@ -72,6 +78,8 @@ def read_case(data: bytes, *, limits: Limits = DEFAULT_LIMITS) -> Case:
     stored = given.get("code")
     code = catalogue_code(stored) if isinstance(stored, str) else read_record(stored, max_nodes=limits.max_nodes)
     limits.check_shape(code.m, code.n, code.edges)
+    if version == "1" and not isinstance(stored, str) and twins_of(code):
+        given["decoder"] = with_twins_apart(given.get("decoder") or "bp2")
     return Case(
         code,
         **{key: given[key] for key in (*_TEXTS, *_NUMBERS) if key in given},

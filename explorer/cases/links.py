@@ -13,6 +13,8 @@ from explorer.cases.case import Case, read_priors
 from explorer.codes.catalogue import catalogue_code, catalogue_name
 from explorer.codes.code import Code
 from explorer.codes.noise import noise_name
+from explorer.codes.twins import twins_of
+from explorer.decoder_spec import with_twins_apart
 from explorer.errors import InputError, quote, unknown
 from explorer.formats import load_code
 from explorer.formats.code_json import code_record, read_record
@@ -20,7 +22,7 @@ from explorer.support.options import write_value
 
 _FIELDS = ("error", "syndrome", "received", "p", "noise", "decoder", "seed", "shot")
 _REPEATED = ("prior", "move")
-CASE_KEYS = ("code", "custom", "assisted", *_FIELDS, *_REPEATED)
+CASE_KEYS = ("code", "custom", "assisted", "version", *_FIELDS, *_REPEATED)
 
 _VERSION = "1"
 MAX_PAYLOAD = 6000
@@ -45,6 +47,8 @@ def write_query(case: Case, *, embed: bool = True) -> list[tuple[str, str]]:
     pairs += [(key, write_value(getattr(case, key))) for key in _FIELDS if getattr(case, key) != defaults.get(key)]
     pairs += [("prior", f"{qubit + 1}={','.join(map(write_value, prior))}") for qubit, prior in case.priors]
     pairs += [("move", move) for move in case.moves]
+    if not name and twins_of(case.code):  # A link with no version is from when twins were decoded apart.
+        pairs.append(("version", "2"))
     if embed and not name:
         pairs.append(("custom", _pack(case.code)))
     return pairs
@@ -64,6 +68,10 @@ def read_query(pairs: Iterable[tuple[str, str]], *, code: Code | None = None) ->
             single[key] = single[key].replace(" ", "+")
     code = linked_code(single, code)
     given = {key: single[key] for key in _FIELDS if key in single}
+    if (version := single.get("version", "1")) not in ("1", "2"):
+        raise InputError(f"The link is in version {quote(version)}. Upgrade Tanner Explorer to open it.")
+    if version == "1" and "code" not in single and twins_of(code):
+        given["decoder"] = with_twins_apart(given.get("decoder") or "bp2")
     return Case(code, **given, priors=read_priors(code, repeated["prior"]), moves=repeated["move"])
 
 

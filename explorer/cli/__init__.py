@@ -1,6 +1,7 @@
 """The `tanner-explorer` command. Each subcommand is a module with `add_arguments(parser)` and `run(args)`."""
 
 import argparse
+import errno
 import io
 import os
 import re
@@ -61,12 +62,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:
-        # Python flushes again as it exits, and would complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard_output()
         return CLOSED_PIPE
     except InputError as error:
         return _refuse(str(error))
     except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT) and not error.filename:
+            _discard_output()
+            return _refuse("Cannot write the output: the disk is full. Free some space, or send it to another disk.")
         return _refuse(f"Cannot use {error.filename}: {error.strerror}." if error.filename else str(error))
     return status
 
@@ -103,6 +106,11 @@ def _attach_negative_values(words: Sequence[str]) -> list[str]:
         else:
             joined.append(word)
     return joined
+
+
+def _discard_output() -> None:
+    """Python flushes again as it exits, and would complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _refuse(message: str) -> int:

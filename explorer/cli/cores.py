@@ -10,14 +10,16 @@ from tqdm import tqdm
 from explorer.analysis.grouping import Group, fair_sample, group_cores
 from explorer.analysis.shrinking import shrink
 from explorer.cases.links import TooLargeForLink, query_text, write_query
-from explorer.cli.arguments import add_code_arguments, read_code
+from explorer.cli.arguments import add_code_arguments, print_notes, read_code
 from explorer.codes.code import Code
 from explorer.codes.noise import read_rate
 from explorer.decoder import Decoder
-from explorer.decoder_spec import Spec
+from explorer.decoder_spec import Spec, with_twins_apart
 from explorer.errors import InputError, quote
+from explorer.notes import decoding_notes
 from explorer.support.options import read_number
 from explorer.sweeps import Point, read_sweep, sweep
+from explorer.sweeps.points import notes_of
 
 _SAMPLING = ("noise", "seed", "shots", "weight", "workers")
 
@@ -64,6 +66,7 @@ def run(args: argparse.Namespace) -> int:
 def _sweep_points(args: argparse.Namespace, most: int) -> list[Point]:
     code = read_code(args)
     _check_rescuers(args, code, args.p[0] if args.p else None, args.noise)
+    print_notes(decoding_notes(code, args.p or (), args.decoder or ()))
     given = {name: getattr(args, name) for name in _SAMPLING if getattr(args, name) is not None}
     enough = None if args.shots is None else most
     return sweep(code, p=args.p, decoder=args.decoder, max_errors=enough, progress=True, **given)
@@ -82,13 +85,14 @@ def _read_points(args: argparse.Namespace) -> list[Point]:
         for point in held
         if (code is None or point._task.fingerprint == code.fingerprint)
         and (not rates or point.p in rates)
-        and (not decoders or point.decoder in decoders)
+        and (not decoders or point.decoder in decoders or point.decoder in map(with_twins_apart, decoders))
     ]
     if not points:
         listed = "; ".join(f"{point.decoder} at p = {point.p}" for point in held[:6]) or "no points"
         raise InputError(f"{quote(args.csv, 200)} has no such point. It holds {listed}.")
     for point in points:
         _check_rescuers(args, point.code, point.p, point.noise)
+    print_notes(notes_of(points))
     return points
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from explorer.cases.case import Case, read_priors
 from explorer.cases.files import is_case_file, load_case, save_case
-from explorer.cli.arguments import add_code_arguments, read_code
+from explorer.cli.arguments import add_code_arguments, print_notes, read_code
 from explorer.cli.report import report
 from explorer.codes import paulis
 from explorer.codes.catalogue import in_catalogue
@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     happened.add_argument("--syndrome", metavar="S", help="like 1000 or -1,+1,+1,+1")
     happened.add_argument("--received", metavar="WORD", help="a classical code's received bits")
     how = parser.add_argument_group("decoding")
-    how.add_argument("--p", metavar="P", help="the error rate; optional if the file has its own priors")
+    how.add_argument("--p", metavar="P", help="the error rate; it replaces all of a file's own priors")
     how.add_argument("--noise", metavar="N", help="depolarizing, bit-flip, phase-flip or ratios X:Y:Z")
     how.add_argument("--decoder", metavar="SPEC", help="like bp4:schedule=serial or bp2:iterations=10+decimate")
     how.add_argument("--seed", metavar="N", help="for random draws (default: 0)")
@@ -49,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     case = _read_case(args)
+    print_notes(case.notes)
     trace = case.run()
     if args.save:
         save_case(case, args.save)

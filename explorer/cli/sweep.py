@@ -4,10 +4,11 @@ import argparse
 import json
 import sys
 
-from explorer.cli.arguments import add_code_arguments, read_code
+from explorer.cli.arguments import add_code_arguments, print_notes, read_code
 from explorer.codes.noise import read_rate
 from explorer.codes.outcomes import OUTCOMES
 from explorer.decoder_spec import Spec
+from explorer.errors import InputError
 from explorer.sweeps.points import Point
 from explorer.sweeps.running import Sweep
 
@@ -32,8 +33,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     names = ("p", "decoder", "noise", "seed", "shots", "max_errors", "weight")
     sweep = Sweep(read_code(args), **{name: getattr(args, name) for name in names})
+    print_notes(sweep.notes)
     try:
-        sweep.finish(workers=args.workers, scheduler=args.scheduler, out=args.out, progress=True)
+        where = {name: getattr(args, name) for name in ("workers", "scheduler", "out")}
+        sweep.finish(**where, progress=True, tell=lambda note: print_notes([note]))
+    except (OSError, InputError):
+        if any(point.shots for point in sweep.points):
+            print(f"\n{table(sweep)}\nStopped early.", file=sys.stderr)
+        raise
     except KeyboardInterrupt:
         advice = "The same command resumes." if args.out else "Next time, give --out FILE.csv to be able to resume."
         print(f"\n{table(sweep)}\nStopped early. {advice}", file=sys.stderr)

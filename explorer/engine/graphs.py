@@ -9,6 +9,7 @@ import scipy.sparse
 from explorer.codes import gf2, paulis
 from explorer.codes.code import Code, anticommuting_rows
 from explorer.codes.paulis import X, Y, Z
+from explorer.codes.twins import Twins, twins_of
 from explorer.engine.arrays import Wiring
 from explorer.support.caching import cached_property
 
@@ -29,6 +30,8 @@ class Graph:
     """The qubit of each variable."""
     bits: np.ndarray | None
     """Which bit of its qubit each variable is: X, Z, or Y for x ⊕ z. None when the variables are whole qubits."""
+    twins: Twins | None = None
+    """If an error model's twins are merged. Only the first of each is then a variable."""
 
     @property
     def quaternary(self) -> bool:
@@ -93,6 +96,10 @@ class Graph:
         """Rows of variable values as rows of Paulis. The halves' rows multiply (by exclusive or) to the estimate."""
         if self.bits is None:
             return estimates
+        if self.twins:
+            columns = np.zeros((*estimates.shape[:-1], self.code.n), np.uint8)
+            columns[..., self.qubits] = estimates
+            return columns
         per_qubit = self.variables // self.code.n
         letters = [estimates[..., index::per_qubit] * self.bits[index] for index in range(min(per_qubit, 2))]
         return letters[0] if per_qubit == 1 else letters[0] ^ letters[1]
@@ -100,7 +107,7 @@ class Graph:
     def variable_name(self, variable: int) -> str:
         """As sentences name it: "q4", "bit 4", or "q4’s X bit" when the qubit has several in this graph."""
         name = qubit_name(self.code, self.qubits[variable])
-        if self.bits is None or self.variables == self.code.n:
+        if self.bits is None or self.variables <= self.code.n:
             return name
         return f"{name}’s {paulis.LETTERS[self.bits[variable]]} bit"
 
@@ -126,8 +133,10 @@ def qubit_name(code: Code, qubit: int) -> str:
     return f"{'b' if code.classical else 'q'}{qubit + 1}"
 
 
-def graphs_for(code: Code, bp: str, channel: np.ndarray) -> tuple[Graph, ...]:
+def graphs_for(code: Code, bp: str, channel: np.ndarray, *, merge_twins: bool = True) -> tuple[Graph, ...]:
     """The independent problems that `bp` solves. BP2 has two for a CSS code, less any half without noise."""
+    if merge_twins and twins_of(code):
+        return (_merged(code),)
     graphs = _all_graphs(code, bp)
     if len(graphs) == 1:
         return graphs
@@ -142,6 +151,14 @@ def _all_graphs(code: Code, bp: str) -> tuple[Graph, ...]:
         halves = ((code.z_block, X), (code.x_block, Z))
         return tuple(_half(code, block, bit) for block, bit in halves[: 1 if code.classical else 2])
     return (_symplectic(code, (X, Z, Y) if bp == "bp2y" else (X, Z)),)
+
+
+@lru_cache(maxsize=16)
+def _merged(code: Code) -> Graph:
+    twins = twins_of(code)
+    assert twins is not None
+    matrix = code.checks[:, twins.kept].sorted_indices()
+    return Graph(code, matrix, np.arange(code.m), twins.kept, np.full(len(twins.kept), X, np.uint8), twins)
 
 
 def _half(code: Code, block: scipy.sparse.csr_array, bit: int) -> Graph:

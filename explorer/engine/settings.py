@@ -20,6 +20,12 @@ class Settings:
     alpha_v: float = option(1.0, low=0.01, high=100)
     memory: float = option(1.0, low=0.01, high=100)
     p: float | None = option(None, kind=float, low=1e-30, high=0.999999)
+    twins: str = option("merged", choices=("merged", "apart"))
+    """What becomes of an error model's equal faults. `apart` replays what the first release counted."""
+
+    @property
+    def merge_twins(self) -> bool:
+        return self.twins == "merged"
 
     @property
     def llr(self) -> bool:

@@ -21,7 +21,7 @@ class Wires:
     """The edges that carry messages, graph after graph.
 
     They are the code's edges, except that BP2 splits a Y into an X and a Z and skips a half without noise, and that
-    bp2y adds three for each qubit's tie, which is numbered m + qubit.
+    bp2y adds three for each qubit's tie, which is numbered m + qubit. Of a model's twins, only the first has any.
     """
 
     checks: np.ndarray
@@ -101,6 +101,10 @@ def qubit_probabilities(graphs: Sequence[Graph], shares: Sequence[np.ndarray]) -
     by_bit = {X: sure_zero, Z: sure_zero}
     for graph, share in zip(graphs, shares, strict=True):
         assert graph.bits is not None
+        if graph.twins:  # The first twin holds the whole belief in their fault.
+            by_bit[X] = sure_zero.copy()
+            by_bit[X][..., graph.qubits, :] = share
+            continue
         each = graph.variables // graph.code.n
         by_bit |= {int(graph.bits[index]): share[..., index::each, :] for index in range(each)}
     x, z = paulis.x_part(np.arange(4)), paulis.z_part(np.arange(4))

@@ -1,8 +1,9 @@
 """A recorded run of one shot, in the code's own qubits and checks."""
 
+import io
 from collections.abc import Sequence
 from dataclasses import dataclass
-from os import PathLike
+from os import PathLike, fspath
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +15,7 @@ from explorer.engine.history import Event, History
 from explorer.engine.settings import Settings
 from explorer.engine.steps import Steps, Wires, read_steps
 from explorer.errors import InputError
+from explorer.formats.disk import write_file
 from explorer.support.caching import cached_property
 
 if TYPE_CHECKING:
@@ -62,7 +64,8 @@ class Trace:
         """`exact`, `degenerate`, `logical` or `unmatched`; from a syndrome alone, `matched` or `unmatched`."""
         if self.error is None:
             return "matched" if self.matched else "unmatched"
-        return OUTCOMES[judge(self.code, self.error[None], self.estimate[None], np.array([self.matched]))[0]]
+        shot = self.error[None], self.estimate[None], np.array([self.matched])
+        return OUTCOMES[judge(self.code, *shot, merge_twins=self._settings.merge_twins)[0]]
 
     @property
     def residual(self) -> np.ndarray | None:
@@ -132,7 +135,12 @@ class Trace:
         arrays |= {f"wire_{name}": getattr(self.wires, name) for name in ("checks", "qubits", "letters")}
         arrays |= {"version": NPZ_VERSION, "start": start, "syndrome": self.syndrome, "estimate": self.estimate}
         arrays |= {} if self.error is None else {"error": self.error}
-        np.savez_compressed(path, outcome=self.outcome, **arrays)
+        if hasattr(path, "write"):
+            np.savez_compressed(path, outcome=self.outcome, **arrays)
+            return
+        stream = io.BytesIO()
+        np.savez_compressed(stream, outcome=self.outcome, **arrays)
+        write_file(fspath(path).removesuffix(".npz") + ".npz", stream.getvalue())
 
     def __repr__(self) -> str:
         return f"<Trace: {self.outcome} after {self.iterations} iterations and {self.interventions} interventions>"

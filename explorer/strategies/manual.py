@@ -77,12 +77,13 @@ class Move:
         """The move on one graph of the decoder, or None if it concerns only the other half."""
         graph = stuck.graph
         checks = np.flatnonzero(graph.rows == self.check)
-        chosen = graph.qubits == self.qubit
+        qubit = int(graph.twins.first[self.qubit]) if graph.twins and self.qubit is not None else self.qubit
+        chosen = graph.qubits == qubit
         if self.check is not None:
             if not len(checks):
                 return None
             chosen = (members(graph, checks)[0] > 0) & (chosen | (self.qubit is None))
-        variables, name = np.flatnonzero(chosen), qubit_name(graph.code, self.qubit or 0)
+        variables, name = np.flatnonzero(chosen), qubit_name(graph.code, qubit or 0)
         if self.kind == "feedback":
             variables = variables[:1]
             priors = feedback_priors(stuck, checks, variables)

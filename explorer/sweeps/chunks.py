@@ -14,11 +14,13 @@ from explorer.codes.code import Code
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import FAILURES, LOGICAL, OUTCOMES, judge
 from explorer.decoder import Decoder
+from explorer.decoder_spec import Spec
 from explorer.engine.strategy import Strategy
 from explorer.errors import InputError
 from explorer.strategies.registry import STRATEGIES
 from explorer.support.random import sample_errors
 from explorer.sweeps.exhaustive import ErrorsOfWeight
+from explorer.sweeps.plugin_source import is_plugin, own_modules
 from explorer.sweeps.points import COUNTS, Span, Tally, Task
 
 _BATCH_VALUES = 2**23
@@ -44,6 +46,7 @@ class Job:
 
     def run(self, chunk: Chunk) -> Tally:
         decoder, draw = self._prepared(chunk.task)
+        merge_twins = Spec.read(chunk.task.decoder).settings.merge_twins
         began = time.perf_counter()
         size = max(_BATCH_VALUES // max(self.code.n, self.code.m, 64), 32)
         counts = np.zeros(len(COUNTS), np.int64)
@@ -53,7 +56,7 @@ class Job:
             shots = np.arange(stop, min(stop + size, chunk.shots.stop))
             errors = draw(shots)
             decoded = decoder.decode(self.code.syndrome(errors), seed=chunk.task.seed, shots=shots, workers=1)
-            outcomes = judge(self.code, errors, decoded.estimates, decoded.matched)
+            outcomes = judge(self.code, errors, decoded.estimates, decoded.matched, merge_twins=merge_twins)
             failures = np.flatnonzero(outcomes >= LOGICAL)[:room]
             room -= len(failures)
             kept = len(shots) if room else int(failures[-1]) + 1
@@ -67,9 +70,9 @@ class Job:
 
     def pack(self) -> bytes:
         """The job for `run_packed`. Users' strategies travel whole, so that a worker needs none of their files."""
-        own = [cls for cls in self.strategies if not cls.__module__.startswith("explorer.")]
+        own = list(filter(is_plugin, self.strategies))
         with _PACKING:
-            names = {cls.__module__ for cls in own} & (sys.modules.keys() - cloudpickle.list_registry_pickle_by_value())
+            names = own_modules(own) & (sys.modules.keys() - cloudpickle.list_registry_pickle_by_value())
             for name in names:
                 cloudpickle.register_pickle_by_value(sys.modules[name])
             try:

@@ -1,12 +1,15 @@
 """Workers on a Dask cluster. Dask runs a lost worker's chunks again, and the ledger counts each once."""
 
 import logging
+import pickle
 import time
+from collections.abc import Callable
 from concurrent.futures import CancelledError
 from typing import Any
 
 from explorer.errors import InputError, quote
-from explorer.sweeps.chunks import Chunk, Job, run_packed
+from explorer.sweeps.chunks import Chunk, Job
+from explorer.sweeps.same_code import checked_runner
 from explorer.sweeps.workers import Report
 
 _CONNECT_SECONDS = 10
@@ -14,14 +17,15 @@ _RECOUNT_SECONDS = 2
 
 
 class ClusterWorkers:
-    def __init__(self, job: Job, report: Report, scheduler: Any) -> None:
+    def __init__(self, job: Job, report: Report, scheduler: Any, tell: Callable[[str], None]) -> None:
         """`scheduler` is an address, or a `distributed.Client`, which is left open."""
         try:
             from distributed import Client
         except ImportError:
             raise InputError("A scheduler needs Dask. Install it with: pip install 'tanner-explorer[dask]'") from None
         packed = job.pack()
-        self._report = report
+        self._report, self._tell = report, tell
+        self._run = checked_runner()
         self._own_client = not isinstance(scheduler, Client)
         try:
             if not scheduler:  # Dask would start a cluster of its own.
@@ -43,16 +47,20 @@ class ClusterWorkers:
         """Workers come and go. Each thread has a second chunk waiting, so that it does not idle on the network."""
         if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:
             try:
-                self._threads, self._counted_at = sum(self._client.nthreads().values()), time.monotonic()
+                threads = sum(self._client.nthreads().values())
             except (OSError, AttributeError, RuntimeError):
                 raise _lost() from None
+            if self._threads and not threads:
+                self._tell("The Dask scheduler has no workers, so the sweep waits. Start some with `dask worker`.")
+            self._threads, self._counted_at = threads, time.monotonic()
         return 2 * max(self._threads, 1)
 
     def submit(self, chunk: Chunk) -> None:
         def finished(future: Any) -> None:
             self._futures.discard(future)
             try:
-                self._report(chunk, future.result())
+                answer = future.result()
+                self._report(chunk, InputError(answer) if isinstance(answer, str) else pickle.loads(answer))
             except (CancelledError, ConnectionError):
                 self._report(chunk, _lost())
             except BaseException as error:
@@ -60,7 +68,7 @@ class ClusterWorkers:
 
         if self._client.status != "running":
             raise _lost()
-        future = self._client.submit(run_packed, self._packed, chunk, pure=False)
+        future = self._client.submit(self._run, self._packed, pickle.dumps(chunk), pure=False)
         self._futures.add(future)
         future.add_done_callback(finished)
 

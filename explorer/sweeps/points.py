@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,14 +13,19 @@ from explorer.codes.catalogue import catalogue_code, in_catalogue
 from explorer.codes.code import Code
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import FAILURES, OUTCOMES
+from explorer.decoder_spec import Spec
 from explorer.errors import InputError, quote, unknown
+from explorer.notes import PRIORS_REPLACED, TWINS_APART, warn_caller
 from explorer.support.caching import cached_property
 from explorer.support.options import read_number
 from explorer.support.random import MAX_SEED
 from explorer.sweeps.exhaustive import ErrorsOfWeight
+from explorer.sweeps.plugin_source import source_digest
 
 COUNTS = (*OUTCOMES, "iterations", "interventions")
 _Z_95 = 1.959963984540054
+_EDITED = "Your strategy has changed since these shots were counted, so they may replay differently."
+_UNRECORDED = "The file does not record your strategy’s source. If that has changed, its shots may replay differently."
 
 
 def wilson(count: int, shots: int) -> tuple[float, float]:
@@ -48,11 +54,21 @@ class Task:
     weight: int | None
     code_name: str = field(compare=False)
     n: int = field(compare=False)
+    has_twins: bool = False
+    """The first release decoded twins apart under the spec that now merges them, and its rows lack this mark."""
+    plugins: str = ""
+    """A digest of the source of the user's own strategies in the decoder, if it has any."""
+
+    @property
+    def version(self) -> int:
+        """The earliest version of a result file that can hold it."""
+        return 2 if self.has_twins or self.plugins else 1
 
     @property
     def strong_id(self) -> str:
         identity = (self.fingerprint, self.decoder, self.p, self.noise, self.seed, self.weight)
-        return hashlib.sha256(repr(identity).encode()).hexdigest()
+        added = (self.has_twins, self.plugins) if self.version > 1 else ()
+        return hashlib.sha256(repr(identity + added).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -139,6 +155,17 @@ class Point:
         )
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        """What to know before trusting the counts, such as that they are from before a strategy was edited."""
+        notes = [TWINS_APART] if "twins=apart" in self.decoder else []
+        if self.p is not None and self._code is not None and self._code.priors is not None:
+            notes.append(PRIORS_REPLACED)
+        with suppress(InputError):  # A file can be read without its strategies.
+            if (now := source_digest(Spec.read(self.decoder).strategies)) != self._task.plugins:
+                notes.append(_EDITED if self._task.plugins and now else _UNRECORDED)
+        return tuple(notes)
+
+    @property
     def shots(self) -> int:
         return self.exact + self.degenerate + self.errors
 
@@ -183,7 +210,9 @@ class Point:
         if self.weight is not None:
             every = ErrorsOfWeight(channel(self.code, self.p, self.noise), self.weight)
             error = every.take(np.array([read_number("shot", shot, int, 0, every.count - 1)]))[0]
-        return Case(self.code, error=error, p=self.p, noise=self.noise, decoder=self.decoder, seed=self.seed, shot=shot)
+        case = Case(self.code, error=error, p=self.p, noise=self.noise, decoder=self.decoder, seed=self.seed, shot=shot)
+        warn_caller(self.notes)
+        return case
 
     def to_dict(self) -> dict[str, Any]:
         """The fields that `tanner-explorer sweep --json` prints. A list of these makes a pandas DataFrame."""
@@ -199,3 +228,9 @@ def add_tallies(point: Point, tallies: list[Tally]) -> Point:
     spans = tuple(span for tally in tallies if tally.errors for span in tally.spans)
     seconds = point.seconds + sum(tally.seconds for tally in tallies)
     return replace(point, _spans=point._spans + spans, seconds=seconds, **totals)
+
+
+def notes_of(points: list[Point]) -> list[str]:
+    """Each of their notes once. Points that differ only in their rate or seed have the same ones."""
+    kinds = {(point._task.fingerprint, point.decoder, point._task.plugins, point.p is None): point for point in points}
+    return list(dict.fromkeys(note for point in kinds.values() for note in point.notes))

@@ -1,5 +1,6 @@
 """Result files: reading one, and adding to one as chunks finish."""
 
+import contextlib
 import os
 import re
 import sys
@@ -8,10 +9,13 @@ from typing import IO, Any
 
 from explorer.errors import InputError, quote
 from explorer.formats import CodeLike, load_code
-from explorer.sweeps.points import Point, Tally, Task, add_tallies
-from explorer.sweeps.rows import COLUMNS, HEADER, RowWriter, read_rows, scan
+from explorer.formats.disk import cause_of
+from explorer.notes import warn_caller
+from explorer.sweeps.points import Point, Tally, Task, add_tallies, notes_of
+from explorer.sweeps.rows import COLUMNS, HEADER, RowWriter, name_old_decodings, read_rows, scan
 
 MAX_FILE_BYTES = 2**30
+_KEPT = "The rows already saved are whole, and the same sweep resumes from them, here or on another disk"
 _START_OF_A_ROW = re.compile(r" *[0-9]*(,.*)?\0*")
 """A power cut can leave zero bytes at the end of a file."""
 
@@ -24,16 +28,19 @@ def read_sweep(source: str | os.PathLike[str] | IO[Any], *, code: CodeLike | Non
     if isinstance(source, str | os.PathLike):
         name = quote(source, 200)
         with _open(source, "rb") as file:
-            return read_points(_content(file, name), code=code, name=name)
-    if not hasattr(source, "read"):
+            points = read_points(_content(file, name), code=code, name=name)
+    elif hasattr(source, "read"):
+        points = read_points(_content(source, "The CSV"), code=code)
+    else:
         raise InputError(f"A sweep is read from a path or an open file, not from {type(source).__name__}.")
-    return read_points(_content(source, "The CSV"), code=code)
+    warn_caller(notes_of(points))
+    return points
 
 
 def read_points(content: str | bytes, *, code: CodeLike | None = None, name: str = "The CSV") -> list[Point]:
     """The points in a CSV's content, ordered by code, decoder and p."""
-    rows = read_rows(content, name)
     given = None if code is None else load_code(code)
+    rows = name_old_decodings(read_rows(content, name), given, name)
     codes = {} if given is None else {given.fingerprint: given}
     if codes and not any(task.fingerprint in codes for task in rows):
         names = ", ".join(sorted({quote(task.code_name) for task in rows})[:3])
@@ -46,7 +53,7 @@ class ResultFile:
     """A sweep's own CSV, locked and open for adding rows. A file with anything else in it is left untouched."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.name = quote(path, 200)
+        self.name, self._path = quote(path, 200), os.fspath(path)
         self.rows: dict[Task, list[Tally]] = {}
         self._writer = RowWriter()
         self._file = _open(path, "a+b")
@@ -67,8 +74,15 @@ class ResultFile:
         self._write("".join(self._writer.line(task, tally) for tally in tallies))
 
     def _write(self, text: str) -> None:
-        self._file.write(text.encode())
-        self._file.flush()
+        """Whole rows or none. The file has no buffer, which would try a failed write again as it closed."""
+        data, size = text.encode(), self._file.seek(0, os.SEEK_END)
+        try:
+            while data:
+                data = data[self._file.write(data) :]
+        except OSError as error:
+            with contextlib.suppress(OSError):
+                self._file.truncate(size)
+            raise OSError(error.errno, f"{cause_of(error)}. {_KEPT}", self._path) from None
 
     def _lock(self) -> None:
         if sys.platform != "win32":
@@ -114,9 +128,9 @@ def _open(path: str | os.PathLike[str], mode: str) -> IO[bytes]:
         place = Path(os.path.expanduser(path))
         if place.exists() and not place.is_file():
             raise InputError(f"{quote(path, 200)} is not an ordinary file. Name a .csv file.")
-        return place.open(mode)
+        return place.open(mode, buffering=0)
     except OSError as error:
-        raise InputError(f"Cannot open {quote(path, 200)}: {error.strerror}.") from None
+        raise InputError(f"Cannot open {quote(path, 200)}: {cause_of(error)}.") from None
 
 
 def _content(file: IO[Any], name: str) -> Any:

@@ -9,19 +9,23 @@ import io
 import json
 import re
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from explorer.codes.code import Code
 from explorer.codes.noise import noise_ratios, read_rate
 from explorer.codes.outcomes import FAILURES
+from explorer.codes.twins import twins_of
+from explorer.decoder_spec import with_twins_apart
 from explorer.errors import InputError, quote
 from explorer.formats.text import decode_text, plain_text
 from explorer.support.options import read_number
 from explorer.support.random import MAX_SEED
 from explorer.sweeps.points import COUNTS, Span, Tally, Task
 
-VERSION = 1
+VERSION = 2
 HEADER = "     shots,    errors,  discards, seconds,decoder,strong_id,json_metadata,custom_counts\n"
 COLUMNS = [name.strip() for name in HEADER.split(",")]
 _VERSION_KEY = "tanner_explorer"
@@ -38,8 +42,9 @@ class RowWriter:
 
     def line(self, task: Task, tally: Tally) -> str:
         metadata = {"code": task.code_name, "n": task.n, "noise": task.noise, "p": task.p, "seed": task.seed}
-        metadata |= {"fingerprint": task.fingerprint, _VERSION_KEY: VERSION}
+        metadata |= {"fingerprint": task.fingerprint, _VERSION_KEY: task.version}
         metadata |= {} if task.weight is None else {"weight": task.weight}
+        metadata |= {"has_twins": task.has_twins, "plugins": task.plugins} if task.version > 1 else {}
         counts = dict(tally.counts)
         for key in map(_span_key, tally.spans):
             self._characters[task] += len(key) + len('"":1,')
@@ -61,6 +66,21 @@ def read_rows(content: str | bytes, name: str) -> dict[Task, list[Tally]]:
     if not rows:
         raise InputError(f"{name} has no rows from tanner-explorer sweep.")
     return rows
+
+
+def name_old_decodings(rows: dict[Task, list[Tally]], code: Code | None, name: str) -> dict[Task, list[Tally]]:
+    """The first release's rows on a model with twins, under the spec that now gives their counts.
+
+    They do not say that their model has twins. That is known from the `code`, or from a later row of the same model.
+    """
+    models = {task.fingerprint for task in rows if task.has_twins}
+    models |= {code.fingerprint} if code is not None and twins_of(code) else set()
+    named: dict[Task, list[Tally]] = {}
+    for task, tallies in rows.items():
+        if task.fingerprint in models and not task.has_twins:
+            task = replace(task, decoder=with_twins_apart(task.decoder), has_twins=True)
+        named[task] = _without_repeats(task, named[task] + tallies, name) if task in named else tallies
+    return named
 
 
 def scan(text: str, name: str) -> tuple[dict[Task, list[Tally]], int, str]:
@@ -123,6 +143,8 @@ def _read_row(line: str, separator: str, names: list[str]) -> tuple[Task, Tally]
         weight=None if metadata.get("weight") is None else read_number("weight", metadata["weight"], int, 0),
         code_name=str(metadata.get("code"))[:200],
         n=read_number("n", metadata.get("n"), int, 1),
+        has_twins=metadata.get("has_twins") is True,
+        plugins=str(metadata.get("plugins", ""))[:64],
     )
     noise_ratios(task.noise)
     if task.strong_id != row["strong_id"]:

@@ -1,10 +1,12 @@
 """Running a sweep: all at once, or a chunk at a time."""
 
 import contextlib
+import logging
 import os
 import shlex
 import time
 from collections.abc import Callable, Generator, Iterable
+from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -12,24 +14,28 @@ import numpy as np
 
 from explorer.codes.catalogue import catalogue_name
 from explorer.codes.noise import channel, noise_name, read_rate
+from explorer.codes.twins import twins_of
 from explorer.decoder import Decoder, usable_cores
-from explorer.decoder_spec import Spec
+from explorer.decoder_spec import Spec, with_twins_apart
 from explorer.errors import InputError
 from explorer.formats import CodeLike, load_code
+from explorer.notes import decoding_notes, warn_caller
 from explorer.support.options import read_number, write_value
 from explorer.support.random import MAX_SEED
 from explorer.sweeps.chunks import Chunk, Job
 from explorer.sweeps.cluster import ClusterWorkers
 from explorer.sweeps.exhaustive import ErrorsOfWeight
 from explorer.sweeps.ledger import Ledger
+from explorer.sweeps.plugin_source import source_digest
 from explorer.sweeps.points import Point, Tally, Task
 from explorer.sweeps.result_files import ResultFile
-from explorer.sweeps.rows import HEADER, RowWriter, read_rows
+from explorer.sweeps.rows import HEADER, RowWriter, name_old_decodings, read_rows
 from explorer.sweeps.workers import LocalWorkers, Report, Workers
 
 MAX_SHOTS = 10**15
 MAX_POINTS = 1000
 MAX_WORKERS = 1024
+_log = logging.getLogger(__name__)
 
 
 def sweep(
@@ -60,6 +66,7 @@ def sweep(
     are the same either way. `out` is a CSV file in sinter's format, from which the same call resumes.
     """
     run = Sweep(code, p=p, decoder=decoder, noise=noise, seed=seed, shots=shots, max_errors=max_errors, weight=weight)
+    warn_caller(run.notes)
     return run.finish(workers=workers, scheduler=scheduler, out=out, progress=progress)
 
 
@@ -102,8 +109,21 @@ class Sweep:
 
         self._job = Job(code, {type(strategy) for spec in specs.values() for strategy in spec.strategies})
         smallest = int(np.clip(2**22 // code.edges, 32, 256))
+        has_twins = twins_of(code) is not None
+        plugins = {text: source_digest(spec.strategies) for text, spec in specs.items()}
         tasks = (
-            Task(code.fingerprint, text, rate, self.noise, self.seed, self.weight, code.name[:200], code.n)
+            Task(
+                code.fingerprint,
+                text,
+                rate,
+                self.noise,
+                self.seed,
+                self.weight,
+                code.name[:200],
+                code.n,
+                has_twins,
+                plugins[text],
+            )
             for text in self.decoders
             for rate in self.rates
         )
@@ -114,6 +134,10 @@ class Sweep:
     def points(self) -> list[Point]:
         """The counts so far: each rate of the first decoder, then of the next."""
         return [ledger.point for ledger in self._ledgers.values()]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return decoding_notes(self.code, self.rates, self.decoders)
 
     @property
     def done(self) -> bool:
@@ -132,10 +156,12 @@ class Sweep:
         scheduler: Any = None,
         out: str | os.PathLike[str] | None = None,
         background: Callable[[Job, Report], Workers] | None = None,
+        tell: Callable[[str], None] = _log.warning,
     ) -> Generator[Point, None, None]:
         """Yield a point whenever it grows, until all are done, `stop` is called or the generator is closed.
 
         Call it again to carry on. `background` makes the workers, which others share, so their chunks are short.
+        `tell` gets news for the user: that the sweep waits for workers, or cannot use some of the file's rows.
         """
         if workers is not None and scheduler is not None:
             raise InputError("A scheduler brings its own workers. Give --workers or --scheduler, not both.")
@@ -148,13 +174,16 @@ class Sweep:
                 return background(self._job, lambda *report: reports.put(report))
             if scheduler is None:
                 return LocalWorkers(self._job, lambda *report: reports.put(report), count)
-            return ClusterWorkers(self._job, lambda *report: reports.put(report), scheduler)
+            return ClusterWorkers(self._job, lambda *report: reports.put(report), scheduler, tell)
 
         def run() -> Generator[Point, None, None]:
             with contextlib.ExitStack() as stack:
                 file = None if out is None else stack.enter_context(ResultFile(out))
                 if file:
-                    self._restore(file.rows, file.name)
+                    rows = name_old_decodings(file.rows, self.code, file.name)
+                    self._restore(rows, file.name)
+                    for note in self._set_aside(rows):
+                        tell(f"{file.name} {note} They stay in the file, apart from the new counts.")
                     yield from (point for point in self.points if point.shots)
                 if self.done:
                     return
@@ -187,7 +216,7 @@ class Sweep:
 
     def restore(self, content: str | bytes) -> None:
         """Before running: take up the counts that this CSV holds for the sweep's points."""
-        self._restore(read_rows(content, "The CSV"), "The CSV")
+        self._restore(name_old_decodings(read_rows(content, "The CSV"), self.code, "The CSV"), "The CSV")
 
     def csv(self) -> str:
         """The counts so far, as `out` would hold them."""
@@ -222,6 +251,18 @@ class Sweep:
                     )
                 ledger = self._ledgers[task]
                 ledger.restore(Point(task, self.code), tallies)
+
+    def _set_aside(self, rows: dict[Task, list[Tally]]) -> Iterable[str]:
+        """Why rows that were counted by the same command are not taken up."""
+        others = {replace(task, plugins="") for task in rows if task not in self._ledgers}
+        notes = []
+        for task in (ledger.task for ledger in self._ledgers.values() if not ledger.tallies):
+            plain = replace(task, plugins="")
+            if task.has_twins and replace(plain, decoder=with_twins_apart(task.decoder)) in others - {plain}:
+                notes.append(f"has old-style counts of {task.decoder}, in which twin faults were decoded apart.")
+            elif plain in others:
+                notes.append(f"has counts of {task.decoder} from another, or an unrecorded, version of your strategy.")
+        return dict.fromkeys(notes)
 
     def _collect(self, pool: Workers, reports: SimpleQueue, longest: float) -> Iterable[tuple[Ledger, list[Tally]]]:
         began, under_way = time.monotonic(), 0

@@ -1,8 +1,16 @@
+import contextlib
+import os
+import shutil
 import socket
+import subprocess
+import sys
+import threading
+from pathlib import Path
 
 import psutil
 import pytest
 
+import explorer
 from explorer import InputError, sweep
 from explorer.cli.plugins import load_plugin
 from explorer.strategies.registry import STRATEGIES
@@ -55,6 +63,53 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path, monkeypat
     alone = sweep("toric:5", **options, workers=1)
     assert run.points == alone
     assert [point.failures().tolist() for point in run.points] == [point.failures().tolist() for point in alone]
+
+
+@pytest.fixture
+def scheduler():
+    local = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with distributed.LocalCluster(n_workers=0, **local) as machines:
+        yield machines.scheduler_address
+
+
+@contextlib.contextmanager
+def worker(scheduler, folder, prelude=""):
+    """One that imports from `folder` first."""
+    script = f"""{prelude}
+import asyncio, distributed
+async def work():
+    worker = await distributed.Worker({scheduler!r}, host="127.0.0.1", nthreads=1, dashboard_address="127.0.0.1:0")
+    await worker.finished()
+asyncio.run(work())"""
+    places = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(folder)}, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", script], **places) as process:
+        try:
+            yield
+        finally:
+            process.kill()
+
+
+def test_a_sweep_with_no_workers_says_that_it_waits(scheduler, caplog):
+    run = Sweep("steane", p=0.1, shots=10)
+    chunks = run.chunks(scheduler=scheduler)
+    threading.Timer(0.2, run.stop).start()
+    assert not list(chunks) and caplog.text.count("has no workers") == 1
+
+
+def test_a_worker_without_the_package_is_named(scheduler, tmp_path):
+    with (
+        worker(scheduler, tmp_path, "import sys; sys.modules['explorer'] = None"),
+        pytest.raises(InputError, match=r"worker at tcp://127\.0\.0\.1:\d+ lacks the package tanner-explorer"),
+    ):
+        sweep("steane", p=0.1, shots=10, scheduler=scheduler)
+
+
+def test_a_worker_with_other_code_is_refused(scheduler, tmp_path):
+    shutil.copytree(Path(explorer.__file__).parent, tmp_path / "explorer")
+    with (tmp_path / "explorer" / "codes" / "outcomes.py").open("a") as file:
+        file.write("DEGENERATE = LOGICAL\n")
+    with worker(scheduler, tmp_path), pytest.raises(InputError, match="different Tanner Explorer code"):
+        sweep("steane", p=0.1, shots=10, scheduler=scheduler)
 
 
 def test_an_absent_scheduler_is_named(monkeypatch):

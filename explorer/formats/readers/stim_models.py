@@ -13,7 +13,7 @@ from explorer.codes import paulis
 from explorer.codes.code import Code
 from explorer.errors import InputError
 from explorer.formats.contents import from_entries
-from explorer.formats.file_sizes import Limits
+from explorer.formats.file_sizes import DEFAULT_LIMITS, Limits
 
 _MODEL_LINE = re.compile(r"(?im)^[ \t]*+(?:error(?:\[[^\]\n]*+\])? ?\([0-9.eE+-]*+\)|detector\S*+[^\n#D]*+D[0-9])")
 _CIRCUIT_LINE = re.compile(r"(?im)^[ \t]*+(?:(?:DETECTOR|OBSERVABLE_INCLUDE)[^\n#]{0,200}rec\[|QUBIT_COORDS\(|TICK$)")
@@ -60,8 +60,9 @@ def read_stim(text: str, limits: Limits) -> Code:
 def read_stim_object(source: Any, limits: Limits) -> Code:
     """The classical code of a `stim.DetectorErrorModel` or a `stim.Circuit`."""
     notes = []
-    _check_unrolled(source, limits)
-    if isinstance(source, import_stim().Circuit):
+    is_circuit = isinstance(source, import_stim().Circuit)
+    _check_size(source, "The circuit" if is_circuit else "The model", limits)
+    if is_circuit:
         if source.num_qubits > _MAX_QUBITS:
             raise InputError(f"The circuit has {source.num_qubits:,} qubits, over the limit of {_MAX_QUBITS:,}.")
         limits.check_shape(source.num_detectors, source.num_observables)
@@ -70,7 +71,7 @@ def read_stim_object(source: Any, limits: Limits) -> Code:
         except (ValueError, IndexError) as error:
             raise InputError(f"stim finds no detector error model for the circuit: {_first_line(error)}") from None
         notes.append("Took the circuit's detector error model, with its errors not decomposed.")
-        _check_unrolled(source, limits)
+        _check_size(source, "The circuit’s detector error model", limits)
     limits.check_shape(max(source.num_detectors, source.num_observables), source.num_errors)
     model = source.flattened()
     errors = list(mechanisms(model))
@@ -78,6 +79,11 @@ def read_stim_object(source: Any, limits: Limits) -> Code:
         raise InputError("No error in the model flips a detector. Add noise and detectors to the circuit.")
     if not model.num_observables:
         notes.append("The model has no observables, so only the exact error counts as a success.")
+    return model_code(errors, model, coordinates=_coordinates(model), notes=tuple(notes))
+
+
+def model_code(errors: list[Mechanism], model: Any, **extras: Any) -> Code:
+    """Twins keep their own columns, so that the numbering is stim's. The decoder merges them."""
     return Code(
         incidence([detectors for detectors, _, _ in errors], model.num_detectors) * paulis.Z,
         name="detector error model",
@@ -86,8 +92,7 @@ def read_stim_object(source: Any, limits: Limits) -> Code:
         observables=incidence([flips for _, flips, _ in errors], model.num_observables)
         if model.num_observables
         else None,
-        coordinates=_coordinates(model),
-        notes=tuple(notes),
+        **extras,
     )
 
 
@@ -108,19 +113,23 @@ def incidence(columns: list[tuple[int, ...]], rows: int) -> scipy.sparse.csr_arr
     return from_entries(members, owners, np.ones(len(members), np.uint8), (rows, len(columns)))
 
 
-def _check_unrolled(source: Any, limits: Limits) -> None:
-    size = _unrolled_size(source)
-    if size > 2 * limits.max_edges:
+def _check_size(source: Any, name: str, limits: Limits) -> None:
+    text = str(source)
+    size, most = _unrolled_size(text), 2 * limits.max_edges
+    if size > most:
+        unrolled = " once its repeat blocks are unrolled" if "{\n" in text else ""
+        count = f"{size:,}" if size < 10**12 else "over 10¹²"
+        commands = size <= 2 * DEFAULT_LIMITS.max_edges
         raise InputError(
-            f"With its repeat blocks unrolled, this is over the limit of {2 * limits.max_edges:,} instructions and "
-            "targets. Use fewer rounds."
+            f"{name} has {count} instructions and targets{unrolled}, over the limit of {most:,}. "
+            + ("The decode and sweep commands take larger ones." if commands else "Use fewer rounds or a smaller code.")
         )
 
 
-def _unrolled_size(source: Any) -> int:
+def _unrolled_size(text: str) -> int:
     """In Python's integers, because stim's own counts wrap around."""
     repeats, size = [1], 0
-    for line in str(source).splitlines():
+    for line in text.splitlines():
         if line.endswith("{"):
             repeats.append(repeats[-1] * max(int(line.split()[-2]), 1))
         size += repeats[-1] * len(line.replace("*", " ").split())

@@ -38,6 +38,10 @@ def explain(moment: Moment, selection: Selection, form: str) -> list[Explanation
         found += [replace(one, inputs=one.inputs + first_wire) for one in _in_graph(moment, state, selection, form)]
         first_wire += state.graph.matrix.nnz
     name = selection.text(moment.trace.code).replace("-", " → ")
+    graph = moment.states[0].graph
+    if not found and graph.twins and selection.qubit is not None:
+        first = graph.variable_name(int(np.searchsorted(graph.qubits, graph.twins.first[selection.qubit])))
+        return [Explanation(name, f"The model lists this fault earlier too, as {first}, which stands for both.")]
     return found or [Explanation(name, "This noise never makes an error that it can see, so BP2 skips it.")]
 
 

@@ -33,7 +33,7 @@ def why_no_cycle_code(graph: Graph) -> str | None:
     if most > 2 or not code.is_css:
         found = f"here one is in {most}" if code.is_css else "this code mixes X and Z in a check"
         return f"it needs a cycle code, like the toric code, where an error lights at most 2 checks; {found}."
-    if graph.quaternary or graph.variables != code.n:
+    if graph.quaternary or graph.variables > code.n:
         return "it walks the X and Z errors apart, so it needs bp2."
     return None
 

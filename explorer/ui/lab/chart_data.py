@@ -77,10 +77,15 @@ class Histogram:
 
 def series_of(points: Sequence[Point]) -> list[Series]:
     """One for each decoder. A file may hold several codes, noises or seeds, and then the labels say so."""
-    members = defaultdict(list)
+    members, sources = defaultdict(list), defaultdict(set)
+    for point in points:
+        sources[point.decoder].add(point._task.plugins)
     for point in points:
         weight = "sampled" if point.weight is None else f"weight {point.weight}"
-        words = (point.code_name, point.noise, weight, f"seed {point.seed}", point.decoder)
+        decoder = point.decoder
+        if len(sources[decoder]) > 1:
+            decoder += f" (source {point._task.plugins[:6] or 'unrecorded'})"
+        words = (point.code_name, point.noise, weight, f"seed {point.seed}", decoder)
         members[point._task.fingerprint, words].append(point)
     varies = [len({words[place] for _, words in members}) > 1 for place in range(4)] + [True]
     labels = (", ".join(word for word, told in zip(words, varies, strict=True) if told) for _, words in members)

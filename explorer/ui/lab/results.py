@@ -8,8 +8,8 @@ from functools import partial
 
 from explorer.codes.code import Code
 from explorer.errors import InputError, quote
-from explorer.sweeps.points import Point, Tally, Task, add_tallies
-from explorer.sweeps.rows import read_rows
+from explorer.sweeps.points import Point, Tally, Task, add_tallies, notes_of
+from explorer.sweeps.rows import name_old_decodings, read_rows
 from explorer.sweeps.running import Sweep
 from explorer.ui.lab.limits import LabLimits
 from explorer.ui.lab.plan import Plan
@@ -38,6 +38,10 @@ class Results:
     @property
     def points(self) -> list[Point]:
         return self._file_points if self.file else self.sweep.points
+
+    @property
+    def notes(self) -> list[str]:
+        return notes_of(self.points)
 
     @property
     def empty(self) -> bool:
@@ -78,7 +82,22 @@ class Results:
             self._thread.join()
 
     def open_file(self, name: str, content: bytes) -> None:
+        self._open_file(name, content, self.sweep.code)
+
+    def open_code(self, code: Code) -> None:
+        """The code that the opened file lacks, or else one to sweep."""
+        if self.file and any(point._task.fingerprint == code.fingerprint for point in self._file_points):
+            self._open_file(*self.file, code)
+        else:
+            self.change(self.plan.with_code(code))
+
+    def _open_file(self, name: str, content: bytes, code: Code) -> None:
+        """The set-up follows the file as far as it can, so that the sweep can be carried on."""
         rows = read_rows(content, quote(name, 120))
+        earlier = self._file_points if self.file == (name, content) else []
+        codes = {one.fingerprint: one for one in (*(point._code for point in earlier), code) if one is not None}
+        for one in codes.values():
+            rows = name_old_decodings(rows, one, quote(name, 120))
         if len(rows) > MOST_FILE_POINTS:
             raise InputError(
                 f"{quote(name, 120)} holds {len(rows):,} points, and the lab shows up to {MOST_FILE_POINTS}. "
@@ -89,21 +108,10 @@ class Results:
         tasks = sorted(
             rows, key=lambda task: (task.n, task.code_name, task.decoder, task.noise, task.seed, task.p or 0)
         )
-        self._show_file((name, content), [add_tallies(Point(task), rows[task]) for task in tasks], self.sweep.code)
-
-    def open_code(self, code: Code) -> None:
-        """The code that the opened file lacks, or else one to sweep."""
-        if self.file and any(point._task.fingerprint == code.fingerprint for point in self._file_points):
-            self._show_file(self.file, self._file_points, code)
-        else:
-            self.change(self.plan.with_code(code))
-
-    def _show_file(self, file: tuple[str, bytes], points: list[Point], code: Code) -> None:
-        """The set-up follows the file as far as it can, so that the sweep can be carried on."""
-        points = [replace(one, _code=code) if one._task.fingerprint == code.fingerprint else one for one in points]
+        points = [add_tallies(Point(task, codes.get(task.fingerprint)), rows[task]) for task in tasks]
         with contextlib.suppress(InputError):
             self.change(_plan_of(points))
-        self.file, self._file_points = file, points
+        self.file, self._file_points = (name, content), points
 
     def _remember(self, counted: Iterable[tuple[Task, list[Tally]]]) -> None:
         for task, tallies in counted:

@@ -21,7 +21,7 @@ from explorer.ui.lessons.prose import to_html
 from explorer.ui.lessons.sweep_chart import Curve
 from explorer.ui.stepper.store import parse_query, read_link
 
-BP_OPTIONS = tuple(field.name for field in fields(Settings) if field.name != "p")
+BP_OPTIONS = tuple(field.name for field in fields(Settings) if field.name not in ("p", "twins"))
 SETUP_CONTROLS = ("code", "error", "received", "syndrome", "noise", "bp", "schedule", "strategy", "more", "compare")
 CONTROLS = tuple(dict.fromkeys((*SETUP_CONTROLS, *BP_OPTIONS, "stride", "toolbar")))
 BESIDE = ("rule", "chart", "moves", "tabs")

@@ -1,0 +1,55 @@
+"""Twins: faults of an error model that flip the same detectors and observables, and so are one fault.
+
+stim lists them for repeat blocks, decomposed errors and tags. Left apart they share the fault's probability and tie.
+Only a model, which has its own priors, has twins. In a code, equal columns are different qubits.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+import scipy.sparse
+
+from explorer.codes.code import Code
+
+
+@dataclass(frozen=True, eq=False)
+class Twins:
+    first: np.ndarray
+    """For each column, the first that is equal to it. That one stands for them all."""
+    kept: np.ndarray
+    """The columns that are their own first."""
+    later: np.ndarray
+    """The others."""
+
+    def merged_channel(self, channel: np.ndarray) -> np.ndarray:
+        """Each first twin gets the probability that an odd number of its twins happen: p + q − 2pq, for two."""
+        rates, firsts = channel[:, 1].tolist(), self.first[self.later]
+        for first, later in zip(firsts.tolist(), self.later.tolist(), strict=True):
+            rates[first] += rates[later] * (1 - 2 * rates[first])
+        merged, changed = channel.copy(), np.array(rates)[firsts]
+        merged[firsts, 0], merged[firsts, 1] = 1 - changed, changed
+        return merged
+
+    def cancel(self, errors: np.ndarray) -> np.ndarray:
+        """Whether each row holds an even number of every fault's twins, and so is no error at all."""
+        faults = errors.T.copy()
+        np.bitwise_xor.at(faults, self.first[self.later], faults[self.later])
+        return np.logical_not(faults[self.kept].any(axis=0))
+
+
+def twins_of(code: Code) -> Twins | None:
+    """None if no two faults are alike."""
+    return None if code.priors is None else _find(code)
+
+
+@lru_cache(maxsize=16)
+def _find(code: Code) -> Twins | None:
+    blocks = [code.checks] if code.observables is None else [code.checks, code.observables]
+    columns = scipy.sparse.vstack(blocks, format="csc").sorted_indices()
+    rows, ends = columns.indices.tobytes(), columns.indptr.astype(np.int64) * columns.indices.itemsize
+    seen: dict[bytes, int] = {}
+    first = np.array([seen.setdefault(rows[a:b], column) for column, (a, b) in enumerate(pairwise(ends.tolist()))])
+    own = first == np.arange(code.n)
+    return None if own.all() else Twins(first, np.flatnonzero(own), np.flatnonzero(~own))

@@ -1,0 +1,29 @@
+"""What a user should know about a decoding before trusting it. Commands print these, pages show them, Python warns."""
+
+import sys
+import warnings
+from collections.abc import Iterable
+
+from explorer.codes.code import Code
+from explorer.decoder_spec import Spec
+
+PRIORS_REPLACED = "p replaces all of this model’s own priors. Leave p out to keep the noise that its file describes."
+TWINS_APART = (
+    "Old-style decoding, as the first release counted it: a fault listed twice is decoded as two, which inflates "
+    "failures. Remove twins=apart from the decoder to merge them."
+)
+
+
+def decoding_notes(code: Code, rates: Iterable[object], decoders: Iterable[str | None]) -> tuple[str, ...]:
+    if code.priors is None:
+        return ()
+    replaced = any(rate is not None for rate in rates)
+    apart = not all(Spec.for_code(code, decoder).settings.merge_twins for decoder in decoders)
+    return (PRIORS_REPLACED,) * replaced + (TWINS_APART,) * apart
+
+
+def warn_caller(notes: Iterable[str]) -> None:
+    """From a public function: warn whoever called it, unless that is a command or a page, which show notes better."""
+    if not sys._getframe(2).f_globals.get("__name__", "").startswith("explorer."):
+        for note in notes:
+            warnings.warn(note, stacklevel=3)
