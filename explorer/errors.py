@@ -14,9 +14,9 @@ def quote(value: object, limit: int = 40) -> str:
     return repr(text if len(text) <= limit else text[:limit] + "…")
 
 
-def unknown(kind: str, value: str, known: Iterable[str]) -> InputError:
-    """The error for a name that is not among `known`."""
+def unknown(kind: str, value: str, known: Iterable[str], meant: str | None = None) -> InputError:
+    """The error for a name that is not among `known`. It offers what was `meant`, or else the closest name."""
     names = list(known)
-    close = difflib.get_close_matches(value[:100], names, n=1)
+    close = [meant] if meant else difflib.get_close_matches(value[:100], names, n=1)
     hint = f" Did you mean {close[0]}?" if close else ""
     return InputError(f"Unknown {kind} {quote(value)}.{hint} Choose from: {', '.join(names) or 'none'}.")

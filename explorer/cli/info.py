@@ -2,13 +2,15 @@
 
 import argparse
 import json
+from typing import Any
 
 import numpy as np
 
-from explorer.cli.arguments import add_code_arguments, read_code
+from explorer.cli.arguments import add_code_arguments, print_notes, read_code
 from explorer.cli.columns import aligned
 from explorer.codes import paulis
 from explorer.codes.code import Code
+from explorer.errors import InputError
 
 _MOST_SHOWN = 40
 
@@ -21,8 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     code = read_code(args)
     if args.json:
-        facts = {"n": code.n, "k": code.k, "ebits": code.ebits, "checks": code.m, "edges": code.edges}
-        print(json.dumps(facts | {"kind": code.kind, "name": code.name, "notes": code.notes}))
+        print(json.dumps(_facts(code)))
         return 0
     unit = "bit" if code.classical else "qubit"
     rows = [
@@ -37,6 +38,20 @@ def run(args: argparse.Namespace) -> int:
     if max(code.n, code.m) <= _MOST_SHOWN:
         print(f"\n{aligned(_operators(code))}")
     return 0
+
+
+def _facts(code: Code) -> dict[str, Any]:
+    facts = {"n": code.n, "k": None, "ebits": None, "checks": code.m, "edges": code.edges}
+    notes = list(code.notes)
+    if not code.k_is_quick:
+        print_notes(["At this size k can take minutes. Without --json, info leaves it out."])
+    try:
+        facts["ebits"] = code.ebits
+        facts["k"] = code.k
+    except InputError:
+        notes.append("k is left out: the code is over the limit for elimination.")
+        print_notes(notes[-1:])
+    return facts | {"kind": code.kind, "name": code.name, "notes": notes}
 
 
 def _span(values: np.ndarray) -> str:

@@ -1,5 +1,6 @@
 """Codes by name. Links and result files rely on each code's numbering, so it never changes."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -12,7 +13,7 @@ from explorer.codes.code import Code
 from explorer.codes.lattices import surface_code, toric_code
 from explorer.codes.random_graphs import DELETIONS, gf4_labels
 from explorer.errors import InputError, quote, unknown
-from explorer.support.options import build, option, read_number, split_options
+from explorer.support.options import build, option, read_number, split_options, squeezed
 from explorer.support.random import MAX_SEED
 
 _HAMMING = np.array([[0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 0, 0, 1, 1], [1, 0, 1, 0, 1, 0, 1]])
@@ -170,8 +171,29 @@ def catalogue_code(name: str) -> Code:
     """
     family, _, argument = name.strip().lower().partition(":")
     if family not in CATALOGUE:
-        raise unknown("code", name, (entry.usage for entry in CATALOGUE.values()))
+        raise unknown("code", name, (entry.usage for entry in CATALOGUE.values()), _meant(name[:100]))
     return CATALOGUE[family].build(argument)
+
+
+def _meant(name: str) -> str | None:
+    """The catalogue's name for `toric5`, `Five Qubit code` or `[[7,1,3]]`. It is only offered, since a file may have
+    such a name, and many codes share their parameters.
+    """
+    plain = squeezed(name).removesuffix("code")
+    if sized := re.fullmatch(r"([a-z]+?)(?:code)?\(?(?:[ldn]=?)?([0-9]{1,5})(?:x\2)?\)?", plain):
+        for entry in CATALOGUE.values():
+            if re.fullmatch(rf"{sized[1]}[a-z]*:[A-Z]", entry.usage) and len(sized[1]) > 2:
+                return f"{entry.family}:{sized[2]}"
+    parameters = plain.replace("⟦", "[[").replace("⟧", "]]")
+    if numbers := re.fullmatch(r"(\[\[?)([0-9]{1,6}),([0-9]{1,6})(?:[,;]([0-9]{1,5}))?\]\]?", parameters):
+        opening, n, k, d = numbers[1], int(numbers[2]), int(numbers[3]), int(numbers[4] or 0)
+        for entry in CATALOGUE.values():
+            title = re.match(rf"{re.escape(opening)}{n},{k}(?:[,;]([0-9]+))?\]", entry.title)
+            if title and (not d or title[1] in (None, str(d))):
+                return entry.example
+        sizes = {"toric": ("[[", 2 * d * d, 2), "surface": ("[[", d * d + (d - 1) ** 2, 1), "repetition": ("[", d, 1)}
+        return next((f"{family}:{d}" for family, size in sizes.items() if size == (opening, n, k) and d > 1), None)
+    return next((family for family in CATALOGUE if squeezed(family) == plain), None)
 
 
 def catalogue_name(code: Code) -> str | None:

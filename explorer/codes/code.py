@@ -48,7 +48,7 @@ class Code:
     classical: bool = False
     assisted: bool = False
     priors: np.ndarray | None = None
-    """Each bit's own flip probability, as a detector error model gives it."""
+    """Each bit's or qubit's own error rate, as a detector error model gives it."""
     observables: scipy.sparse.csr_array | None = None
     """Parities that decide whether a classical residual is harmful. Without them, any residual is."""
     coordinates: np.ndarray | None = None
@@ -118,9 +118,13 @@ class Code:
 
     @cached_property
     def k(self) -> int:
-        """Logical qubits or bits."""
-        blocks = (self.x_block, self.z_block) if self.is_css else (self.symplectic,)
-        return self.n - sum(map(gf2.rank, blocks)) + self.ebits
+        """Logical qubits or bits. On a very large code this takes long, or is refused: see `k_is_quick`."""
+        return self.n - sum(map(gf2.rank, self._blocks)) + self.ebits
+
+    @cached_property
+    def k_is_quick(self) -> bool:
+        """Whether `k` and `ebits` take no more than seconds to work out."""
+        return all(map(gf2.rank_is_quick, (*self._blocks, *([self._commutators] if self.assisted else []))))
 
     @cached_property
     def ebits(self) -> int:
@@ -181,13 +185,17 @@ class Code:
     def kind(self) -> Literal["classical", "entanglement-assisted", "CSS", "stabilizer"]:
         if self.classical:
             return "classical"
-        return "entanglement-assisted" if self.ebits else "CSS" if self.is_css else "stabilizer"
+        if self.assisted and self._commutators.nnz:
+            return "entanglement-assisted"
+        return "CSS" if self.is_css else "stabilizer"
 
     def describe(self) -> str:
         """What the code is, in a few words: "CSS code, n = 80, k = 18"."""
         if self.observables is not None:
             counts = f"detectors: {self.m}, error mechanisms: {self.n}, observables: {self.observables.shape[0]}"
             return f"detector error model, {counts}"
+        if not self.k_is_quick:
+            return f"{self.kind} code, n = {self.n} (k is left out: it is slow to work out at this size)"
         return f"{self.kind} code, n = {self.n}, k = {self.k}" + (f", ebits = {self.ebits}" if self.ebits else "")
 
     @cached_property
@@ -212,12 +220,12 @@ class Code:
     def _check_extras(self) -> None:
         if self.classical and (self.assisted or (self.checks.data != paulis.Z).any()):
             raise InputError("A classical code has binary checks and no ebits. Use Code.from_parity_checks.")
-        if not self.classical and (self.priors is not None or self.observables is not None):
-            raise InputError("Only a classical code can carry its own priors and observables.")
+        if not self.classical and self.observables is not None:
+            raise InputError("Only a classical code can carry observables.")
         if self.priors is not None:
             priors = np.array(self.priors, float)
             if priors.shape != (self.n,) or not ((priors >= 0) & (priors <= 1)).all():
-                raise InputError(f"The code's priors must be {self.n} probabilities, one for each bit.")
+                raise InputError(f"The code's priors must be {self.n} probabilities, one for each column.")
             object.__setattr__(self, "priors", priors)
         if self.observables is not None:
             observables = binary_matrix(self.observables, "observables matrix")
@@ -231,6 +239,11 @@ class Code:
         if given.shape[-1:] != (self.n,) or not holds_whole_numbers(given, largest):
             raise InputError(f"An error is {self.n} whole numbers from 0 to {largest}, not {contents(given)}.")
         return np.require(given, np.uint8, ["C", "W"])
+
+    @property
+    def _blocks(self) -> tuple[scipy.sparse.csr_array, ...]:
+        """Matrices whose ranks add up to the number of independent checks."""
+        return (self.x_block, self.z_block) if self.is_css else (self.symplectic,)
 
     def _where(self, keep: np.ndarray) -> scipy.sparse.csr_array:
         entries = (keep, self.checks.indices, self.checks.indptr)

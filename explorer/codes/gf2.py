@@ -1,5 +1,7 @@
 """Linear algebra over GF(2) on rows packed into 64-bit words."""
 
+import math
+
 import numpy as np
 import scipy.sparse
 
@@ -7,6 +9,10 @@ from explorer.errors import InputError
 from explorer.support.jit import compiled
 
 MAX_PACKED_BYTES = 2**30
+QUICK_CELLS = 2**29
+"""Elimination on a sparse matrix of this size takes a second or two, and the time grows as the cube of a side."""
+_WORDS_AT_ONCE = 2**27
+"""Python hears Ctrl-C only between compiled calls, so none touches more words than this."""
 _ONE = np.uint64(1)
 
 
@@ -36,15 +42,26 @@ def unpack(packed: np.ndarray, columns: int) -> np.ndarray:
     return np.unpackbits(np.ascontiguousarray(packed).view(np.uint8), axis=1, count=columns, bitorder="little")
 
 
-@compiled
+def _stretches(count: int, words_each: int) -> list[tuple[int, int]]:
+    length = max(_WORDS_AT_ONCE // max(words_each, 1), 1)
+    return [(start, min(start + length, count)) for start in range(0, count, length)]
+
+
 def eliminate(rows: np.ndarray, fully: bool) -> np.ndarray:
     """Row-reduce in place, without swaps. Returns each row's pivot column, or -1 where it depends on earlier rows.
 
     With `fully`, a pivot is cleared from the rows above it as well.
     """
     pivots = np.full(len(rows), -1)
+    for start, stop in _stretches(len(rows), rows.size):
+        _eliminate_with(rows, start, stop, fully, pivots)
+    return pivots
+
+
+@compiled
+def _eliminate_with(rows: np.ndarray, start: int, stop: int, fully: bool, pivots: np.ndarray) -> None:
     words = rows.shape[1]
-    for row in range(len(rows)):
+    for row in range(start, stop):
         word = 0
         while word < words and rows[row, word] == 0:
             word += 1
@@ -60,7 +77,6 @@ def eliminate(rows: np.ndarray, fully: bool) -> np.ndarray:
                 target = rows[other, word:]
                 for index in range(len(source)):
                     target[index] ^= source[index]
-    return pivots
 
 
 def rank(matrix: scipy.sparse.sparray) -> int:
@@ -68,18 +84,28 @@ def rank(matrix: scipy.sparse.sparray) -> int:
     >>> rank(scipy.sparse.csr_array([[1, 1, 0], [0, 1, 1], [1, 0, 1]]))
     2
     """
+    peeled, core = _peel(matrix)
+    return peeled + (int((eliminate(pack(core), False) >= 0).sum()) if core.nnz else 0)
+
+
+def rank_is_quick(matrix: scipy.sparse.sparray) -> bool:
+    return math.prod(matrix.shape) <= QUICK_CELLS or math.prod(_peel(matrix)[1].shape) <= QUICK_CELLS
+
+
+def _peel(matrix: scipy.sparse.sparray) -> tuple[int, scipy.sparse.csr_array]:
+    """How many rows are plainly independent, and the rest, without their empty rows and columns."""
     core = scipy.sparse.csr_array(matrix)
-    peeled = 0
+    core, peeled = core[np.diff(core.indptr) > 0], 0
     # A row that alone touches some column is independent, which settles most of a staircase matrix while sparse.
     while core.nnz:
         weights = np.bincount(core.indices, minlength=core.shape[1])
         alone = np.zeros(core.shape[0], bool)
         alone[core.tocoo().row[weights[core.indices] == 1]] = True
         if alone.sum() <= core.shape[0] // 100:
-            return peeled + int((eliminate(pack(core[:, weights > 0]), False) >= 0).sum())
+            return peeled, core[:, weights > 0]
         peeled += int(alone.sum())
         core = core[~alone]
-    return peeled
+    return peeled, core
 
 
 def nullspace(matrix: scipy.sparse.sparray) -> np.ndarray:
@@ -88,7 +114,8 @@ def nullspace(matrix: scipy.sparse.sparray) -> np.ndarray:
     pivots = eliminate(rows, True)
     free = np.setdiff1d(np.arange(matrix.shape[1]), pivots)
     basis = _zeros(len(free), matrix.shape[1])
-    _fill_nullspace(rows, pivots, free, basis)
+    for start, stop in _stretches(len(free), 8 * len(rows)):
+        _fill_nullspace(rows, pivots, free[start:stop], basis[start:stop])
     return basis
 
 

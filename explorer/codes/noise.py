@@ -1,15 +1,20 @@
 """Noise: each qubit's probabilities of I, X, Y and Z."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from explorer.codes.code import Code
-from explorer.errors import InputError, quote, unknown
-from explorer.support.options import read_number, write_value
+from explorer.codes import paulis
+from explorer.codes.code import Code, as_array, contents
+from explorer.codes.names import check_name, qubit_name
+from explorer.errors import InputError, quote
+from explorer.support.options import choose, read_number, write_value
 
 NAMED_NOISE = {"depolarizing": (1.0, 1.0, 1.0), "bit-flip": (1.0, 0.0, 0.0), "phase-flip": (0.0, 0.0, 1.0)}
+_SYNONYMS = dict.fromkeys(("depolarising", "depolarize", "depolarise"), "depolarizing") | {"dephasing": "phase-flip"}
 
 
 def noise_name(code: Code, noise: str | None) -> str:
@@ -19,7 +24,17 @@ def noise_name(code: Code, noise: str | None) -> str:
     ratios = noise_ratios(noise)
     if code.classical and any(ratios[1:]):
         raise InputError(f"A classical code has only bit flips, so its noise must be bit-flip, not {quote(noise)}.")
-    return noise if noise in NAMED_NOISE else ":".join(map(write_value, ratios))
+    return _named(noise) or ":".join(map(write_value, ratios))
+
+
+def _named(noise: object) -> str | None:
+    """None for ratios."""
+    if isinstance(noise, str) and noise.count(":") == 2:
+        return None
+    try:
+        return choose("noise", str(noise), NAMED_NOISE, _SYNONYMS)
+    except InputError as error:
+        raise InputError(f"{str(error).removesuffix('.')}, X:Y:Z ratios such as 1:1:10.") from None
 
 
 def noise_ratios(noise: str) -> tuple[float, ...]:
@@ -27,10 +42,8 @@ def noise_ratios(noise: str) -> tuple[float, ...]:
     >>> noise_ratios("1:1:10")
     (1.0, 1.0, 10.0)
     """
-    if str(noise) in NAMED_NOISE:
-        return NAMED_NOISE[noise]
-    if not isinstance(noise, str) or noise.count(":") != 2:
-        raise unknown("noise", str(noise), [*NAMED_NOISE, "X:Y:Z ratios such as 1:1:10"])
+    if name := _named(noise):
+        return NAMED_NOISE[name]
     ratios = tuple(read_number("A noise ratio", part, float, 0, 1e15) for part in noise.split(":"))
     if not any(ratios):
         raise InputError(f"The noise {quote(noise)} makes no errors. Make one ratio positive.")
@@ -40,8 +53,44 @@ def noise_ratios(noise: str) -> tuple[float, ...]:
 def read_rate(p: object) -> float:
     rate = read_number("p", p, float)
     if not 0 < rate < 1:
-        raise InputError(f"p must be above 0 and below 1, not {quote(p)}.")
+        hint = f" For a percentage, write {rate:g}%." if 1 <= rate < 100 else ""
+        raise InputError(f"p must be above 0 and below 1, not {quote(p)}.{hint}")
     return float(rate)
+
+
+def split_rates(given: Iterable[Any]) -> list[Any]:
+    """The single rates among these, of which any text may list several.
+
+    >>> split_rates(["0.01,0.02", "0,03; 4 %", 0.05])
+    ['0.01', '0.02', '0,03', '4%', 0.05]
+    """
+    one = re.compile(r"[0-9]++,[0-9]++(?!\.)[^\s,;]*+|[^\s,;]++")
+    lists = (one.findall(item.replace(" %", "%")) or [item] if isinstance(item, str) else [item] for item in given)
+    return [rate for rates in lists for rate in rates]
+
+
+def with_own_rates(code: Code, p: Any) -> tuple[Code, Any]:
+    """The code and its one rate. A rate for each column becomes the code's own priors, so it travels with the code."""
+    if p is None or isinstance(p, str) or (rates := as_array(p, "rates in p")).ndim == 0:
+        return code, p
+    if rates.shape != (code.n,) or rates.dtype.kind not in "uif" or not ((rates >= 0) & (rates <= 1)).all():
+        raise InputError(f"p is one rate, or {code.n} from 0 to 1, one for each column, not {contents(rates)}.")
+    return replace(code, priors=rates), None
+
+
+def impossible_under(code: Code, rates: np.ndarray, error: np.ndarray | None, syndrome: np.ndarray) -> str | None:
+    """Why noise with these (pI, pX, pY, pZ) cannot make this error, or without one, this syndrome."""
+    if error is not None:
+        for qubit in np.flatnonzero(rates[np.arange(code.n), error] == 0)[:1]:
+            name, letter = qubit_name(code, qubit), paulis.LETTERS[error[qubit]]
+            never = "spares" if letter == "I" else "flips" if code.classical else f"puts {letter} on"
+            return f"This noise cannot make that error: it never {never} {name}."
+        return None
+    flips = paulis.anticommute(code.checks.data[:, None], np.arange(4)) & (rates[code.checks.indices] > 0)
+    reached = np.bincount(code.edge_checks, flips.any(axis=1), code.m) > 0
+    for check in np.flatnonzero((syndrome > 0) & ~reached)[:1]:
+        return f"This noise cannot make that syndrome: none of its errors lights {check_name(code, check)}."
+    return None
 
 
 def channel(code: Code, p: float | None, noise: str | None = None) -> np.ndarray:
