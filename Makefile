@@ -1,4 +1,4 @@
-# Each target does its own set-up. PYTHON must be 3.11 or newer.
+# Each target does its own set-up. PYTHON must be 3.11 or newer. Only `check` needs Node, 18.19 or newer.
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
@@ -11,11 +11,14 @@ run: $(VENV)/installed
 test: $(VENV)/installed-for-tests
 	$(BIN)/python -m pytest -n 2 --dist loadfile -ra $(ARGS)
 
-check: $(VENV)/installed-for-tests
+check: $(VENV)/installed-for-tests node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
+	npm run --silent types
+	npm test --silent
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed. Try: make PYTHON=python3.12")'
@@ -28,3 +31,8 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 $(VENV)/installed-for-tests: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[test]'
 	@touch $@ $(VENV)/installed
+
+node_modules/installed: package.json
+	@command -v npm >/dev/null || { echo "Checking the JavaScript needs Node 18.19 or newer, with npm."; exit 1; }
+	npm install --loglevel=error --no-package-lock --no-audit --no-fund --ignore-scripts
+	@touch $@

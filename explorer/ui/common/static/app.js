@@ -3,26 +3,36 @@
 import { onUpdate, send } from "tanner/connection";
 import { morph } from "tanner/morph";
 
+/** @import { File as SentFile, Intent, KeptCode, Update } from "tanner/protocol" */
+
+/** @type {{ themes: Record<string, Record<string, string>>, canvas: { item: object, layers: string[] } }} */
 export const settings = JSON.parse(document.getElementById("settings").textContent);
-export const element = (id) => document.getElementById(id);
+export const element = (/** @type {string} */ id) => document.getElementById(id);
+export const dialog = (/** @type {string} */ id) => /** @type {HTMLDialogElement} */ (element(id));
 export const palette = () => settings.themes[document.documentElement.dataset.theme];
 export const standalone = element("app").classList.contains("standalone");
+/** @type {Record<string, (button?: HTMLButtonElement) => unknown>} */
 export const actions = { theme: switchTheme, copy: copyLink, dismiss: () => notify("") };
 // A page may add to every intent and to the end of its link. One in a frame has no address bar, and keeps its link elsewhere.
 export const hooks = {
+  /** @type {() => Partial<Intent>} */
   intent: () => ({}),
   linkEnd: () => "",
   address: () => location.search,
+  /** @type {(how: "push" | "replace", query: string) => void} */
   writeAddress: (how, query) => history[`${how}State`](null, "", query),
 };
 
 const MOST_UPLOAD_BYTES = Number(element("files")?.dataset.most ?? Infinity);
+/** @type {string | null} */
 let link = null;
-let linkFrame = null;
-let linkTimer = null;
+let linkFrame = 0;
+let linkTimer = 0;
+/** @type {number[]} */
 const linkWrites = [];
-let toastTimer = null;
+let toastTimer = 0;
 
+/** @param {string} name @param {Partial<Intent>} detail */
 export function intend(name, detail = {}) {
   return send(name, { ...hooks.intent(), theme: document.documentElement.dataset.theme, ...detail });
 }
@@ -34,11 +44,13 @@ export function open() {
   send("open", { value: location.search, kept: key && JSON.parse(stored(`tanner-code-${key}`)) });
 }
 
+/** @param {string} text */
 export function notify(text) {
   element("notice").hidden = !text;
   element("notice").firstChild.textContent = text;
 }
 
+/** @param {string} text */
 export function toast(text) {
   Object.assign(element("toast"), { hidden: false, textContent: text });
   clearTimeout(toastTimer);
@@ -59,6 +71,7 @@ function scheduleLink() {
   linkTimer = setTimeout(writeLink, linkWrites.length < 30 ? 0 : linkWrites.at(-1) + 500 - now);
 }
 
+/** @param {"push" | "replace"} how */
 function writeLink(how = "replace") {
   clearTimeout(linkTimer);
   if (link === null || standalone) return;
@@ -68,6 +81,7 @@ function writeLink(how = "replace") {
   hooks.writeAddress(how, query);
 }
 
+/** @param {Update} update */
 export function applyLink(update) {
   if (!("link" in update)) return;
   const changed = link !== update.link;
@@ -79,6 +93,7 @@ export function flushLink() {
   writeLink();
 }
 
+/** @param {string} key @param {string} [value] */
 function stored(key, value) {
   try {
     if (value === undefined) return localStorage.getItem(key);
@@ -89,6 +104,7 @@ function stored(key, value) {
   }
 }
 
+/** @param {KeptCode} code */
 function keep(code) {
   const save = () => stored(`tanner-code-${code.key}`, JSON.stringify(code));
   if (save()) return;
@@ -112,12 +128,15 @@ async function copyLink() {
   toast(kept ? "Link copied. Its code is too large to travel in it: to share this case, export it as JSON." : "Link copied");
 }
 
-// The clipboard API is missing on a plain http link to the lecturer's laptop.
+/**
+ * The clipboard API is missing on a plain http link to the lecturer's laptop.
+ * @param {string} text
+ */
 export async function copyText(text) {
   try {
     await navigator.clipboard.writeText(text);
   } catch {
-    const focused = document.activeElement;
+    const focused = /** @type {HTMLElement} */ (document.activeElement);
     const area = document.body.appendChild(Object.assign(document.createElement("textarea"), { value: text }));
     area.select();
     document.execCommand("copy");
@@ -126,21 +145,24 @@ export async function copyText(text) {
   }
 }
 
+/** @param {SentFile} file */
 function download({ name, data }) {
   const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(data), (letter) => letter.charCodeAt(0))]));
   Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 
+/** @param {string} name @param {File[]} files */
 export async function sendFiles(name, files) {
   if (files.reduce((sum, file) => sum + file.size, 0) > MOST_UPLOAD_BYTES) {
-    element("upload")?.close();
+    dialog("upload")?.close();
     return notify(`This server takes uploads of up to ${MOST_UPLOAD_BYTES / 2 ** 20} MiB. The command line takes larger files.`);
   }
+  /** @param {File} file @returns {Promise<SentFile>} */
   const read = (file) =>
     new Promise((resolve, reject) => {
       const reader = Object.assign(new FileReader(), { onerror: reject });
-      reader.onload = () => resolve({ name: file.name, data: reader.result.split(";base64,")[1] ?? "" });
+      reader.onload = () => resolve({ name: file.name, data: String(reader.result).split(";base64,")[1] ?? "" });
       reader.readAsDataURL(file);
     });
   try {
@@ -150,51 +172,60 @@ export async function sendFiles(name, files) {
   }
 }
 
+/** @param {HTMLElement} control @param {string} value */
 function sendFrom(control, value) {
   control.typing = false;
   intend(control.dataset.intent, { field: control.dataset.field, value });
 }
 
+/** @returns {NodeListOf<HTMLDetailsElement>} */
+const openFlyouts = () => document.querySelectorAll("details.flyout[open]");
+
 document.addEventListener("click", ({ target }) => {
-  for (const flyout of document.querySelectorAll("details.flyout[open]")) {
+  for (const flyout of openFlyouts()) {
     if (!flyout.contains(target) || target.closest("[data-closes]")) flyout.open = false;
   }
-  if (target.nodeName === "DIALOG" && !target.matches(":hover")) target.close();
+  if (target instanceof HTMLDialogElement && !target.matches(":hover")) target.close();
+  /** @type {HTMLButtonElement} */
   const button = target.closest("button");
   if (!button) return;
   if (button.ariaDisabled === "true") toast(button.title);
   else if (button.dataset.intent) sendFrom(button, button.value);
-  else if (button.dataset.dialog) element(button.dataset.dialog).showModal();
+  else if (button.dataset.dialog) dialog(button.dataset.dialog).showModal();
   else actions[button.dataset.action]?.(button);
 });
 
 // Links to the stepper are written for its usual place, the root. Under `panel serve` it has a route of its own.
 for (const name of document.body.dataset.stepper ? ["pointerdown", "click"] : []) {
-  document.addEventListener(name, ({ target }) => {
+  document.addEventListener(name, (/** @type {MouseEvent} */ { target }) => {
+    /** @type {HTMLAnchorElement} */
     const anchor = target.closest('a[href="./"], a[href^="./?"]');
     if (anchor) anchor.href = `./${document.body.dataset.stepper}${anchor.search}`;
   });
 }
 
-document.addEventListener("input", ({ target }) => (target.typing = true));
+document.addEventListener("input", (/** @type {InputEvent} */ { target }) => (target.typing = true));
 
-document.addEventListener("change", ({ target }) => {
+document.addEventListener("change", (event) => {
+  const target = /** @type {HTMLInputElement} */ (event.target);
   if (target.type === "file") sendFiles(target.dataset.intent ?? "upload", [...target.files]).then(() => (target.value = ""));
   else if (target.dataset.intent) sendFrom(target, target.type === "checkbox" ? String(target.checked) : target.value);
 });
 
 document.addEventListener("submit", (event) => {
-  if (!event.target.dataset.intent) return;
+  const form = /** @type {HTMLFormElement} */ (event.target);
+  if (!form.dataset.intent) return;
   event.preventDefault();
-  event.target.elements.value.typing = false;
-  sendFrom(event.target, event.target.elements.value.value);
+  const field = /** @type {HTMLInputElement} */ (form.elements.namedItem("value"));
+  field.typing = false;
+  sendFrom(form, field.value);
 });
 
 document.addEventListener("keydown", ({ key }) => {
   if (key !== "Escape") return;
-  for (const flyout of document.querySelectorAll("details.flyout[open]")) {
+  for (const flyout of openFlyouts()) {
     flyout.open = false;
-    flyout.firstElementChild.focus();
+    flyout.querySelector("summary").focus();
   }
 });
 
@@ -211,11 +242,11 @@ if (!standalone) {
 onUpdate((update) => {
   for (const [id, html] of Object.entries(update.regions ?? {})) if (element(id)) morph(element(id), html);
   if ("notice" in update) {
-    if (update.notice) document.querySelector("dialog[open]")?.close();
+    if (update.notice) /** @type {HTMLDialogElement} */ (document.querySelector("dialog[open]"))?.close();
     notify(update.notice);
   }
   if (update.toast) toast(update.toast);
-  if (update.dialog && !element(update.dialog).open) element(update.dialog).showModal();
+  if (update.dialog && !dialog(update.dialog).open) dialog(update.dialog).showModal();
   if (update.download) download(update.download);
   if (update.keep) keep(update.keep);
   if (!update.play) applyLink(update);

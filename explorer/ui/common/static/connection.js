@@ -1,19 +1,29 @@
 // The line to this tab's page object on the server. A standalone file has none, and answers for itself.
 
+/** @import { Intent, Update } from "tanner/protocol" */
+
+/** @type {((update: Update) => unknown)[]} */
 const listeners = [];
+/** @type {Map<number, number>} */
 const pending = new Map();
+/** @type {((intent: Intent) => unknown) | null} */
 let deliver = null;
+/** @type {Intent[]} */
 let queued = [];
 let lastId = 0;
-let watch = null;
+let watch = 0;
 
-const element = (id) => document.getElementById(id);
+const element = (/** @type {string} */ id) => document.getElementById(id);
 
+/** @param {(update: Update) => unknown} listener */
 export function onUpdate(listener) {
   listeners.push(listener);
 }
 
-// A quiet intent is one that the visitor is not waiting for.
+/**
+ * A quiet intent is one that the visitor is not waiting for.
+ * @param {string} name @param {Partial<Intent>} detail
+ */
 export function send(name, detail = {}, { quiet = false } = {}) {
   const intent = { name, id: ++lastId, quiet, ...detail };
   pending.set(intent.id, quiet ? Infinity : performance.now());
@@ -23,6 +33,7 @@ export function send(name, detail = {}, { quiet = false } = {}) {
   return intent.id;
 }
 
+/** @param {Update} update */
 export function receive(update) {
   if (update.waiting && watch) say(update.waiting);
   for (const listener of listeners) listener(update);
@@ -30,6 +41,7 @@ export function receive(update) {
   showBusy();
 }
 
+/** @param {(intent: Intent) => unknown} handler */
 export function answerWith(handler) {
   deliver = handler;
   for (const intent of queued) deliver(intent);
@@ -37,12 +49,15 @@ export function answerWith(handler) {
 }
 
 window.tannerModel.promise.then(({ model }) => {
-  model.on("msg:custom", (text) => receive(JSON.parse(text)));
+  model.on("msg:custom", (/** @type {string} */ text) => receive(JSON.parse(text)));
   model.document.on_event("connection_lost", waitForServer);
   answerWith((intent) => sendOver((text) => model.send_msg(text), intent));
 });
 
-// The server would close the socket on a message past its limit, and the page would be lost.
+/**
+ * The server would close the socket on a message past its limit, and the page would be lost.
+ * @param {(text: string) => void} post @param {Intent} intent
+ */
 export function sendOver(post, intent) {
   const text = JSON.stringify(intent);
   const most = Number(document.body.dataset.messageBytes);
@@ -52,7 +67,10 @@ export function sendOver(post, intent) {
   queueMicrotask(() => receive({ notice, done: intent.id }));
 }
 
-// A dialog would dim the banner, so it shows the words too.
+/**
+ * A dialog would dim the banner, so it shows the words too.
+ * @param {string} words
+ */
 function say(words) {
   Object.assign(element("waiting"), { hidden: false, textContent: words });
   for (const footer of document.querySelectorAll("dialog .closing")) footer.dataset.waiting = words;
@@ -61,8 +79,8 @@ function say(words) {
 function showBusy() {
   const since = Math.min(...pending.values());
   const busy = since < Infinity;
-  document.documentElement.dataset.busy = busy;
-  document.documentElement.dataset.idle = !pending.size;
+  document.documentElement.dataset.busy = String(busy);
+  document.documentElement.dataset.idle = String(!pending.size);
   if (busy && !watch) {
     watch = setInterval(() => {
       if (performance.now() - Math.min(...pending.values()) < 500 || !element("offline").hidden) return;
@@ -71,7 +89,7 @@ function showBusy() {
     }, 600);
   } else if (!busy) {
     clearInterval(watch);
-    watch = null;
+    watch = 0;
     Object.assign(element("waiting"), { hidden: true, textContent: "Working…" });
     for (const footer of document.querySelectorAll("dialog .closing")) delete footer.dataset.waiting;
   }
@@ -87,7 +105,7 @@ async function waitForServer() {
   const probe = [...document.scripts].find((script) => script.src.includes("bokeh")).src;
   for (;;) {
     await new Promise((resolve) => setTimeout(resolve, 1500));
-    const answer = await fetch(probe, { method: "HEAD", cache: "no-store" }).catch(() => null);
-    if (answer?.ok) return location.reload();
+    const back = await fetch(probe, { method: "HEAD", cache: "no-store" }).then(({ ok }) => ok, () => false);
+    if (back) return location.reload();
   }
 }

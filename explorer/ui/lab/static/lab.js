@@ -1,11 +1,18 @@
 // Starts the lab. Its plots are made once, by HoloViews, and each update's numbers are swapped into them.
 
-import { actions, copyText, element, open, palette, toast } from "tanner/app";
+import { actions, copyText, dialog, element, open, palette, toast } from "tanner/app";
 import { onUpdate, send } from "tanner/connection";
 import { embed } from "tanner/plots";
 
-// For each renderer, the column that each property of its glyph reads.
+/** @typedef {{ label: string, ticks: number[], words: string[] }} Axis */
+/** @typedef {{ rows: Record<string, Record<string, any>[]>, x: Axis, y: Axis }} PlotData */
+
+/** @param {string[]} names */
 const same = (...names) => Object.fromEntries(names.map((name) => [name, name]));
+/**
+ * For each renderer, the column that each property of its glyph reads.
+ * @type {Record<string, Record<string, string>>}
+ */
 const FIELDS = {
   bands: { ...same("xs", "ys"), fill_color: "tone" },
   lines: { ...same("xs", "ys"), line_color: "tone" },
@@ -15,6 +22,7 @@ const FIELDS = {
 };
 
 class Plot {
+  /** @param {"curves" | "weights"} name */
   constructor(name) {
     this.host = element(`lab-${name}`);
     onUpdate(async (update) => {
@@ -26,28 +34,32 @@ class Plot {
     addEventListener("themechange", () => this.draw());
   }
 
+  /** @param {object} item */
   async start(item) {
     const view = await embed(item, this.host.querySelector(".plot"));
     for (const { name, glyph, data_source } of view.model.renderers) {
       const fields = Object.entries(FIELDS[name]);
-      data_source.data = Object.fromEntries([...Object.keys(data_source.data), ...Object.values(FIELDS[name])].map((key) => [key, []]));
+      const columns = [...Object.keys(data_source.data), ...Object.values(FIELDS[name])];
+      data_source.data = Object.fromEntries(columns.map((key) => [key, /** @type {unknown[]} */ ([])]));
       glyph.setv(Object.fromEntries(fields.map(([property, field]) => [property, { field }])));
     }
     view.repainted.connect(() => this.followFrame());
     this.view = view;
   }
 
+  /** @returns {void} */
   draw() {
     if (!this.view || !this.data) return void delete this.host.dataset.drawn;
     const [plot, colours] = [this.view.model, palette()];
     for (const { name, data_source } of plot.renderers) {
+      /** @param {string[]} entry */
       const column = ([property, field]) => {
         const values = this.data.rows[name].map((row) => row[field] ?? field);
         return [field, property.endsWith("_color") ? values.map((tone) => colours[tone]) : values];
       };
       data_source.data = Object.fromEntries(Object.entries(FIELDS[name]).map(column));
     }
-    for (const [[axis], { label, ticks, words }] of [[plot.below, this.data.x], [plot.left, this.data.y]]) {
+    for (const { axis, label, ticks, words } of [{ axis: plot.below[0], ...this.data.x }, { axis: plot.left[0], ...this.data.y }]) {
       axis.ticker.ticks = ticks;
       axis.setv({
         visible: ticks.length > 0,
@@ -75,13 +87,15 @@ window.tannerPlots = { curves: new Plot("curves"), weights: new Plot("weights") 
 actions.results = () => element("results").click();
 actions.command = () => copyText(element("command").textContent).then(() => toast("Command copied"));
 
+/** @type {HTMLElement | null} */
 let chosenRow = null;
+/** @type {string | null} */
 let shrinking = null;
 
 document.addEventListener("click", ({ target, detail: clicks }) => {
   const row = target.closest("#lab-table tbody tr");
   if (row && !target.closest("button")) row.querySelector("button").click();
-  if (target.dataset.intent === "shrink") shrinking = target.value;
+  if (target.dataset.intent === "shrink") shrinking = target.getAttribute("value");
   // Where the cards stack, the failures of a tapped point may be out of sight.
   const study = document.querySelector(".study");
   const hidden = study.getBoundingClientRect().top > innerHeight - 200;
@@ -99,8 +113,8 @@ document.addEventListener("keydown", (event) => {
 });
 
 onUpdate((update) => {
-  if ("working" in update) document.documentElement.dataset.working = update.working;
-  if (update.toast && element("upload").open) element("upload").close();
+  if ("working" in update) document.documentElement.dataset.working = String(update.working);
+  if (update.toast && dialog("upload").open) dialog("upload").close();
   const row = document.querySelector("#lab-table .chosen");
   if (row && row !== chosenRow) {
     const table = element("lab-table");

@@ -8,11 +8,14 @@ const STEPPING_KEYS = new Set(["ArrowRight", "ArrowLeft", "Home", "End", "[", "]
 
 const slide = () => (element("stepper").hidden ? null : document.querySelector(".lesson"));
 
-// A slide may ask for some frames to be stepped through before the clicker moves on. An unsolved challenge shows its answer first.
+/**
+ * A slide may ask for some frames to be stepped through before the clicker moves on. An unsolved challenge shows its answer first.
+ * @param {boolean} forward
+ */
 function click(forward) {
   const { start, clicks } = slide().dataset;
   const last = Math.min(Number(start) + Number(clicks), player.play.count - 1);
-  const within = forward ? player.index < last : player.index > start;
+  const within = forward ? player.index < last : player.index > Number(start);
   player.pause();
   if (Number(clicks) && within && !slide().matches(".asking")) player.go(player.index + (forward ? 1 : -1));
   else if (!forward) element("previous")?.click();
@@ -40,7 +43,7 @@ addEventListener(
   true,
 );
 
-let shown = null;
+let shown = "";
 let hadFocus = false;
 document.addEventListener("click", ({ target }) => (hadFocus = Boolean(target.closest(".lesson"))), true);
 

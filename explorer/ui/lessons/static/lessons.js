@@ -5,7 +5,9 @@ import { onUpdate, send } from "tanner/connection";
 import "tanner/lesson_keys";
 import { player } from "tanner/stepper";
 
+/** @type {Map<string, string | null>} */
 const pictures = new Map();
+/** @type {number | null} */
 let fetching = null;
 
 // One at a time, so that opening a lesson never waits behind a queue of them.
@@ -23,6 +25,7 @@ function showPictures() {
 
 // Links within the lessons keep the page and its connection.
 document.addEventListener("click", (event) => {
+  /** @type {HTMLAnchorElement} */
   const link = event.target.closest("a[href^='?']");
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();

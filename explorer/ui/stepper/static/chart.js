@@ -4,7 +4,15 @@ import { element, palette } from "tanner/app";
 import { onUpdate, send } from "tanner/connection";
 import { embed } from "tanner/plots";
 
+/** @import { ChartData } from "tanner/frames" */
+
 export class Chart {
+  /** @type {ChartData} */
+  data;
+  /** @type {BokehObject} */
+  view;
+  asked = 0;
+
   constructor() {
     this.host = element("chart");
     this.cursor = this.host.querySelector(".cursor");
@@ -17,6 +25,7 @@ export class Chart {
     addEventListener("themechange", () => this.draw());
   }
 
+  /** @param {ChartData | undefined} data @param {number} at */
   show(data, at) {
     this.asked ||= data && send("chart", {}, { quiet: true });
     if (data && data !== this.data) {
@@ -43,6 +52,7 @@ export class Chart {
     this.host.title = `${axis} at each iteration`;
     if (!this.view) return;
     const plot = this.view.model;
+    /** @type {Record<string, ChartData["lines"]>} */
     const waiting = { dashed: lines.filter((line) => line.dashed), solid: lines.filter((line) => !line.dashed) };
     for (const renderer of plot.renderers) {
       const line = waiting[renderer.name].shift();
@@ -66,8 +76,10 @@ export class Chart {
     const { first, last, limits, lines } = this.data;
     const { left, top, width, height } = this.view.frame.bbox;
     const solid = lines.filter((line) => !line.dashed);
+    /** @type {number[]} */
     const taken = [];
     const names = solid.map((line) => {
+      /** @param {number} value @param {number} at */
       const room = (value, at) =>
         Math.min(...solid.filter((other) => other !== line).map((other) => Math.abs(other.values[at] - value)), 0.2 * (limits[1] - limits[0])) *
         (at && at < last - first && taken.every((other) => Math.abs(other - at) > (last - first) / 12) ? 1 : 0.01);
@@ -85,6 +97,7 @@ export class Chart {
     this.point(this.at);
   }
 
+  /** @param {number} at */
   point(at) {
     this.at = at;
     if (!this.view || !this.data) return;

@@ -3,17 +3,30 @@
 import { palette, settings } from "tanner/app";
 import { embed } from "tanner/plots";
 
+/** @import { Marks, Pane } from "tanner/frames" */
+
 const COLOURS = new Set(["fill", "line", "ink"]);
 const MOST_ZOOM = 12;
 
 export class Graph {
+  /** @type {Marks[]} */
+  marks = [];
+  /** @type {Map<string, Marks[]>} */
+  shown = new Map();
+  /** @type {number[] | null} */
+  bounds = null;
+  /** @type {Promise<void> | null} */
+  embedding = null;
+  identity = "";
+  centre = [0, 0];
+  side = 0;
+  zoom = 1;
+  /** @type {number | undefined} Pixels for each unit of the scene, once the plot is on show. */
+  scale;
+
+  /** @param {HTMLElement} host */
   constructor(host) {
     this.host = host;
-    this.marks = [];
-    this.shown = new Map();
-    this.bounds = null;
-    this.zoom = 1;
-    this.embedding = null;
     new ResizeObserver(() => this.fit()).observe(host);
     addEventListener("themechange", () => this.repaint());
   }
@@ -25,7 +38,10 @@ export class Graph {
     this.fit();
   }
 
-  // A new picture of the same size keeps the zoom, so that a click does not throw the reader out.
+  /**
+   * A new picture of the same size keeps the zoom, so that a click does not throw the reader out.
+   * @param {Pane} pane
+   */
   frame({ bounds, qubits, side }) {
     const identity = `${bounds} ${qubits.length} ${side}`;
     this.embedding ??= this.start();
@@ -54,14 +70,19 @@ export class Graph {
     this.paint(this.marks);
   }
 
-  // Bokeh takes these in pixels, and for a whole glyph.
+  /**
+   * Bokeh takes these in pixels, and for a whole glyph.
+   * @param {number} scale
+   */
   scaleStyles(scale) {
-    const glyph = (layer) => this.plot.renderers.find((renderer) => renderer.data_source.name === layer).glyph;
+    /** @param {string} layer */
+    const glyph = (layer) => this.plot.renderers.find((/** @type {BokehObject} */ renderer) => renderer.data_source.name === layer).glyph;
     const dash = Math.min(Math.max(this.side / 30, 0.6), 1.2) * Math.min(scale, 3);
     glyph("boxes").border_radius = Math.floor(0.12 * this.side * scale);
     glyph("dashes").line_dash = { value: [Math.ceil(6 * dash), Math.ceil(3 * dash)] };
   }
 
+  /** @param {number} factor @param {number[]} [around] */
   zoomBy(factor, [x, y] = this.centre) {
     const zoom = Math.min(Math.max(this.zoom * factor, 1), MOST_ZOOM);
     const kept = this.zoom / zoom;
@@ -70,17 +91,20 @@ export class Graph {
     this.fit();
   }
 
+  /** @param {number} right @param {number} down */
   panBy(right, down) {
     this.centre = [this.centre[0] - right / this.scale, this.centre[1] + down / this.scale];
     this.fit();
   }
 
+  /** @param {MouseEvent} event */
   toScene({ clientX, clientY }) {
     const box = this.host.getBoundingClientRect();
     const [right, down] = [clientX - box.left - box.width / 2, clientY - box.top - box.height / 2];
     return [this.centre[0] + right / this.scale, this.centre[1] - down / this.scale];
   }
 
+  /** @param {number} x @param {number} y */
   toScreen(x, y) {
     const box = this.host.getBoundingClientRect();
     const [right, up] = [(x - this.centre[0]) * this.scale, (y - this.centre[1]) * this.scale];
@@ -92,6 +116,7 @@ export class Graph {
     this.paint(this.marks);
   }
 
+  /** @param {Marks[]} marks */
   paint(marks) {
     this.marks = marks;
     if (!this.scale) return;
@@ -105,16 +130,21 @@ export class Graph {
     if (marks.length) this.host.dataset.drawn = "true";
   }
 
+  /** @param {string} name @param {any} value */
+  styled(name, value) {
+    if (COLOURS.has(name)) return palette()[value] ?? null;
+    return name === "size" ? `${(value * this.scale).toFixed(1)}px` : value;
+  }
+
+  /** @param {Marks[]} wanted @param {string} name */
   column(wanted, name) {
     const total = wanted.reduce((sum, some) => sum + some.count, 0);
     const words = COLOURS.has(name) || ["text", "size", "weight", "align"].includes(name);
     const column = words ? new Array(total) : new Float32Array(total);
-    const colours = palette();
     let at = 0;
     for (const { count, same, each } of wanted) {
       if (name in each) for (let index = 0; index < count; index++) column[at + index] = each[name][index];
-      else if (COLOURS.has(name)) column.fill(colours[same[name]] ?? null, at, at + count);
-      else column.fill(name === "size" ? `${(same.size * this.scale).toFixed(1)}px` : same[name], at, at + count);
+      else column.fill(this.styled(name, same[name]), at, at + count);
       at += count;
     }
     // Lines thicken more slowly than the picture grows, or they would swamp it.

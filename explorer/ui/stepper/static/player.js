@@ -1,27 +1,46 @@
 // Holds windows of frames and steps through them. It asks for more before they are needed.
 
 import { send } from "tanner/connection";
-import { unpack, unpackAll } from "tanner/plots";
+import { readPlay, readWindow } from "tanner/frames";
+
+/** @import { Frame, FrameWindow, PackedPlay, PackedWindow, Play } from "tanner/frames" */
+/** @import { Update } from "tanner/protocol" */
 
 const MOST_WINDOWS = 14;
 const FETCH_ALL_AFTER_MS = 1200;
 
 export class Player {
+  /** @type {Play | null} */
+  play = null;
+  /** @type {Map<number, FrameWindow>} */
+  windows = new Map();
+  /** @type {number | null} The request for frames that is under way. */
+  asked = null;
+  /** @type {number | null} */
+  timer = null;
+  index = 0;
+  rate = 2;
+
+  /** @param {(frame: Frame) => void} onFrame @param {(playing: boolean) => void} onPlaying */
   constructor(onFrame, onPlaying) {
-    Object.assign(this, { onFrame, onPlaying, play: null, index: 0, rate: 2, timer: null });
+    this.onFrame = onFrame;
+    this.onPlaying = onPlaying;
   }
 
+  /** @param {PackedPlay} play @param {PackedWindow} [first] */
   load(play, first) {
-    this.play = { ...unpackAll(play), panes: play.panes.map(unpackAll) };
+    this.play = readPlay(play);
     this.windows = new Map();
     this.asked = null;
-    this.first = first && read(first);
+    this.first = first && readWindow(first);
     this.loaded = performance.now();
   }
 
+  /** @param {PackedWindow} message */
   receive(message) {
     if (message.generation !== this.play.generation) return;
-    this.windows.set(message.start, read(message));
+    this.windows.set(message.start, readWindow(message));
+    /** @param {number} start */
     const distance = (start) => Math.abs(start - this.index);
     for (const start of [...this.windows.keys()].sort((a, b) => distance(a) - distance(b)).slice(MOST_WINDOWS)) {
       this.windows.delete(start);
@@ -29,22 +48,28 @@ export class Player {
     if (this.startOf(this.index) === message.start) this.go(this.index);
   }
 
-  // The server drops a request for frames when a click overtakes it, so one may end with none.
+  /**
+   * The server drops a request for frames when a click overtakes it, so one may end with none.
+   * @param {Update} update
+   */
   answered({ done, notice }) {
     if (done !== this.asked) return;
     this.asked = null;
     if (!notice) this.fetch();
   }
 
+  /** @param {number} index */
   startOf(index) {
     return index - (index % this.play.window);
   }
 
+  /** @param {number} index */
   frame(index) {
     const window = this.windows.get(this.startOf(index)) ?? this.first;
     return window?.frames[index - window.start];
   }
 
+  /** @param {number} index */
   go(index) {
     if (!this.play) return;
     this.index = Math.min(Math.max(index, 0), this.play.count - 1);
@@ -54,7 +79,7 @@ export class Player {
     clearTimeout(this.fetching);
     if (frame && !this.windows.size) this.fetching = setTimeout(() => this.fetch(), 120);
     else this.fetch();
-    document.documentElement.dataset.starved = !frame;
+    document.documentElement.dataset.starved = String(!frame);
   }
 
   // One request at a time, so that scrubbing never builds a queue.
@@ -65,6 +90,7 @@ export class Player {
     const near = [here, here + size, here - size];
     const settled = performance.now() - this.loaded > FETCH_ALL_AFTER_MS;
     const all = count <= size * MOST_WINDOWS ? Array.from({ length: Math.ceil(count / size) }, (_, at) => at * size) : [];
+    /** @param {number} start */
     const missing = (start) => start >= 0 && start < count && !this.windows.has(start);
     const wanted = [...near, ...(settled ? [here + 2 * size, ...all] : [])].find(missing);
     if (wanted !== undefined) {
@@ -88,6 +114,7 @@ export class Player {
     return low + (offset && offset <= events[low] ? 0.5 : offset / ((starts[low + 1] ?? count) - starts[low]));
   }
 
+  /** @param {1 | -1} direction */
   jump(direction) {
     const { starts, panes } = this.play;
     const frames = panes.flatMap((pane) => pane.interventions.map((step) => starts[step] + 1));
@@ -114,30 +141,4 @@ export class Player {
     this.timer = null;
     this.onPlaying(false);
   }
-}
-
-// Frames name what they share by its place in the window's pool. Each is unpacked when it is first shown.
-function read({ start, frames, pool }) {
-  const unpacked = new Map();
-  const take = (place) => {
-    if (!unpacked.has(place)) {
-      const entry = pool[place];
-      const columns = entry?.each && Object.fromEntries(Object.entries(entry.each).map(([name, at]) => [name, take(at)]));
-      unpacked.set(place, columns ? { ...entry, each: columns } : unpack(entry));
-    }
-    return unpacked.get(place);
-  };
-  const state = (pane) => ({
-    ...pane,
-    ...Object.fromEntries(["sentence", "beliefs", "estimate", "frustrated", "messages"].map((key) => [key, take(pane[key])])),
-    marks: pane.marks.map(take),
-  });
-  const whole = (frame) => () => ({
-    ...frame,
-    panes: frame.panes.map(state),
-    legend: take(frame.legend),
-    detail: take(frame.detail),
-    chart: take(frame.chart),
-  });
-  return { start, frames: frames.map(whole) };
 }

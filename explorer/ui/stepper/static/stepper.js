@@ -1,12 +1,17 @@
 // The stepper: joins the player to the graphs, the timeline, the chart and the keys.
 
-import { actions, applyLink, element, flushLink, hooks, intend, open, refreshLink, standalone, toast } from "tanner/app";
+import { actions, applyLink, dialog, element, flushLink, hooks, intend, open, refreshLink, standalone, toast } from "tanner/app";
 import { Chart } from "tanner/chart";
 import { onUpdate } from "tanner/connection";
 import { Graph } from "tanner/graph";
+import { nodeNames } from "tanner/picking";
 import { Player } from "tanner/player";
-import { nodeNames, watchPointer } from "tanner/pointer";
+import { watchPointer } from "tanner/pointer";
 import { Timeline } from "tanner/timeline";
+
+/** @import { Frame } from "tanner/frames" */
+/** @import { Found } from "tanner/picking" */
+/** @import { Update } from "tanner/protocol" */
 
 const main = element("stepper");
 export const player = new Player(show, (playing) => {
@@ -15,6 +20,7 @@ export const player = new Player(show, (playing) => {
 });
 const timeline = new Timeline((index) => seek(index));
 const chart = new Chart();
+/** @type {Frame | null} */
 let frame = null;
 let clicksSet = true;
 
@@ -25,21 +31,25 @@ const panes = [...document.querySelectorAll(".pane")].map((host, index) => {
   return { host, graph, refreshTooltip, sentence: host.querySelector(".sentence"), status: host.querySelector(".status") };
 });
 
+/** @param {Partial<Found>} found @param {boolean} explain */
 function pick({ kind, name }, explain) {
   if (standalone) return;
   if (kind !== "wire" && clicksSet && !explain) intend("click", { value: name });
   else intend("view", { field: "select", value: name });
 }
 
+/** @param {number} index */
 function seek(index) {
   player.pause();
   player.go(index);
 }
 
+/** @param {HTMLElement} region @param {string} [html] */
 function fill(region, html) {
   if (html !== undefined && region.filled !== html) region.innerHTML = region.filled = html;
 }
 
+/** @param {Frame} next */
 function show(next) {
   frame = next;
   frame.panes.forEach((state, index) => {
@@ -57,6 +67,7 @@ function show(next) {
   refreshLink();
 }
 
+/** @param {Update} update */
 function load(update) {
   flushLink();
   player.load(update.play, update.window);
@@ -79,9 +90,10 @@ function load(update) {
 
 function present(on = !document.body.classList.contains("presenting")) {
   document.body.classList.toggle("presenting", on);
-  document.querySelector("[data-action=present]").ariaPressed = on;
+  document.querySelector("[data-action=present]").ariaPressed = String(on);
 }
 
+/** @param {1 | -1} direction */
 function chooseNode(direction) {
   const names = nodeNames(player.play.panes[0]);
   const at = names.indexOf(player.play.selection);
@@ -101,12 +113,13 @@ Object.assign(actions, {
   wider: () => timeline.zoomBy(1 / 3),
   present: () => present(),
   why: () => standalone || intend("view", { field: "panel", value: "why" }),
-  mode: (button) => {
+  mode: (/** @type {HTMLButtonElement} */ button) => {
     clicksSet = button.value === "set";
-    for (const other of button.parentElement.querySelectorAll("button")) other.ariaPressed = other === button;
+    for (const other of button.parentElement.querySelectorAll("button")) other.ariaPressed = String(other === button);
   },
 });
 
+/** @type {Record<string, () => unknown>} */
 const KEYS = {
   ArrowRight: actions.next,
   PageDown: actions.next,
@@ -123,8 +136,9 @@ const KEYS = {
   p: actions.present,
   t: actions.theme,
   h: () => element("hide")?.click(),
-  "?": () => element("keys").showModal(),
+  "?": () => dialog("keys").showModal(),
 };
+/** @type {Record<string, () => unknown>} */
 const GRAPH_KEYS = {
   ArrowDown: () => chooseNode(1),
   ArrowUp: () => chooseNode(-1),
@@ -149,7 +163,7 @@ document.addEventListener("keydown", (event) => {
   action();
 });
 
-element("speed").addEventListener("change", ({ target }) => (player.rate = Number(target.value)));
+element("speed").addEventListener("change", ({ target }) => (player.rate = Number(/** @type {HTMLSelectElement} */ (target).value)));
 hooks.linkEnd = () => frame?.link;
 hooks.intent = () => ({ at: frame?.link });
 

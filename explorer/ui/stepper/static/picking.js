@@ -1,0 +1,70 @@
+// Which node or wire of a graph is at a point, and what to say of it.
+
+/** @import { Pane, PaneState } from "tanner/frames" */
+
+/** @typedef {{ kind: "qubit" | "check" | "wire", slot: number, name: string }} Found */
+
+const LETTERS = "IXYZ";
+/** @param {Pane} pane @param {number} qubit */
+const qubitName = (pane, qubit) => `${pane.classical ? "b" : "q"}${qubit + 1}`;
+
+/** @param {Pane} pane */
+export function nodeNames(pane) {
+  return [...[...pane.qubits].map((qubit) => qubitName(pane, qubit)), ...[...pane.checks].map((check) => `S${check + 1}`)];
+}
+
+/** @param {Float32Array} places @param {number[]} point */
+function nearest(places, [x, y]) {
+  let best = { slot: -1, distance: Infinity };
+  for (let slot = 0; slot < places.length / 2; slot++) {
+    const distance = Math.hypot(places[2 * slot] - x, places[2 * slot + 1] - y);
+    if (distance < best.distance) best = { slot, distance };
+  }
+  return best;
+}
+
+/** @param {Float32Array} ends @param {number[]} point */
+function nearestWire(ends, [x, y]) {
+  let best = { slot: -1, distance: Infinity };
+  for (let slot = 0; slot < ends.length / 4; slot++) {
+    const [x0, y0, x1, y1] = ends.subarray(4 * slot, 4 * slot + 4);
+    const along = ((x - x0) * (x1 - x0) + (y - y0) * (y1 - y0)) / ((x1 - x0) ** 2 + (y1 - y0) ** 2);
+    const share = Math.min(Math.max(along, 0), 1);
+    const distance = Math.hypot(x0 + share * (x1 - x0) - x, y0 + share * (y1 - y0) - y);
+    if (distance < best.distance) best = { slot, distance };
+  }
+  return best;
+}
+
+/** @param {Pane} pane @param {number[]} point @param {number} scale @returns {Found | null} */
+export function find(pane, point, scale) {
+  const [qubit, check] = [nearest(pane.qubitAt, point), nearest(pane.checkAt, point)];
+  const gaps = [qubit.distance - pane.radius, check.distance - 0.62 * pane.side];
+  const wire = nearestWire(pane.wireEnds, point);
+  if (Math.min(...gaps) > 0 && wire.distance * scale < 8) {
+    const name = `S${pane.wireChecks[wire.slot] + 1}-${qubitName(pane, pane.wireQubits[wire.slot])}`;
+    return { kind: "wire", slot: wire.slot, name };
+  }
+  if (Math.min(...gaps) * scale > 6) return null;
+  if (gaps[0] < gaps[1]) return { kind: "qubit", slot: qubit.slot, name: qubitName(pane, pane.qubits[qubit.slot]) };
+  return { kind: "check", slot: check.slot, name: `S${pane.checks[check.slot] + 1}` };
+}
+
+/** @param {Found} found @param {Pane} pane @param {PaneState} state @param {boolean} upward */
+export function describe({ kind, slot, name }, pane, state, upward) {
+  const values = pane.classical ? "01" : LETTERS;
+  if (kind === "qubit") {
+    /** @param {string} value */
+    const label = (value) => (pane.classical ? `P(${value})` : value);
+    const beliefs = [...values].map((value, index) => `${label(value)} ${(state.beliefs[4 * slot + index] / 65535).toFixed(3)}`);
+    const hit = !pane.error?.[slot] ? "" : pane.classical ? ", flipped" : `, hit by ${LETTERS[pane.error[slot]]}`;
+    return [`${name}: guess ${values[state.estimate[slot]]}${hit}`, beliefs.join("   ")];
+  }
+  if (kind === "check") return [`${name}: measured ${pane.lit[slot]}`, state.frustrated[slot] ? "frustrated" : "satisfied"];
+  const llr = state.messages[slot];
+  const ends = upward ? name.split("-").reverse() : name.split("-");
+  const letter = pane.classical ? "" : ` (${LETTERS[pane.wireLetters[slot]]})`;
+  /** @param {number} value @param {number} digits */
+  const signed = (value, digits) => (value < 0 ? "−" : "+") + Math.abs(value).toFixed(digits);
+  return [ends.join(" → ") + letter, `difference ${signed(Math.tanh(llr / 2), 3)}   LLR ${signed(llr, 2)}`];
+}
