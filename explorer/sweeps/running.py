@@ -28,9 +28,10 @@ from explorer.sweeps.exhaustive import ErrorsOfWeight
 from explorer.sweeps.ledger import Ledger
 from explorer.sweeps.plugin_source import source_digest
 from explorer.sweeps.points import Point, Tally, Task
+from explorer.sweeps.pool import Pool
 from explorer.sweeps.result_files import ResultFile
 from explorer.sweeps.rows import HEADER, RowWriter, name_old_decodings, read_rows
-from explorer.sweeps.workers import LocalWorkers, Report, Workers
+from explorer.sweeps.workers import PoolWorkers, Share, Workers
 
 MAX_SHOTS = 10**15
 MAX_POINTS = 1000
@@ -155,12 +156,12 @@ class Sweep:
         workers: int | None = None,
         scheduler: Any = None,
         out: str | os.PathLike[str] | None = None,
-        background: Callable[[Job, Report], Workers] | None = None,
+        share: Share | None = None,
         tell: Callable[[str], None] = _log.warning,
     ) -> Generator[Point, None, None]:
         """Yield a point whenever it grows, until all are done, `stop` is called or the generator is closed.
 
-        Call it again to carry on. `background` makes the workers, which others share, so their chunks are short.
+        Call it again to carry on. With a `share` of a pool, chunks are short, since others wait behind them.
         `tell` gets news for the user: that the sweep waits for workers, or cannot use some of the file's rows.
         """
         if workers is not None and scheduler is not None:
@@ -170,10 +171,8 @@ class Sweep:
         reports = self._reports
 
         def start() -> Workers:
-            if background:
-                return background(self._job, lambda *report: reports.put(report))
             if scheduler is None:
-                return LocalWorkers(self._job, lambda *report: reports.put(report), count)
+                return PoolWorkers(self._job, lambda *report: reports.put(report), share or Share(Pool(count), count))
             return ClusterWorkers(self._job, lambda *report: reports.put(report), scheduler, tell)
 
         def run() -> Generator[Point, None, None]:
@@ -190,7 +189,7 @@ class Sweep:
                 for ledger in self._ledgers.values():
                     stack.callback(ledger.abandon)
                 pool = stack.enter_context(contextlib.closing(start()))
-                longest = 1 if background else 5 if scheduler is None else 20
+                longest = 1 if share else 5 if scheduler is None else 20
                 for ledger, tallies in self._collect(pool, reports, longest):
                     if file:
                         file.append(ledger.task, tallies)

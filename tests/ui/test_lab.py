@@ -15,14 +15,14 @@ from hypothesis import strategies as st
 from explorer import Code, InputError, load_code, sweep
 from explorer.cli import main
 from explorer.formats import code_bytes
+from explorer.sweeps.pool import Pool
 from explorer.sweeps.result_files import read_points
 from explorer.sweeps.running import Sweep
 from explorer.ui.lab import LabPage
 from explorer.ui.lab.limits import ALONE, CLASS
 from explorer.ui.lab.panels import point_name
 from explorer.ui.lab.plan import KEYS, STARTERS, Plan, read_plan
-from explorer.ui.lab.pool import Pool
-from explorer.ui.lab.recent_tabs import Shelf
+from explorer.ui.lab.recent_tabs import RecentTabs
 from explorer.ui.stepper.store import parse_query, read_link
 
 TORIC = "code=toric:5&noise=bit-flip&p=0.02&p=0.04&decoder=bp2&decoder=bp2%2Bosd&shots=2000"
@@ -32,8 +32,8 @@ OPTIONS = {"noise": "bit-flip", "p": [0.02, 0.04], "decoder": ["bp2", "bp2+osd"]
 class Tab:
     """What a browser would be showing."""
 
-    def __init__(self, pool, query, limits, shelf=None, recall=None):
-        self.page, self.regions, self.seen = LabPage(limits, pool, shelf or Shelf()), {}, {}
+    def __init__(self, pool, query, limits, recent=None, recall=None):
+        self.page, self.regions, self.seen = LabPage(limits, pool, recent or RecentTabs()), {}, {}
         self.page.push = self.receive
         self.send("recall", recall).send("open", query)
 
@@ -76,9 +76,9 @@ class Tab:
 
 @pytest.fixture(scope="module")
 def pool():
-    shared = Pool(2)
+    shared = Pool(2, shared=True)
     yield shared
-    shared.rest()
+    shared.close()
 
 
 @pytest.fixture
@@ -162,9 +162,9 @@ def test_stopping_keeps_the_counts_and_closing_the_page_frees_the_pool(tabs, poo
     counted = tab.until(lambda: tab.points[0].shots).send("stop").finish().points[0].shots
     assert "Resume" in tab.regions["lab-run"] and tab.points[0].shots == counted
     tab.send("run").until(lambda: tab.points[0].shots > counted)
-    assert tabs().run().page.results.sweep.done  # Another visitor gets turns meanwhile.
+    assert tabs().run().page.results.sweep.done  # Another visitor is served meanwhile.
     tab.page.close()
-    assert not tab.until(lambda: not pool._turns and not tab.page.results.running).page.results.sweep.done
+    assert not tab.until(lambda: not pool.busy and not tab.page.results.running).page.results.sweep.done
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The lab's page with its timers and turns run one at a time by the test, so that each ordering is certain."""
+"""The lab's page with its timers and calls run one at a time by the test, so that each ordering is certain."""
 
 import gc
 import re
@@ -10,22 +10,22 @@ import numpy as np
 import pytest
 
 from explorer import InputError
+from explorer.sweeps.pool import Call
 from explorer.sweeps.running import Sweep
 from explorer.ui.lab import findings, page, panels
 from explorer.ui.lab.chart_data import histogram_of
 from explorer.ui.lab.limits import ALONE
-from explorer.ui.lab.pool import Turn
-from explorer.ui.lab.recent_tabs import Shelf
+from explorer.ui.lab.recent_tabs import RecentTabs
 from explorer.ui.lab.study import Study
 from tests.ui.test_lab import Tab
 
-LIMITS = replace(ALONE, shrunk_at_once=14, shelved=2)
+LIMITS = replace(ALONE, shrunk_at_once=14, recent_tabs=2)
 
 
 class Background:
     """Stands in for the pool and for the timers."""
 
-    size = 1
+    size, shared = 1, True
 
     def __init__(self):
         self.due = deque()
@@ -33,7 +33,7 @@ class Background:
     def after(self, _seconds, action):
         self.due.append(action)
 
-    def submit(self, answer, _seconds, function, *args):
+    def submit(self, answer, function, *args, seconds):
         def serve():
             try:
                 result = function(*args)
@@ -42,7 +42,7 @@ class Background:
             answer(result)  # Even if it was dropped, as when the answer is already on its way.
 
         self.due.append(serve)
-        return Turn()
+        return Call()
 
     def run(self, until=lambda: False):
         while self.due and not until():
@@ -69,8 +69,8 @@ def background(monkeypatch):
 
 @pytest.fixture
 def tabs(background):
-    shelf = Shelf()
-    return lambda query="", recall=None: HeldTab(background, query, LIMITS, shelf, recall)
+    recent = RecentTabs()
+    return lambda query="", recall=None: HeldTab(background, query, LIMITS, recent, recall)
 
 
 @pytest.fixture(scope="module")
@@ -156,7 +156,7 @@ def test_a_duplicated_tab_gets_counts_of_its_own_and_a_stranger_none(tab, tabs):
     assert not tabs(link, "a guess").points[0].shots
 
 
-def test_the_shelf_holds_the_latest_work_and_no_page(tab, tabs, counts):
+def test_recent_tabs_hold_the_latest_work_and_no_page(tab, tabs, counts):
     other = tabs().upload("counts.csv", counts, "results")
     gone, key = weakref.ref(other.page), other.seen["recall"]
     for _ in range(3):

@@ -15,12 +15,12 @@ class LabLimits:
     """Of one point."""
     workers: int
     """Processes that one sweep may use at once."""
-    turn_seconds: float
+    call_seconds: float
     """Of one piece of work: a chunk of shots, or the shrinking of one failure."""
     listed: int
     """Failures of one point in the gallery."""
     shrunk_at_once: int
-    shelved: int
+    recent_tabs: int
     """Tabs whose work is kept for a reload."""
 
 
@@ -30,10 +30,10 @@ ALONE = LabLimits(
     rates=16,
     shots=10**7,
     workers=8,
-    turn_seconds=600,
+    call_seconds=600,
     listed=1000,
     shrunk_at_once=100,
-    shelved=8,
+    recent_tabs=8,
 )
 CLASS = LabLimits(
     limits.CLASS,
@@ -41,10 +41,10 @@ CLASS = LabLimits(
     rates=8,
     shots=50_000,
     workers=1,
-    turn_seconds=45,
+    call_seconds=45,
     listed=120,
     shrunk_at_once=30,
-    shelved=100,
+    recent_tabs=100,
 )
 
 

@@ -12,7 +12,9 @@ from explorer.cases.links import query_text
 from explorer.codes.outcomes import FAILURES
 from explorer.errors import InputError, unknown
 from explorer.support.options import read_number
+from explorer.support.timers import after
 from explorer.sweeps.points import Point
+from explorer.sweeps.pool import SHARED_POOL, Call, Pool
 from explorer.ui.common.browser_storage import KEPT_KEY, code_pair, decode_files, kept_code, kept_name, to_keep
 from explorer.ui.common.page import Page
 from explorer.ui.common.protocol import History, Intent, Update
@@ -22,8 +24,7 @@ from explorer.ui.lab.chart_data import MEASURES
 from explorer.ui.lab.limits import LabLimits, lab_limits
 from explorer.ui.lab.panels import point_name
 from explorer.ui.lab.plan import STARTERS, read_plan
-from explorer.ui.lab.pool import POOL, Pool, Turn, after
-from explorer.ui.lab.recent_tabs import SHELF, Shelf, Work
+from explorer.ui.lab.recent_tabs import RECENT_TABS, RecentTabs, Work
 from explorer.ui.lab.results import Results
 from explorer.ui.lab.study import Errand, Study
 from explorer.ui.stepper.panels import Problem
@@ -41,15 +42,17 @@ class LabPage(Page):
     name = "lab"
     title = "Lab · Tanner Explorer"
 
-    def __init__(self, limits: LabLimits | None = None, pool: Pool = POOL, shelf: Shelf = SHELF) -> None:
+    def __init__(
+        self, limits: LabLimits | None = None, pool: Pool = SHARED_POOL, recent: RecentTabs = RECENT_TABS
+    ) -> None:
         super().__init__()
-        self.limits, self._pool, self._shelf = limits or lab_limits(), pool, shelf
+        self.limits, self._pool, self._recent = limits or lab_limits(), pool, recent
         self._own = work = Work(Results(read_plan(parse_query(STARTERS[0][2])), self.limits, pool))
         self.results, self.showing, self._studies, self._lock = work.results, work.showing, work.studies, work.lock
         self._key = secrets.token_urlsafe()
         self._earlier: Work | None = None
         self._upload = Upload()
-        self._turn: Turn | None = None
+        self._call: Call | None = None
         self._errand: Errand | None = None
         self._refresh_due = self._closed = self._link_is_bad = False
         self._notice: str | None = None
@@ -72,7 +75,7 @@ class LabPage(Page):
             if intent["name"] != "recall":
                 self._refresh("replace" if intent["name"] == "open" else "push")
             if not self.results.empty:
-                self._shelf.put(self._key, self._own, self.limits.shelved)
+                self._recent.put(self._key, self._own, self.limits.recent_tabs)
                 updates.append(self._news({"recall": self._key}))
         yield from filter(None, updates)
 
@@ -82,7 +85,7 @@ class LabPage(Page):
 
     def on_recall(self, intent: Intent) -> Iterator[Update]:
         """Before its first `open`, a tab gives the key that its last lab page sent it."""
-        self._earlier = None if self._sent else self._shelf.fetch(str(intent["value"]))
+        self._earlier = None if self._sent else self._recent.fetch(str(intent["value"]))
         yield from ()
 
     def on_open(self, intent: Intent) -> Iterator[Update]:
@@ -154,7 +157,7 @@ class LabPage(Page):
         yield from ()
 
     def on_gallery(self, intent: Intent) -> Iterator[Update]:
-        """Turn the page, or show the failures of one outcome, or the cores of one group."""
+        """Call the page, or show the failures of one outcome, or the cores of one group."""
         study, field, value = self._wanted_study(), intent["field"], str(intent["value"])
         if field == "page":
             study.page = min(read_number("A page", value, int, 0), study.last_page)
@@ -176,7 +179,7 @@ class LabPage(Page):
         yield from ()
 
     def on_halt(self, _intent: Intent) -> Iterator[Update]:
-        self._drop_turn()
+        self._drop_call()
         self._wanted_study().stop()
         yield from ()
 
@@ -228,7 +231,7 @@ class LabPage(Page):
 
     def _choose(self, name: str) -> None:
         if name != self.showing.point:
-            self._drop_turn()
+            self._drop_call()
         self.showing.point, self.showing.obstacle = name, ""
         if (point := self.point) is not None:
             try:
@@ -257,19 +260,19 @@ class LabPage(Page):
             self.study.follow(point)
 
     def _work(self) -> None:
-        """One errand at a time, so that visitors take turns."""
-        if self._turn is None and (study := self.study) and (errand := study.next_errand()):
+        """One errand at a time, so that no visitor fills the pool's queue."""
+        if self._call is None and (study := self.study) and (errand := study.next_errand()):
 
             def answer(result: Any) -> None:
                 self._later(0, partial(self._take, study, errand, result))  # The pool must not wait for the lock.
 
             self._errand = errand
-            self._turn = self._pool.submit(answer, self.limits.turn_seconds, errand.function, *errand.args)
+            self._call = self._pool.submit(answer, errand.function, *errand.args, seconds=self.limits.call_seconds)
 
     def _take(self, study: Study, errand: Errand, result: Any) -> None:
         with self._lock:
-            if self._turn and errand is self._errand and not self._closed:
-                self._turn = None
+            if self._call and errand is self._errand and not self._closed:
+                self._call = None
                 study.settle(errand, result)
                 if isinstance(result, Exception):
                     self._fail(result)
@@ -278,15 +281,15 @@ class LabPage(Page):
                 self._work()
                 self._refresh_soon()
 
-    def _drop_turn(self) -> None:
-        if self._turn:
-            self._turn.drop()
-        self._turn = None
+    def _drop_call(self) -> None:
+        if self._call:
+            self._call.drop()
+        self._call = None
 
     def _end_work(self) -> None:
         with self._lock:
             self.results.stop()
-            self._drop_turn()
+            self._drop_call()
 
     def _fail(self, error: Exception) -> None:
         self._notice = str(error)
@@ -326,7 +329,7 @@ class LabPage(Page):
             state = (self.results, self.point, self.study, self.showing, self.limits)
             update: Update = {"regions": self._changed(panels.regions(*state))}
             update |= self._news(panels.plot_data(self.results, self.study, self.showing))
-            update |= self._news({"working": running or self._turn is not None})
+            update |= self._news({"working": running or self._call is not None})
             # A link that failed stays in the address bar, where it can be mended.
             if link := self._news({"link": "" if self._link_is_bad else query_text(self.results.plan.pairs())}):
                 update |= link

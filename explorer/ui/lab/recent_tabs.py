@@ -11,7 +11,7 @@ from explorer.ui.lab.study import Study
 
 @dataclass(frozen=True)
 class Work:
-    """It must not refer to its page, or the shelf would keep the page's whole session alive."""
+    """It must not refer to its page, or `RecentTabs` would keep the page's whole session alive."""
 
     results: Results
     showing: Showing = field(default_factory=Showing)
@@ -27,7 +27,7 @@ class Work:
             self.studies.update({name: study.copy() for name, study in earlier.studies.items()})
 
 
-class Shelf:
+class RecentTabs:
     def __init__(self) -> None:
         self._works: OrderedDict[str, Work] = OrderedDict()
         self._lock = threading.Lock()
@@ -47,4 +47,4 @@ class Shelf:
             return self._works.get(key)
 
 
-SHELF = Shelf()
+RECENT_TABS = RecentTabs()

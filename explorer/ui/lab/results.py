@@ -4,16 +4,16 @@ import contextlib
 import threading
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
 
 from explorer.codes.code import Code
 from explorer.errors import InputError, quote
 from explorer.sweeps.points import Point, Tally, Task, add_tallies, notes_of
+from explorer.sweeps.pool import Pool
 from explorer.sweeps.rows import name_old_decodings, read_rows
 from explorer.sweeps.running import Sweep
+from explorer.sweeps.workers import Share
 from explorer.ui.lab.limits import LabLimits
 from explorer.ui.lab.plan import Plan
-from explorer.ui.lab.pool import Pool, PooledWorkers
 
 MOST_FILE_POINTS = 200
 _REMEMBERED_POINTS = 256
@@ -26,7 +26,7 @@ class Results:
         """The CSV whose points are on show, in place of the sweep's."""
         self.running = False
         self._limits = limits
-        self._workers = partial(PooledWorkers, pool, limits.workers, limits.turn_seconds)
+        self._share = Share(pool, limits.workers, limits.call_seconds)
         self._file_points: list[Point] = []
         self._remembered: dict[Task, list[Tally]] = {}
         self._thread: threading.Thread | None = None
@@ -72,7 +72,7 @@ class Results:
         self.file, self._file_points = None, []
         if not self.running and not self.sweep.done:
             self.running = True
-            args = (self.sweep.chunks(background=self._workers), changed, failed)
+            args = (self.sweep.chunks(share=self._share), changed, failed)
             self._thread = threading.Thread(target=self._run, args=args, name="lab sweep", daemon=True)
             self._thread.start()
 

@@ -13,8 +13,12 @@ from explorer.cases.links import query_text
 from explorer.codes.catalogue import catalogue_code
 from explorer.codes.noise import noise_name, read_rate
 from explorer.support.options import read_number, write_value
-from explorer.sweeps import Point, sweep
+from explorer.sweeps import Point
+from explorer.sweeps.pool import SHARED_POOL
+from explorer.sweeps.running import Sweep
+from explorer.sweeps.workers import Share
 from explorer.ui.common.templating import render
+from explorer.ui.lab.limits import lab_limits
 from explorer.ui.lessons.blocks import Block, Mistake, on_line
 
 ENOUGH_FAILURES = 100
@@ -87,15 +91,15 @@ def read_curve(block: Block) -> Curve:
 
 @lru_cache(maxsize=32)
 def _measured(curve: Curve) -> dict[str, list[Point]]:
+    share = Share(SHARED_POOL, 1, lab_limits().call_seconds)
     return {
-        f"{code}, {decoder}": sweep(
+        f"{code}, {decoder}": Sweep(
             catalogue_code(code),
             p=curve.rates,
             decoder=decoder,
             noise=curve.noise,
             shots=curve.shots,
             max_errors=ENOUGH_FAILURES,
-            workers=1,
-        )
+        ).finish(share=share)
         for code, decoder in product(curve.codes, curve.decoders)
     }
