@@ -22,6 +22,9 @@ def add_code_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--transpose", action="store_true", help="swap the matrix's rows and columns")
     group.add_argument("--reading", metavar="AS", help=f"how to read a matrix: {', '.join(READINGS)}")
+    group.add_argument(
+        "--lift", metavar="Z", help="the file holds circulant shifts of size Z, with -1 for a zero block"
+    )
 
 
 def read_code(args: argparse.Namespace) -> Code:
@@ -34,7 +37,7 @@ def read_code(args: argparse.Namespace) -> Code:
     if args.code is None and not all(pair):
         raise InputError("A CSS pair needs both --hx and --hz. To decode one matrix alone, give it as CODE.")
     source = tuple(map(Path, pair)) if args.code is None else args.code
-    code = load_code(source, assisted=args.assisted, transpose=args.transpose, reading=args.reading)
+    code = load_code(source, assisted=args.assisted, transpose=args.transpose, reading=args.reading, lift=args.lift)
     print_notes(code.notes)
     return code
 

@@ -15,6 +15,7 @@ from explorer.formats.contents import matrices_in, naming
 from explorer.formats.disk import write_file
 from explorer.formats.file_sizes import DEFAULT_LIMITS, Limits
 from explorer.formats.interpret import READINGS, Choices, make_code, possible_readings
+from explorer.formats.shifts import lifted
 
 __all__ = ["FORMATS", "READINGS", "Limits", "code_bytes", "load_code", "read_uploads", "save_code", "upload_readings"]
 
@@ -23,7 +24,14 @@ FORMATS = {"paulis": ".txt", "alist": ".alist", "mtx": ".mtx", "npz": ".npz"}
 """What a code can be saved as, with the usual extension."""
 
 
-def load_code(source: CodeLike, *, assisted: bool = False, transpose: bool = False, reading: str | None = None) -> Code:
+def load_code(
+    source: CodeLike,
+    *,
+    assisted: bool = False,
+    transpose: bool = False,
+    reading: str | None = None,
+    lift: int | None = None,
+) -> Code:
     """A code from a catalogue name, a path, a matrix, a pair (hx, hz), Pauli strings, or a stim or qldpc object.
 
     >>> load_code(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
@@ -32,16 +40,20 @@ def load_code(source: CodeLike, *, assisted: bool = False, transpose: bool = Fal
     <Code custom: CSS code, n = 4, k = 2>
 
     `assisted` makes the entanglement-assisted code of a classical matrix, or of checks that do not commute.
-    `transpose` swaps rows and columns, and `reading` is a key of `READINGS`. What was assumed is in `Code.notes`.
+    `transpose` swaps rows and columns, and `reading` is a key of `READINGS`. `lift` says that the source is a table
+    of circulant shifts of this size, with −1 for a zero block. What was assumed is in `Code.notes`.
+
+    >>> load_code([[0, 1, -1, 4], [2, -1, 0, 3]], lift=5)
+    <Code custom: classical code, n = 20, k = 10>
     """
-    choices = Choices(assisted, transpose, reading)
+    choices = Choices(assisted, transpose, reading, lift)
     if isinstance(source, Code):
         return make_code(source, None, choices)
     if isinstance(source, str) and in_catalogue(source):
         return make_code(catalogue_code(source), None, choices)
     from explorer.formats.sources import read_source
 
-    contents, name = read_source(source, DEFAULT_LIMITS)
+    contents, name = read_source(source, DEFAULT_LIMITS, choices.layout)
     if name in (None, "custom"):
         return make_code(contents, name, choices)
     with naming(str(name)):
@@ -54,25 +66,32 @@ def read_uploads(
     assisted: bool = False,
     transpose: bool = False,
     reading: str | None = None,
+    lift: int | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Code:
     """The code in one (name, content) file, or in Hx and Hz in either order. The disk is never touched."""
     from explorer.formats.sources import read_files
 
-    contents, name = read_files(files, limits)
+    choices = Choices(assisted, transpose, reading, lift)
+    contents, name = read_files(files, limits, choices.layout)
     with naming(name):
         for matrix in matrices_in(contents):
             limits.check_shape(matrix.shape[0], matrix.shape[1], matrix.nnz)
-        return make_code(contents, name, Choices(assisted, transpose, reading))
+        return make_code(contents, name, choices, limits)
 
 
 def upload_readings(
-    files: Sequence[tuple[str, bytes]], *, transpose: bool = False, limits: Limits = DEFAULT_LIMITS
+    files: Sequence[tuple[str, bytes]],
+    *,
+    transpose: bool = False,
+    lift: int | None = None,
+    limits: Limits = DEFAULT_LIMITS,
 ) -> tuple[str, ...]:
     """The keys of `READINGS` that fit these files. With none, the files have one reading."""
     from explorer.formats.sources import read_files
 
-    return possible_readings(read_files(files, limits)[0], transpose=transpose)
+    contents, _ = read_files(files, limits, Choices(lift=lift).layout)
+    return possible_readings(lifted(contents, lift, limits), transpose=transpose)
 
 
 def code_bytes(code: CodeLike, format: str) -> bytes:

@@ -14,7 +14,12 @@ from explorer.errors import InputError, quote
 from explorer.formats.file_sizes import Limits
 
 Form: TypeAlias = Literal["numbers", "barred", "gf4", "paulis"]
-_CHECK_WORDS = "(?:h|pcm|(?:parity)?checks?(?:matrix)?|stabili[sz]ers?(?:generators|matrix)?|stabs?|generators|matrix)"
+Layout: TypeAlias = Literal["lists", "entries", "shifts"]
+"""What lines of whole numbers stand for, when they are not the matrix itself."""
+_CHECK_WORDS = (
+    "(?:h|pcm|(?:parity)?checks?(?:matrix)?|stabili[sz]ers?(?:generators|matrix)?|stabs?|(?:isotropic)?generators"
+    "|matrix)"
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,17 @@ class Matrix:
     either_way: bool = False
     """Whether the format is found in the wild with rows and columns swapped."""
     assisted: bool = False
+    full: bool = False
+    """Whether the file writes out every entry, so that a 0 can be a shift."""
+    lift: int | None = None
+    """The size of the circulants, if the file says that the entries are their shifts."""
+    unused_lift: int | None = None
+    """A size that the file gives beside entries that look like bits."""
+    sign_column: int | None = None
+    """Of rows that bars part into X, Z and a sign."""
+    layouts: tuple[Layout, ...] = ()
+    """The ways in which the file's lines could be read as indices."""
+    priors: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
@@ -73,7 +89,7 @@ def number_matrix(array: Any, limits: Limits) -> Matrix:
     if values.dtype.kind == "c" and values.imag.any():
         raise InputError("The matrix holds complex numbers. Save it as 0s and 1s, in rows [X | Z] if it is not CSS.")
     with np.errstate(all="ignore"):
-        return Matrix(from_entries(rows, columns, values.real.astype(float), array.shape))
+        return Matrix(from_entries(rows, columns, values.real.astype(float), array.shape), full=not sparse)
 
 
 def from_entries(rows: Any, columns: Any, values: Any, shape: tuple[int, ...]) -> scipy.sparse.csr_array:
@@ -88,7 +104,7 @@ def css_side(name: str) -> str | None:
     >>> [css_side(name) for name in ("H_X", "Bicycle2_hz", "z_checks", "lx", "hx_perp")]
     ['x', 'z', 'z', None, None]
     """
-    plain = _plain(name)
+    plain = plain_name(name)
     found = re.fullmatch(rf"(?:.*h|[gqs]|{_CHECK_WORDS}|)([xz])|h?([xz])(?:type)?{_CHECK_WORDS}", plain)
     return found and (found[1] or found[2])
 
@@ -106,19 +122,23 @@ def file_side(name: str) -> str | None:
     return None
 
 
+def names_checks(name: str) -> bool:
+    return bool(css_side(name) or re.fullmatch(_CHECK_WORDS, plain_name(name)))
+
+
 def choose_names(names: Collection[str], others: Collection[str] = ()) -> list[str]:
     """Of a file's matrices, the check matrix, or Hx and then Hz. `others` are its variables that are not matrices."""
-    plain = set(map(_plain, names))
+    plain = set(map(plain_name, names))
     wanted = set() if plain >= {"hx", "hz"} or "h" in plain else {"h", "hx", "hz"} - plain
     for name in others:
-        if _plain(name) in wanted:
+        if plain_name(name) in wanted:
             raise InputError(f"{quote(name)} is not a 2-D matrix of real numbers. Save it as one, even for one row.")
     sides = [[name for name in names if css_side(name) == side] for side in "xz"]
-    sides = [[name for name in side if _plain(name) in ("hx", "hz")] or side for side in sides]
+    sides = [[name for name in side if plain_name(name) in ("hx", "hz")] or side for side in sides]
     if all(len(side) == 1 for side in sides):
         return [side[0] for side in sides]
-    checks = [name for name in names if re.fullmatch(_CHECK_WORDS, _plain(name))]
-    checks = [name for name in checks if _plain(name) == "h"] or checks or [*sides[0], *sides[1]] or list(names)
+    checks = [name for name in names if re.fullmatch(_CHECK_WORDS, plain_name(name))]
+    checks = [name for name in checks if plain_name(name) == "h"] or checks or [*sides[0], *sides[1]] or list(names)
     if len(checks) == 1:
         return checks
     if not names:
@@ -134,7 +154,7 @@ def gather(chosen: Mapping[str, Matrix], names: Collection[str]) -> Matrix | Pai
     return noted(contents, f"Read {_listed(chosen)} and left out {_listed(others)}.") if others else contents
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     name = re.sub(r"(?<=.)[._](?:rows|supports?|data|dense|sparse)$", "", name[-100:].lower())
     return re.sub(r"[^a-z0-9]", "", name.rpartition(".")[2])
 

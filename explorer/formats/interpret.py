@@ -7,21 +7,29 @@ import numpy as np
 import scipy.sparse
 
 from explorer.codes import gf2, paulis
-from explorer.codes.code import Code, NotCommutingError, binary_matrix, integer_matrix
+from explorer.codes.code import MAX_NODES, Code, NotCommutingError, binary_matrix, integer_matrix
 from explorer.codes.constructions import assisted_code
 from explorer.errors import InputError, quote, unknown
-from explorer.formats.contents import Contents, Matrix, Pair, css_side, file_side
+from explorer.formats.contents import Contents, Layout, Matrix, Pair, css_side, file_side
+from explorer.formats.file_sizes import DEFAULT_LIMITS, Limits
+from explorer.formats.shifts import LIFT_HINT, lifted
+from explorer.formats.text import SIGNS_NOTE
+from explorer.support.options import read_number
 
 READINGS = {
     "classical": "Classical parity checks",
     "symplectic": "Rows [X | Z]",
+    "signed": "Rows [X | Z | sign]",
     "interleaved": "Rows x₁ z₁ x₂ z₂ …",
     "css": "Both Hx and Hz",
     "xzy": "1, 2, 3 are X, Z, Y",
     "xyz": "1, 2, 3 are X, Y, Z",
     "gf4": "Linear over GF(4): H and ωH",
+    "lists": "A check’s columns on each line",
+    "entries": "A row and a column on each line",
 }
 GF4_ORDER = np.array([paulis.I, paulis.X, paulis.Z, paulis.Y], np.uint8)
+_LAYOUTS: tuple[Layout, ...] = ("lists", "entries")
 _SAMPLED_ROWS = 256
 _MOST_OVERLAPS = 5_000_000
 
@@ -31,27 +39,50 @@ class Choices:
     assisted: bool = False
     transpose: bool = False
     reading: str | None = None
+    lift: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.lift is not None:
+            object.__setattr__(self, "lift", read_number("The lifting size", self.lift, int, 1, MAX_NODES))
+
+    @property
+    def layout(self) -> Layout | None:
+        """What the readers must know of these choices."""
+        return "shifts" if self.lift else next((name for name in _LAYOUTS if name == self.reading), None)
 
 
 def possible_readings(contents: Contents, *, transpose: bool = False) -> tuple[str, ...]:
     """The readings that fit the shape and values. Their checks may still fail to commute."""
     if isinstance(contents, Pair):
-        return ("css", "symplectic") if contents.hx.entries.shape == contents.hz.entries.shape else ("css",)
+        both = tuple(layout for layout in contents.hx.layouts if layout in contents.hz.layouts)
+        return (
+            (*both, "css", "symplectic") if contents.hx.entries.shape == contents.hz.entries.shape else (*both, "css")
+        )
     if isinstance(contents, Code) or contents.form == "paulis":
         return ()
     if contents.form == "gf4" or (contents.entries.data > 1).any():
-        return ("xzy", "xyz", "gf4")
-    odd = _oriented(contents, transpose)[0].shape[1] % 2
-    return ("classical", "css") if odd else ("classical", "symplectic", "interleaved", "css")
+        return (*contents.layouts, "xzy", "xyz", "gf4")
+    entries = _oriented(contents, transpose)[0]
+    if not entries.shape[1] % 2:
+        return (*contents.layouts, "classical", "symplectic", "interleaved", "css")
+    signed = contents.sign_column is not None or _could_be_signed(entries)
+    return (*contents.layouts, "classical", *(["signed"] if signed else []), "css")
 
 
-def make_code(contents: Contents, name: str | None, choices: Choices) -> Code:
+def make_code(contents: Contents, name: str | None, choices: Choices, limits: Limits = DEFAULT_LIMITS) -> Code:
+    contents = lifted(contents, choices.lift, limits)
+    if isinstance(contents, Matrix) and contents.sign_column is not None and choices.reading == "symplectic":
+        choices = replace(choices, reading="signed")
     if choices.reading is not None and choices.reading not in READINGS:
         raise unknown("reading", str(choices.reading), READINGS)
     fitting = possible_readings(contents, transpose=choices.transpose)
-    if choices.reading not in (None, *fitting) and not (choices.reading == "classical" and "xzy" in fitting):
+    # These two are taken even where they are not offered, and have refusals of their own.
+    unoffered = "classical" if "xzy" in fitting else "signed" if "classical" in fitting else None
+    if choices.reading not in (None, unoffered, *fitting):
         mend = f"Choose from: {', '.join(fitting)}." if fitting else "This code can be read in only one way."
         raise InputError(f"The reading {choices.reading} does not fit. {mend}")
+    if choices.reading in _LAYOUTS:
+        choices = replace(choices, reading=None)
     if isinstance(contents, Code):
         if choices.transpose:
             raise InputError("Only a matrix can be transposed, and this is a whole code. Drop --transpose.")
@@ -60,13 +91,34 @@ def make_code(contents: Contents, name: str | None, choices: Choices) -> Code:
         code, notes = _from_pair(contents, choices)
     else:
         code, notes = _from_matrix(contents, name or "", choices)
+        if contents.priors is not None:
+            code, note = _with_priors(code, contents.priors, choices.assisted)
+            notes.append(note)
     if choices.assisted and code.classical:
         if code.priors is not None or code.observables is not None:
             raise InputError("A detector error model has no entanglement-assisted form. Drop --assisted.")
         code = assisted_code(code, name=f"assisted {code.name}")
     if code is contents and name is None:
         return code
-    return _relabelled(code, name or code.name, tuple(dict.fromkeys(notes)))
+    return _relabelled(code, name or code.name, tuple(dict.fromkeys([*notes, *_unchecked_note(code)])))
+
+
+def _with_priors(code: Code, priors: np.ndarray, assisted: bool) -> tuple[Code, str]:
+    if assisted or not code.classical:
+        return code, "Left out the file's priors: only a classical code keeps priors."
+    if priors.ndim and priors.shape != (code.n,):
+        raise InputError(f"The file gives {priors.size:,} priors for {code.n:,} bits. Give one for each, or none.")
+    return replace(code, priors=np.broadcast_to(priors, code.n)), "Each bit has the prior that the file gives it."
+
+
+def _unchecked_note(code: Code) -> list[str]:
+    unchecked = np.flatnonzero(np.bincount(code.checks.indices, minlength=code.n) == 0) + 1
+    if not len(unchecked):
+        return []
+    noun = "error mechanism" if code.observables is not None else "bit" if code.classical else "qubit"
+    listed = ", ".join(map(str, unchecked[:6])) + (f" and {len(unchecked) - 6:,} more" if len(unchecked) > 6 else "")
+    subject = f"{noun}s {listed} are" if len(unchecked) > 1 else f"{noun} {listed} is"
+    return [f"{subject.capitalize()} in no check, so an error there goes unseen."]
 
 
 def _relabelled(code: Code, name: str, notes: tuple[str, ...]) -> Code:
@@ -78,6 +130,8 @@ def _from_matrix(matrix: Matrix, name: str, choices: Choices) -> tuple[Code, lis
     notes = [*matrix.notes, *notes]
     assisted = choices.assisted or matrix.assisted
     reading = choices.reading or {"paulis": "xyz", "gf4": "xzy", "barred": "symplectic"}.get(matrix.form, "classical")
+    if matrix.unused_lift and not choices.lift:
+        notes.append(f"Read the entries as bits. If they are circulant shifts, use --lift {matrix.unused_lift}.")
     if reading == "gf4":
         return Code(assisted_code(entries).checks, assisted=assisted), notes
     if reading in ("xyz", "xzy"):
@@ -90,9 +144,24 @@ def _from_matrix(matrix: Matrix, name: str, choices: Choices) -> tuple[Code, lis
     try:
         bits = binary_matrix(entries, "matrix")
     except InputError as error:
+        hints = [f"For “{READINGS[layout]}” use --reading {layout}." for layout in matrix.layouts]
         if np.isin(entries.data, (1, 2, 3)).all():
-            raise InputError(f"{error} If 1, 2, 3 stand for Paulis, use --reading xzy or --reading xyz.") from None
-        raise
+            hints.insert(0, "If 1, 2, 3 stand for Paulis, use --reading xzy or --reading xyz.")
+        elif matrix.full and entries.data.min() >= -1 and np.array_equal(entries.data, entries.data.round()):
+            hints.append(LIFT_HINT)
+        raise InputError(" ".join([str(error), *hints])) from None
+    sign = bits.shape[1] - 1 if matrix.sign_column is None else matrix.sign_column
+    if matrix.sign_column is not None and not (choices.reading or choices.transpose):
+        if assisted or _commute(_without_column(bits, sign)):
+            reading = "signed"
+            notes.append("Read the rows as X, Z and a sign. For a classical code use --reading classical.")
+        else:
+            notes.append("Read as classical checks: as X, Z and a sign (--reading signed) the rows do not commute.")
+    if reading == "signed":
+        if not bits.shape[1] % 2:
+            raise InputError(f"Rows [X | Z | sign] have 2n + 1 columns, but these have {bits.shape[1]}.")
+        notes += [SIGNS_NOTE] if bits[:, [sign]].nnz else []
+        return Code.from_symplectic(_without_column(bits, sign), assisted=assisted), notes
     if reading == "classical":
         if not choices.reading:
             if re.fullmatch(r"(?i)(?:.*\.)?(?:g|gen|generator_?(?:matrix)?)", matrix.label):
@@ -130,16 +199,28 @@ def _oriented(matrix: Matrix, transpose: bool) -> tuple[scipy.sparse.csr_array, 
 def _other_readings(bits: scipy.sparse.csr_array, side: str | None, assisted: bool) -> list[str]:
     if side and not assisted:
         return [f"Read H{side} alone, as a classical code. For the CSS code give both matrices (--hx and --hz)."]
-    if bits.shape[1] % 2:
-        return []
     taken = f"Read as classical checks on {bits.shape[1]:,} bits."
     qubits = f"on {bits.shape[1] // 2:,} qubits use --reading"
+    if bits.shape[1] % 2:
+        return [f"{taken} For rows [X | Z | sign] {qubits} signed."] if _could_be_signed(bits) else []
     notes = []
     if assisted or _commute(bits):
         notes.append(f"For rows [X | Z] {qubits} symplectic.")
     if _commute(_deinterleaved(bits)):
         notes.append(f"For rows x1 z1 x2 z2 … {qubits} interleaved.")
     return [" ".join([taken, *notes])] if notes else []
+
+
+def _could_be_signed(bits: scipy.sparse.csr_array) -> bool:
+    """Whether rows of odd length are commuting rows [X | Z] before their last column."""
+    # Fewer rows often commute by chance.
+    if bits.shape[1] < 5 or bits.shape[0] < 4 or not (bits.data == 1).all():
+        return False
+    return _commute(_without_column(bits, bits.shape[1] - 1).astype(np.uint8))
+
+
+def _without_column(bits: scipy.sparse.csr_array, column: int) -> scipy.sparse.csr_array:
+    return bits[:, 1:] if column == 0 else bits[:, :-1]
 
 
 def _commute(rows: scipy.sparse.csr_array) -> bool:
@@ -181,6 +262,8 @@ def _half(matrix: Matrix, name: str) -> scipy.sparse.csr_array:
         if (matrix.entries.data != paulis.LETTERS.index(name[1].upper())).any():
             raise InputError(f"{name} may hold only I and {name[1].upper()}. Give mixed checks in one file.")
         return binary_matrix(matrix.entries.astype(bool), name)
+    if matrix.full and matrix.entries.data.min(initial=0) == -1:
+        raise InputError(f"{name} holds −1. {LIFT_HINT}")
     return binary_matrix(matrix.entries, f"matrix {name}" + (f" ({quote(matrix.label)})" if matrix.label else ""))
 
 

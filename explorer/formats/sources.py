@@ -12,7 +12,7 @@ import scipy.sparse
 from explorer.codes.catalogue import catalogue_code, in_catalogue
 from explorer.codes.code import Code
 from explorer.errors import InputError
-from explorer.formats.contents import Contents, Matrix, Pair, css_side, file_side, naming, number_matrix
+from explorer.formats.contents import Contents, Layout, Matrix, Pair, css_side, file_side, naming, number_matrix
 from explorer.formats.disk import file_bytes
 from explorer.formats.file_sizes import Limits
 from explorer.formats.readers.json_codes import read_mapping, read_rows
@@ -24,24 +24,26 @@ _ONE_CHECK = re.compile(r"[\w\s,*+-]*|[IXYZ01_.⊗|\[\] +-]*")
 _CHECKS_TEXT = re.compile(r"[-+IXYZixyz_01\s,]++|(?:[XYZ][0-9]++[\s*]*+)++")
 
 
-def read_source(source: Any, limits: Limits) -> tuple[Contents, str | None]:
+def read_source(source: Any, limits: Limits, layout: Layout | None = None) -> tuple[Contents, str | None]:
     """The contents, and a name for them unless they bring their own."""
     if isinstance(source, Code):
         return source, None
     if isinstance(source, str):
-        return _read_string(source, limits)
+        return _read_string(source, limits, layout)
     if isinstance(source, os.PathLike):
-        return _read_path(Path(source), limits)
+        return _read_path(Path(source), limits, layout)
     if isinstance(source, bytes):
-        return read_contents(source, limits), "custom"
+        return read_contents(source, limits, layout), "custom"
     if _is_pair(source):
-        (hx, x_name), (hz, z_name) = (read_source(half, limits) for half in source)
+        (hx, x_name), (hz, z_name) = (read_source(half, limits, layout) for half in source)
         names = [name or "custom" for name in (x_name, z_name)]
         return Pair(_one_matrix(hx, names[0]), _one_matrix(hz, names[1])), " + ".join(dict.fromkeys(names))
-    return _read_object(source, limits), "custom"
+    return _read_object(source, limits, layout), "custom"
 
 
-def read_files(files: Sequence[tuple[str, bytes]], limits: Limits) -> tuple[Contents, str]:
+def read_files(
+    files: Sequence[tuple[str, bytes]], limits: Limits, layout: Layout | None = None
+) -> tuple[Contents, str]:
     """One file, or Hx and Hz in either order."""
     if len(files) not in (1, 2):
         raise InputError(f"Give one file, or the two files Hx and Hz, not {len(files)}.")
@@ -49,7 +51,7 @@ def read_files(files: Sequence[tuple[str, bytes]], limits: Limits) -> tuple[Cont
     for name, data in files:
         name = printable_name(name)
         with naming(name):
-            found.append((read_contents(bytes(data), limits), name))
+            found.append((read_contents(bytes(data), limits, layout), name))
     if len(found) == 1:
         return found[0]
     halves = [(_one_matrix(contents, name), name) for contents, name in found]
@@ -63,26 +65,26 @@ def read_files(files: Sequence[tuple[str, bytes]], limits: Limits) -> tuple[Cont
     return Pair(hx, hz, notes), f"{x_name} + {z_name}"
 
 
-def _read_path(path: Path, limits: Limits) -> tuple[Contents, str]:
-    return read_files([(path.name, file_bytes(path, limits))], limits)
+def _read_path(path: Path, limits: Limits, layout: Layout | None) -> tuple[Contents, str]:
+    return read_files([(path.name, file_bytes(path, limits))], limits, layout)
 
 
-def _read_string(source: str, limits: Limits) -> tuple[Contents, str | None]:
+def _read_string(source: str, limits: Limits, layout: Layout | None) -> tuple[Contents, str | None]:
     if in_catalogue(source):
         return catalogue_code(source), None
     if "\n" in source.strip():
-        return read_text(source, limits), "custom"
+        return read_text(source, limits, layout), "custom"
     if os.path.exists(os.path.expanduser(source)) or re.search(r"[/\\]|\.\w+$", source.partition(":")[0][-300:]):
-        return _read_path(Path(source), limits)
+        return _read_path(Path(source), limits, layout)
     if _CHECKS_TEXT.fullmatch(source) and re.search(r"[\s,]", source.strip()):
-        return read_text(source, limits), "custom"
+        return read_text(source, limits, layout), "custom"
     try:
         return catalogue_code(source), None
     except InputError as error:
         raise InputError(f"{error} No file has that name either.") from None
 
 
-def _read_object(source: Any, limits: Limits) -> Contents:
+def _read_object(source: Any, limits: Limits, layout: Layout | None) -> Contents:
     library = _library(source)
     if library == "stim" and type(source).__name__ in ("Circuit", "DetectorErrorModel"):
         return read_stim_object(source, limits)
@@ -91,7 +93,7 @@ def _read_object(source: Any, limits: Limits) -> Contents:
     if library == "qldpc":
         return _read_qldpc(source, limits)
     if isinstance(source, Mapping) and not scipy.sparse.issparse(source):
-        return read_mapping(source, limits)
+        return read_mapping(source, limits, layout)
     if hasattr(source, "hx") and hasattr(source, "hz"):
         return Pair(read_rows(source.hx, limits), read_rows(source.hz, limits))
     if isinstance(source, list | tuple) and any(_library(row) == "stim" for row in source):

@@ -30,6 +30,7 @@ _LONGEST_NAME = 200
 MAX_TITLES = 50
 ASSISTED_MARK = "entanglement-assisted: these checks need not commute"
 """A comment in the text formats that we write."""
+SIGNS_NOTE = "Signs were dropped: a syndrome counts flips from each check's own sign."
 _FENCE = re.compile(r"(?m)^```\w*+[ \t]*+$")
 
 
@@ -46,7 +47,7 @@ def decode_text(data: bytes) -> str:
     text = text.rstrip("\x1a\0")
     if re.search(r"[\0-\x08\x0e-\x1a]", text):
         raise InputError(
-            "This is not text, nor a NumPy, SciPy or MATLAB file. "
+            "This is not text, nor a NumPy, SciPy, MATLAB, Excel or .pchk file. "
             "Save the code as alist, MatrixMarket, CSV, JSON, Pauli strings, .npy, .npz or .mat."
         )
     return text
@@ -70,6 +71,21 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
         number += text.count("\n", position, line.start())
         position = line.start()
         yield number, line[0]
+
+
+def counts_up(cells: list[str]) -> bool:
+    """Whether cells are 0, 1, 2, … or 1, 2, …, and so cannot be bits."""
+    first = int(cells[:1] == ["1"])
+    return len(cells) + first > 2 and all(cell == str(number) for number, cell in enumerate(cells, first))
+
+
+def empty_column_note(rows: Sequence[str], blank: str) -> tuple[str, ...]:
+    """For rows that all leave a cell empty at the same end, or between tabs. It could be a margin, or `blank`."""
+    for pattern in (r"^[ \"]*+[,;]", r"[,;\t][ \"]*+$", r"\S *+\t *+\t", r"^\t(?=.*\t)"):
+        # A comma or a semicolon after each row of spaced entries only ends the row.
+        if all(re.search(pattern, row) and re.search(r"\w\"?[,;\t]\s*+\"?\w", row) for row in rows):
+            return (f"Skipped an empty column. If it belongs to the code, write {blank} in its cells.",)
+    return ()
 
 
 def refuse_blanks(rows: Sequence[tuple[int, str]], blank: str) -> None:

@@ -92,11 +92,11 @@ REFUSED = {
     "sparse matrix is damaged": sparse_npz(indices=[0, 10**6]),
     "pointers fall": sparse_npz(indptr=[0, 10**6, 0]),
     "archive is damaged": sparse_npz()[:-30],
-    "spreadsheet as CSV": zipped("xl/workbook.xml", b""),
+    "spreadsheet as CSV": zipped("content.xml", b""),
     "several matrices": written(scipy.io.savemat, {"A": HX, "B": HZ}),
     "holds no matrix": written(scipy.io.savemat, {"title": "mine"}),
     "cut short": written(scipy.io.savemat, {"H": HZ})[:-20],
-    "-v7": b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM",
+    "MATLAB file is damaged": b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM",
 }
 
 

@@ -29,6 +29,13 @@ def is_alist(text: str) -> bool:
     return not all(len(line) == 2 and not "".join(line).strip("01") for line in lines[1:])
 
 
+def has_alist_weights(lines: list[list[int]]) -> bool:
+    """Whether lines of numbers start as an alist does: the sizes, the greatest weights, and weights up to those."""
+    if len(lines) < 2 or len(lines[0]) not in (2, 3) or len(lines[1]) != 2 or 0 in lines[0]:
+        return False
+    return len(lines) == 2 or (len(lines[2]) > 2 and max(lines[2]) <= max(lines[1]))
+
+
 def read_alist(text: str, limits: Limits) -> Matrix:
     body = _body(text)
     if stray := re.search(r"[^0-9\s-]|-(?!1\b)|(?<=[0-9])-", body, re.ASCII):

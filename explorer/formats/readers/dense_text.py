@@ -12,7 +12,16 @@ import scipy.sparse
 from explorer.errors import InputError, quote
 from explorer.formats.contents import Matrix
 from explorer.formats.file_sizes import Limits
-from explorer.formats.text import MAX_TITLES, numbered_lines, refuse_blanks, skipped_note, without_comments
+from explorer.formats.shifts import LIFT_HINT
+from explorer.formats.text import (
+    MAX_TITLES,
+    counts_up,
+    empty_column_note,
+    numbered_lines,
+    refuse_blanks,
+    skipped_note,
+    without_comments,
+)
 
 _WORDS = {"true": "1", "false": "0", ".": "0", "|": "|"}
 _WRAPPING = re.compile(
@@ -27,7 +36,9 @@ _SCALAR = re.compile(r"\bnp\.\w++\(([01](?:\.0)?)\)|\bnp\.(True|False)_")
 _WORDY_LINE = re.compile(r"(?m)^[-+0-9 \t.,;eE\[\]]*+[^\n].*")
 _GROUP = re.compile(r"[\[({]([^\[\](){}]*+)[\])}]")
 _SEPARATORS = str.maketrans(dict.fromkeys(",;&:\"'", " ") | {"|": " | "})
-_SPARSE_FORMS = 'Give lists of qubits as JSON, like {"H": [[1, 2], [2, 3]]}, and a list of entries as MatrixMarket.'
+_SIGN = r"\s*+([01]|[+-]1?)[\s,;]*+"
+_SIGNED = re.compile(rf"([^|]++\|[^|]++)\|{_SIGN}|{_SIGN}\|([^|]++\|[^|]++)")
+_PRINTED_SHAPE = re.compile(r"\s*+(\d{1,9})[×x](\d{1,9}) (?:\w++ ){0,2}?\w*?(?:Matrix|[Aa]rray)")
 _DECIMAL_COMMAS = re.compile(
     r'(?:"?\w++"?[;\t])?(?:[ \t;]*+"?[01](?:,0++(?:[eE]\+?0++)?)?"?(?=[ \t;]|$))'
     r'(?:[ \t;]++"?[01](?:,0++(?:[eE]\+?0++)?)?"?(?=[ \t;]|$))++[ \t;]*+'
@@ -44,13 +55,24 @@ class _Row:
         if re.search(r'[,;] *+(?:"" *+)?[,;]', text):
             raise InputError(f"Line {self.line} has an empty cell. Write 0 there.")
         if text.count("|") > 1:
+            if signed := _SIGNED.fullmatch(text):
+                bit = "1" if (signed[2] or signed[3]) in ("1", "-", "-1") else "0"
+                text = f"{signed[1]} {bit}" if signed[1] else f"{bit} {signed[4]}"
             text = text.replace("|", " ")
         return text.translate(_SEPARATORS).split(maxsplit=most + 2)
+
+    def sign_column(self) -> int | None:
+        """Where the sign is, if two bars part the row into it and two equal halves."""
+        signed = _SIGNED.fullmatch(self.text.strip(" \t\n,;"))
+        if signed is None:
+            return None
+        x, z = (len(re.findall(r"(?<![.\d])\d++\.\d*+|\d", half)) for half in (signed[1] or signed[4]).split("|"))
+        return None if x != z or x < 2 else 2 * x if signed[1] else 0
 
 
 def looks_like_bits(line: str) -> bool:
     """Whether a line is a row of the matrix, if perhaps a mistyped one, rather than a heading."""
-    words = re.findall(r"[\w+.-]+", line[:400])
+    words = [] if _PRINTED_SHAPE.match(line) else re.findall(r"[\w+.-]+", line[:400])
     if len(words) == 1 and words[0][0] in "01":
         return 2 * sum(map(words[0].count, "01")) > len(words[0]) or _digits(words[0]) is not None
     bits = sum(_digits(word) is not None for word in words)
@@ -67,7 +89,10 @@ def read_dense(text: str, limits: Limits) -> Matrix:
             f"Found no code{f' in what starts {quote(titles[0].strip())}' if titles else ''}. "
             "Give rows of 0s and 1s, Pauli strings, an alist, MatrixMarket, JSON or a detector error model."
         )
-    most = limits.max_nodes
+    most, bracketed = limits.max_nodes, any(bracket in text for bracket in "[({")
+    parameters = _parameter_line(rows, most)
+    if parameters:
+        titles.append(rows.pop(0).text)
     size = _size_line(rows, most)
     numbered = 0 if size or not _is_numbered_header(rows, most) else len(rows[0].cells(most))
     if size or numbered:
@@ -87,11 +112,24 @@ def read_dense(text: str, limits: Limits) -> Matrix:
     entries, barred = _build(rows, labelled, limits)
     if size and sorted(size) != sorted(entries.shape):
         raise InputError(f"The first line gives the size {size}, but a matrix of shape {entries.shape} follows.")
+    if titles and (printed := _PRINTED_SHAPE.match(titles[-1])) and entries.shape != (*map(int, printed.groups()),):
+        raise InputError(
+            f"The heading says {printed[1]} × {printed[2]}, but a matrix of shape {entries.shape} follows."
+        )
+    if parameters:
+        n, k, _ = parameters
+        barred |= entries.shape[1] == 2 * n
+        if entries.shape == (k, n) and 2 * k != n:
+            notes += (f"Read the k = {k} rows as parity checks. A generator matrix gives the dual code.",)
     if named and entries.shape[1] not in (named, 2 * named):
         raise InputError(f"The heading names {named} columns, but the rows have {entries.shape[1]}. Fill every cell.")
     if entries.nnz == entries.shape[0] * entries.shape[1]:
         refuse_blanks([(row.line, row.text) for row in rows], "0")
-    return Matrix(entries, "barred" if barred else "numbers", notes)
+    if not bracketed:
+        notes += empty_column_note([row.text for row in rows], "0")
+    signs = {row.sign_column() if row.text.count("|") == 2 else None for row in rows}
+    sign_column = signs.pop() if len(signs) == 1 and not labelled else None
+    return Matrix(entries, "barred" if barred else "numbers", notes, sign_column=sign_column)
 
 
 def _unwrapped(line: re.Match[str]) -> str:
@@ -144,8 +182,7 @@ def _rows(text: str, limits: Limits) -> Iterator[_Row]:
         between = text[position : group.start() if group else None]
         if stray := re.search(r"[^\s\[\](){},;].*", between):
             line += between.count("\n", 0, stray.start())
-            mend = _SPARSE_FORMS if re.search(r"\(\d++, ?\d++\)\s++1", text) else "Keep one matrix."
-            raise InputError(f"Line {line} has {quote(stray[0])} outside the brackets of the rows. {mend}")
+            raise InputError(f"Line {line} has {quote(stray[0])} outside the brackets of the rows. Keep one matrix.")
         line += between.count("\n")
         if group is None:
             return
@@ -185,15 +222,19 @@ def _size_line(rows: list[_Row], most: int) -> tuple[int, ...]:
     return ()
 
 
-def _counts_up(cells: list[str]) -> bool:
-    """Whether cells are 0, 1, 2, … or 1, 2, …, and so cannot be bits."""
-    first = int(cells[:1] == ["1"])
-    return len(cells) + first > 2 and all(cell == str(number) for number, cell in enumerate(cells, first))
+def _parameter_line(rows: list[_Row], most: int) -> tuple[int, ...]:
+    """n, k and d, if a first line of three numbers is those of the rows below it."""
+    cells = rows[0].cells(most)
+    if len(rows) < 2 or len(cells) != 3 or not all(re.fullmatch("0|[1-9][0-9]{0,8}", cell) for cell in cells):
+        return ()
+    n, k, d = map(int, cells)
+    width = sum(len(_digits(cell) or "") for cell in rows[1].cells(most) if cell != "|")
+    return (n, k, d) if k < n >= d and width in (n, 2 * n) and width != len("".join(cells)) else ()
 
 
 def _is_numbered_header(rows: list[_Row], most: int) -> bool:
     cells = rows[0].cells(most)
-    return len(rows) > 1 and _counts_up(cells) and (len(cells) > 4 or not _holds_twos(rows[1:], most))
+    return len(rows) > 1 and counts_up(cells) and (len(cells) > 4 or not _holds_twos(rows[1:], most))
 
 
 def _holds_twos(rows: list[_Row], most: int) -> bool:
@@ -205,7 +246,7 @@ def _named_columns(title: str) -> int:
     cells = _Row(0, re.sub("[,;]", " ", title)).cells(len(title))
     for names in (cells, cells[1:]):
         stem = names[0].rstrip("01") if names else ""
-        if len(names) > 2 and _counts_up([name.removeprefix(stem) for name in names]):
+        if len(names) > 2 and counts_up([name.removeprefix(stem) for name in names]):
             return len(names)
     return 0
 
@@ -221,7 +262,7 @@ def _has_row_labels(rows: list[_Row], titles: list[str], most: int) -> bool:
     labels = [cells[0] if cells else "" for cells in firsts]
     if all(re.match(r"[^\W\d]", label) and _digits(label) is None for label in labels):
         return len(set(labels)) == len(labels) > 1 or bool(re.fullmatch(r"[A-Za-z_]+[01]", labels[0]))
-    if _counts_up(labels):
+    if counts_up(labels):
         return len(labels) > 4 or not _holds_twos(rows, most)
     unnamed_column = bool(titles) and bool(re.match(r'(?:"")?[,;\t]', titles[-1]))
     return unnamed_column and not re.match(r"[,;\t]", rows[0].text) and labels in (["0"], ["1"], ["0", "1"])
@@ -236,7 +277,7 @@ def _build(rows: list[_Row], labelled: bool, limits: Limits) -> tuple[scipy.spar
         meanings = {cell: _digits(cell) if len(cell) < 50 else _digits.__wrapped__(cell) for cell in set(cells)}
         if None in meanings.values():
             bad = next(cell for cell in cells if meanings[cell] is None)
-            mend = f" {_SPARSE_FORMS}" if bad.isdecimal() else ""
+            mend = f" {LIFT_HINT}" if bad.isdecimal() or bad == "-1" else ""
             raise InputError(f"Line {row.line} holds {quote(bad)}, where a matrix of 0s and 1s should go on.{mend}")
         parts: list[str] = list(map(meanings.get, cells))  # type: ignore[arg-type]
         left, bar, right = "".join(parts).partition("|")

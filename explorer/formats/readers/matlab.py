@@ -1,7 +1,7 @@
-"""MATLAB's .mat files, up to version 7.
+"""MATLAB's .mat files.
 
 `scipy.io.loadmat` unpacks without a bound and can crash the process on a damaged file, so the few element types that
-hold matrices are read here.
+hold matrices up to version 7 are read here.
 """
 
 import io
@@ -17,8 +17,10 @@ import numpy as np
 import scipy.io
 
 from explorer.errors import InputError, quote
+from explorer.formats.companions import names_priors, with_companions
 from explorer.formats.contents import Contents, choose_names, gather, naming, number_matrix
 from explorer.formats.file_sizes import Limits
+from explorer.formats.readers.hdf5 import hdf5_variables, is_hdf5
 from explorer.formats.readers.numpy_files import compressed_matrix
 
 _NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8", 16: "u1"}
@@ -31,7 +33,7 @@ _DEEPEST = 3
 
 
 def is_matlab(data: bytes) -> bool:
-    if data[124:128] in (b"\0\1IM", b"\1\0MI", b"\0\2IM") or data.startswith(b"\x89HDF"):
+    if data[124:128] in (b"\0\1IM", b"\1\0MI") or is_hdf5(data):
         return True
     if len(data) < 22:
         return False
@@ -40,10 +42,10 @@ def is_matlab(data: bytes) -> bool:
 
 
 def read_matlab(data: bytes, limits: Limits) -> Contents:
-    if data[124:128] == b"\0\2IM" or data.startswith(b"\x89HDF"):
-        raise InputError("This is HDF5, as MATLAB writes with -v7.3. Save it again with save('H.mat', 'H', '-v7').")
     try:
-        if data[126:128] in (b"IM", b"MI"):
+        if is_hdf5(data):
+            variables = hdf5_variables(data, limits)
+        elif data[126:128] in (b"IM", b"MI"):
             variables = _Reader("<" if data[126:128] == b"IM" else ">", limits).read(memoryview(data)[_HEADER_BYTES:])
         else:
             with warnings.catch_warnings(action="ignore"):
@@ -53,14 +55,14 @@ def read_matlab(data: bytes, limits: Limits) -> Contents:
     except (ValueError, KeyError, IndexError, TypeError, OverflowError, struct.error, scipy.io.matlab.MatReadError):
         raise InputError("The MATLAB file is damaged or cut short. Save it again.") from None
     others = [name for name, array in variables.items() if array is None]
-    tables = {name: array for name, array in variables.items() if array is not None}
+    tables = {name: array for name, array in variables.items() if array is not None and not names_priors(name)}
     tables = {name: array for name, array in tables.items() if array.ndim == 2 and math.prod(array.shape) > 1}
     tables = {name: array for name, array in tables.items() if min(array.shape) > 1 or _is_bits(array)} or tables
     matrices = {}
     for name in choose_names(tables, others):
         with naming(quote(name)):
             matrices[name] = number_matrix(tables[name], limits)
-    return gather(matrices, tables)
+    return with_companions(gather(matrices, tables), variables)
 
 
 def _is_bits(array: Any) -> bool:

@@ -15,6 +15,7 @@ from explorer.formats.text import assisted_comment, numbered_lines, without_comm
 
 _BANNER = re.compile(r"(?im)^[ \t]*+%{1,2} ?MatrixMarket(.*)")
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
+_QUBITS_MARK = "% one column for each qubit"
 _SYMMETRIES = ("general", "symmetric")
 
 
@@ -24,7 +25,7 @@ def is_matrix_market(text: str) -> bool:
 
 def read_matrix_market(text: str, limits: Limits) -> Matrix:
     banner = next(_BANNER.finditer(text))
-    kind, layout, field, symmetry = [*banner[1].lower().split(), "", "", "", ""][:4]
+    kind, layout, field, symmetry = [*re.findall(r"[^\s,;]+", banner[1].lower()), "", "", "", ""][:4]
     known = kind == "matrix" and layout in ("coordinate", "array") and field in _VALUES and symmetry in _SYMMETRIES
     if not known or (layout, field) == ("array", "pattern"):
         raise InputError(
@@ -35,6 +36,8 @@ def read_matrix_market(text: str, limits: Limits) -> Matrix:
     if order and order[1].upper() != "GF(2)":
         raise InputError(f"The matrix is over {order[1]}. Only qubit and binary codes, over GF(2), can be decoded.")
     body = "\n" * text.count("\n", 0, banner.end()) + without_comments(text[banner.end() :])
+    if "," in body or ";" in body:  # As a spreadsheet saves it.
+        body = body.replace(",", " ").replace(";", " ")
     number, line = next(numbered_lines(body), (1, ""))
     sizes = line.split()
     if len(sizes) != (3 if layout == "coordinate" else 2) or not all(re.fullmatch("[0-9]{1,30}", s) for s in sizes):
@@ -65,6 +68,12 @@ def read_matrix_market(text: str, limits: Limits) -> Matrix:
         values = values % 2
     if field == "complex":
         letters = paulis.from_parts(values[:, 0], values[:, 1])
+        if _fills_half(columns, n) and _QUBITS_MARK not in text:
+            notes += (
+                f"Read {n // 2:,} qubits: the size line counts 2n columns, and the upper half is empty. "
+                f"For {n:,} qubits, add the comment '{_QUBITS_MARK}'.",
+            )
+            n //= 2
         return Matrix(from_entries(rows, columns, letters, (m, n)), "paulis", notes)
     return Matrix(from_entries(rows, columns, values[:, 0], (m, n)), notes=notes)
 
@@ -75,8 +84,14 @@ def write_matrix_market(code: Code) -> str:
     table = np.column_stack([code.edge_checks + 1, code.checks.indices + 1, *values])
     field = "integer" if code.classical else "complex"
     head = f"%%MatrixMarket matrix coordinate {field} general\n% Field: GF(2)\n{assisted_comment(code, '%')}"
+    if not code.classical and _fills_half(code.checks.indices, code.n):
+        head += f"{_QUBITS_MARK}\n"
     head += f"{code.m} {code.n} {code.edges}\n"
     return head + "".join(" ".join(map(str, row)) + "\n" for row in table.tolist())
+
+
+def _fills_half(columns: np.ndarray, n: int) -> bool:
+    return len(columns) > 0 and 2 * (int(columns.max()) + 1) == n
 
 
 def _read_table(body: str, after: int, count: int, width: int) -> np.ndarray:

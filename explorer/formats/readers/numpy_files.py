@@ -4,8 +4,6 @@ import io
 import math
 import tokenize
 import warnings
-import zipfile
-import zlib
 from typing import Any
 
 import numpy as np
@@ -14,6 +12,7 @@ import scipy.sparse
 from explorer.codes.code import Code
 from explorer.errors import InputError, quote
 from explorer.formats.code_json import read_numbers
+from explorer.formats.companions import names_priors, with_companions
 from explorer.formats.contents import Contents, Matrix, choose_names, gather, naming, noted, number_matrix
 from explorer.formats.file_sizes import Limits
 from explorer.formats.readers.json_codes import read_rows
@@ -21,7 +20,6 @@ from explorer.formats.readers.json_codes import read_rows
 NPY_MAGIC = b"\x93NUMPY"
 _VERSION_KEY, _VERSION = "tanner_explorer_version", 1
 _SPARSE_KEYS = ("shape", "format", "data", "indices", "indptr", "row", "col", "coords", "offsets", "_is_array")
-_MAX_MEMBERS = 1000
 _PICKLED = "holds pickled Python objects, which are unsafe to open. Use scipy.sparse.save_npz, or save a plain array."
 
 
@@ -32,8 +30,12 @@ def read_npy(data: bytes, limits: Limits) -> Matrix:
     return read_rows(array, limits)
 
 
-def read_npz(data: bytes, limits: Limits) -> Contents:
-    members = _members(data, limits)
+def read_npz(files: dict[str, bytes], limits: Limits) -> Contents:
+    members = {name.removesuffix(".npy"): _array(data) for name, data in files.items() if name.endswith(".npy")}
+    if not members:
+        raise InputError(
+            "This zip archive is neither .npz nor .xlsx. Unpack it, or save a spreadsheet as CSV or .xlsx."
+        )
     arrays = {name: array for name, array in members.items() if array is not None}
     if _VERSION_KEY in arrays:
         return _read_own(arrays, limits)
@@ -45,6 +47,7 @@ def read_npz(data: bytes, limits: Limits) -> Contents:
             }
     tables |= {name: array for name, array in arrays.items() if array.ndim == (1 if array.dtype.kind in "US" else 2)}
     tables |= {name: None for name in members if members[name] is None}
+    tables = {name: table for name, table in tables.items() if not names_priors(name)}
     others = [name for name, array in arrays.items() if name not in tables and array.ndim]
     unnamed = list(tables) == ["arr_0", "arr_1"]
     matrices = {}
@@ -55,7 +58,7 @@ def read_npz(data: bytes, limits: Limits) -> Contents:
             table = tables[name]
             matrices[name] = read_rows(_sparse(table, limits) if isinstance(table, dict) else table, limits)
     notes = ["Took the two unnamed arrays as Hx and then Hz. Name them to say otherwise."] if unnamed else []
-    return noted(gather(matrices, tables), *notes)
+    return noted(with_companions(gather(matrices, tables), arrays), *notes)
 
 
 def write_npz(code: Code) -> bytes:
@@ -93,30 +96,6 @@ def _read_own(arrays: dict[str, np.ndarray], limits: Limits) -> Contents:
         observables=matrix("observables_") if "observables_shape" in arrays else None,
         coordinates=read_numbers(arrays, "coordinates", checks.shape[0], dimensions=2),
     )
-
-
-def _members(data: bytes, limits: Limits) -> dict[str, np.ndarray | None]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            entries = [entry for entry in archive.infolist() if entry.filename.endswith(".npy")]
-            limits.check_bytes(sum(entry.file_size for entry in archive.infolist()))
-            if not 0 < len(entries) <= _MAX_MEMBERS:
-                raise InputError(
-                    f"This zip archive is not an .npz of 1 to {_MAX_MEMBERS} arrays. "
-                    "Unpack it, or save a spreadsheet as CSV."
-                )
-            members = {}
-            for entry in entries:
-                # Other methods unpack without a bound, whatever size the archive declares.
-                if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise InputError("The archive is not compressed as NumPy does it. Save it with np.savez.")
-                with archive.open(entry) as member:
-                    members[entry.filename.removesuffix(".npy")] = _array(member.read(entry.file_size))
-            return members
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError, OverflowError):
-        raise InputError("The .npz archive is damaged or cut short. Save it again.") from None
 
 
 def _array(data: bytes) -> np.ndarray | None:

@@ -9,10 +9,18 @@ import numpy as np
 from explorer.codes import paulis
 from explorer.codes.code import Code
 from explorer.errors import InputError, quote
-from explorer.formats.contents import Matrix, from_entries
+from explorer.formats.contents import Matrix, from_entries, noted
 from explorer.formats.file_sizes import Limits
 from explorer.formats.supports import read_supports
-from explorer.formats.text import MAX_TITLES, numbered_lines, refuse_blanks, skipped_note, without_comments
+from explorer.formats.text import (
+    MAX_TITLES,
+    SIGNS_NOTE,
+    empty_column_note,
+    numbered_lines,
+    refuse_blanks,
+    skipped_note,
+    without_comments,
+)
 
 _WRAPPING = re.compile(
     r"^\$*+[HS]\w*+ ?= ?(?=\\)|(?:stim\.)?PauliString"
@@ -23,7 +31,7 @@ _WRAPPING = re.compile(
 )
 _LABEL = re.compile(
     r"(?i)^[\s,;]*+(?:(?:[sgmk]|check|row|stab(?:ili[sz]er)?|gen(?:erator)?)[ _]?[xz]?_?\{?\d++\}?|\d++)"
-    r"(?: *+[:=.),;\t]|\s)|^\s*+[-*•] (?=[IXYZ_]{2})"
+    r"(?: *+[:=.),;\t]|\s)|^\s*+[*•] (?=[IXYZ_]{2})"
 )
 _HEADING = re.compile(r"(?i)\W*+(?:[xz][ -](?:type )?)?(?:stabili[sz]er|check|generator)s?(?: generators)?\W*+")
 _PLAIN_ROW = re.compile(r"[+-]?[IXYZ_]++")
@@ -47,7 +55,8 @@ def looks_like_paulis(line: str) -> bool:
     return 2 * sum(letter in "IXYZ_" for letter in letters) >= len(letters) > 0 and not _HEADING.fullmatch(line)
 
 
-def read_paulis(text: str, limits: Limits) -> Matrix:
+def read_paulis(text: str, limits: Limits, *, n: int | None = None, base: int | None = None) -> Matrix:
+    """`n` and `base` say how terms like X1 number their qubits."""
     found = _split(text, limits)
     if not found.rows:
         raise InputError("Found no Pauli strings. Write one check a line, like XZZXI.")
@@ -68,14 +77,15 @@ def read_paulis(text: str, limits: Limits) -> Matrix:
         rows.append((line, "".join(_SIGN.sub("", row, 1).replace("*", "").replace("·", "").split()).upper()))
     notes = (*skipped_note(found.titles), *found.notes)
     if signed:
-        notes += ("Signs were dropped: a syndrome counts flips from each check's own sign.",)
+        notes += (SIGNS_NOTE,)
     if all(_TERM.match(row) for _, row in rows):
-        return _read_terms(rows, notes, limits)
+        return _read_terms(rows, notes, limits, n, base)
     matrix = _read_letters(rows, notes, limits)
+    lines = text.split("\n")
     if matrix.entries.nnz == len(rows) * matrix.entries.shape[1]:
-        lines = text.split("\n")
         refuse_blanks([(line, lines[line - 1]) for line, _ in rows], "I")
-    return matrix
+    by_cells = re.search(r"(?i)\b[IXYZ]\"?[,;\t]", lines[rows[0][0] - 1])
+    return noted(matrix, *empty_column_note([lines[line - 1] for line, _ in rows], "I")) if by_cells else matrix
 
 
 def write_paulis(code: Code) -> str:
@@ -151,12 +161,16 @@ def _read_letters(rows: list[tuple[int, str]], notes: tuple[str, ...], limits: L
     )
 
 
-def _read_terms(rows: list[tuple[int, str]], notes: tuple[str, ...], limits: Limits) -> Matrix:
+def _read_terms(
+    rows: list[tuple[int, str]], notes: tuple[str, ...], limits: Limits, n: int | None, base: int | None
+) -> Matrix:
     limits.check_shape(len(rows), 1, sum(row.count(letter) for _, row in rows for letter in "IXYZ"))
     for line, row in rows:
         if _TERM.sub("", row):
             raise InputError(f"Line {line}, {quote(row)}, is not a product of terms like X1 Z2.")
     terms = [_TERM.findall(row) for _, row in rows]
     letters = [paulis.LETTERS.index(letter) for row in terms for letter, _ in row]
-    entries, counting = read_supports([[int(qubit) for _, qubit in row] for row in terms], limits, values=letters)
+    entries, counting = read_supports(
+        [[int(qubit) for _, qubit in row] for row in terms], limits, values=letters, n=n, base=base
+    )
     return Matrix(entries, "paulis", (*notes, *counting))

@@ -1,5 +1,6 @@
 """Codes and cases that a visitor drops, picks or pastes."""
 
+import re
 from dataclasses import dataclass, replace
 
 from markupsafe import Markup
@@ -9,6 +10,7 @@ from explorer.cases.files import is_case_file, read_case
 from explorer.codes.code import Code, NotCommutingError
 from explorer.errors import InputError
 from explorer.formats import READINGS, read_uploads, upload_readings
+from explorer.support.options import read_number
 from explorer.ui.common.browser_storage import decode_files
 from explorer.ui.common.protocol import Intent
 from explorer.ui.common.templating import render
@@ -23,6 +25,7 @@ class Upload:
     assisted: bool = False
     transpose: bool = False
     reading: str | None = None
+    lift: int | None = None
 
     def after(self, intent: Intent, limits: PageLimits) -> "Upload":
         """New files, pasted text, or the same files read another way."""
@@ -34,6 +37,9 @@ class Upload:
                 raise InputError("Paste the code’s checks first: Pauli strings, rows of 0s and 1s, or an alist.")
             limits.check_upload(len(value))
             return Upload((("pasted", value.encode(errors="replace")),))
+        if field == "lift":
+            size = read_number("The circulant size", value, int, 1, limits.edges) if value.strip() else None
+            return replace(self, lift=size, reading=None)
         if field == "reading":
             return replace(self, reading=value or None)
         return (
@@ -48,6 +54,7 @@ class Upload:
             assisted=self.assisted,
             transpose=self.transpose,
             reading=self.reading,
+            lift=self.lift,
             limits=limits.for_files(),
         )
         limits.check_code(code)
@@ -56,10 +63,15 @@ class Upload:
     def report(self, result: Code | Case | InputError, limits: PageLimits) -> Markup:
         """What was understood, or why not, with controls for the other readings."""
         try:
-            readings = upload_readings(self.files, transpose=self.transpose, limits=limits.for_files())
+            readings = upload_readings(self.files, transpose=self.transpose, lift=self.lift, limits=limits.for_files())
             readable = not isinstance(result, Case) and getattr(result, "priors", None) is None
         except InputError:
             readings, readable = (), False
+        advice = str(result) if isinstance(result, InputError) else " ".join(getattr(result, "notes", ()))
+        # A refusal may name a reading although no other one could be worked out.
+        readings += tuple(
+            key for key in ("lists",) if key not in readings and (key == self.reading or f"--reading {key}" in advice)
+        )
         return render(
             "upload_report",
             upload=self,
@@ -67,13 +79,20 @@ class Upload:
             error=str(result) if isinstance(result, InputError) else "",
             for_page=_for_page,
             offer_assisted=isinstance(result, NotCommutingError),
-            readable=readable,
+            offer_lift=self.lift is not None or "--lift" in advice or "circulant size" in advice,
+            readable=readable or bool((readings and self.reading) or "--reading" in advice),
             readings={key: READINGS[key] for key in readings},
         )
 
 
 def _for_page(advice: str) -> str:
     """The readers name command-line options. Here, the buttons stand for them."""
+    advice = re.sub(
+        r"(?:with|use) --lift (Z|\d+)", lambda asked: "below" if asked[1] == "Z" else f"enter {asked[1]} below", advice
+    )
+    advice = re.sub(
+        r"([Dd])rop --lift", lambda drop: ("Clear" if drop[1] == "D" else "clear") + " the circulant size", advice
+    )
     for option, button in (
         *((f"--reading {key}", words) for key, words in READINGS.items()),
         ("--transpose", "transposed"),
