@@ -18,6 +18,8 @@ def stated_lift(variables: Mapping[str, Any]) -> int | None:
     for name, value in variables.items():
         if re.fullmatch(LIFT_WORDS, plain_name(name)):
             number = value.item() if isinstance(value, np.ndarray | np.generic) and value.size == 1 else value
+            if isinstance(number, str) and re.fullmatch("[0-9]{1,9}", number):
+                number = int(number)
             if type(number) in (int, float) and 1 < number < 2**31 and number == int(number):
                 return int(number)
     return None

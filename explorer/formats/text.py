@@ -25,6 +25,8 @@ _PLAIN = str.maketrans(
 )
 # A spreadsheet's error value is a damaged cell. As a comment it would hide its whole row.
 _COMMENT = re.compile(r"(?:#(?!N/A|NAME\?|[A-Z/0]{3,6}!)|%|//).*")
+DAMAGED_ROW = re.compile(r'(?i)[\s"]*+(?:#?n/?a|nan|-?inf|null|none|#[\w/]++[!?])"?[,;\t ]++"?-?[0-9]')
+"""A line that starts with what a program writes for a missing number. It is no title."""
 _FILLED = re.compile(r'[\s"+-]*+[1-3XYZxyz](?:\.0*+)?[\s"]*+')
 _LONGEST_NAME = 200
 MAX_TITLES = 50

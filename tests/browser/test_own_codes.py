@@ -40,6 +40,13 @@ def test_a_css_pair_is_stepped_and_its_link_reopens_elsewhere(visitors):
     assert other.text("#understood") == "CSS code, n = 13, k = 1"
 
 
+def test_a_table_of_shifts_asks_for_its_circulant_size(visitor):
+    report = upload(visitor.open(), file("base.txt", b"0 1 -1 4\n2 -1 0 3"))
+    assert "circulant shifts" in report and "--" not in report
+    visitor.type("Circulant size", "5")
+    expect(visitor.page.locator("#upload-report")).to_contain_text("classical code, n = 20, k = 10")
+
+
 def test_html_in_a_name_or_a_comment_stays_text(visitor):
     name = "<img src=x onerror=alert(1)>.txt"
     visitor.open()

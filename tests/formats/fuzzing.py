@@ -5,6 +5,7 @@ Run as `python -m tests.formats.fuzzing SEED COUNT`.
 
 import contextlib
 import io
+import itertools
 import random
 import re
 import sys
@@ -21,13 +22,15 @@ from explorer.cases.files import case_json, read_case
 from explorer.cases.links import query_text, read_query, write_query
 from explorer.formats import FORMATS, READINGS, code_bytes, read_uploads
 from tests.formats.test_binary_files import HX, HZ, written
+from tests.formats.test_ordinary_files import INPUTS, KINDS, TEXT_FILES
 from tests.formats.test_text_dialects import DEM, SAMPLES
+from tests.formats.test_workbooks_and_hdf5 import matlab_73, sparse_and_dense
 
 SPARE_MEMORY = 2**30
 SECONDS_EACH = 2
 WORDS = [
     *(str(number).encode() for number in (-1, 0, 2, 4, 255, 10**6, 10**9, 2**63, 10**30, 1e308, 0.5)),
-    *b'nan inf null true [] {} [[ ]] " , ; | # % - . : X z _ Hx= L0 repeat \\'.split(),
+    *b'nan inf null true [] {} [[ ]] " , ; | # % - . : X z _ Hx= Z(2) /* (1,1) rows: id L0 repeat \\'.split(),
     *(b"\n", b"\0", b"\xff\xff\xff\x7f", b"\xff\xfe", "²٣İ".encode()),
 ]
 
@@ -57,7 +60,8 @@ def damaged_inside(data, rng):
 
 def attempts(rng):
     sparse = scipy.sparse.csc_array(HZ.astype(float))
-    texts = [text.encode() for text, _ in SAMPLES] + [code_bytes("steane", format) for format in FORMATS]
+    texts = [text.encode() for text, _ in SAMPLES + KINDS] + [code_bytes("steane", format) for format in FORMATS]
+    texts += [(INPUTS / name).read_bytes() for name in TEXT_FILES]
     texts += [
         b"X_ERROR(0.1) 0 1\nREPEAT 2 {\nM 0 1\nDETECTOR(1, 2) rec[-1]\n}",
         b"repeat 2 {\nerror[a](0.1) D0 ^ D1\n}",
@@ -66,14 +70,22 @@ def attempts(rng):
     archives.append(code_bytes(DEM, "npz"))
     binaries = archives + [written(scipy.io.savemat, {"Hz": sparse, "Hx": HX}, format=version) for version in "45"]
     binaries.append(written(scipy.io.savemat, {"code": {"H": sparse}}))
+    binaries += [(INPUTS / "rep3.pchk").read_bytes(), written(scipy.io.savemat, {"H": HZ, "Z": 3, "priors": HZ[0] / 4})]
+    workbook, hdf5 = (INPUTS / "rep3.xlsx").read_bytes(), matlab_73(sparse_and_dense)
     cases = [Case(DEM, error="X1"), Case(["XX", "ZZ"], syndrome="10", p=0.1, moves=["1:decimate:q1:X"])]
     cases.append(Case("steane", p=0.1, priors={1: (0.7, 0.1, 0.1, 0.1)}))
 
     def upload(data):
         options = {"reading": rng.choice(list(READINGS)), "assisted": True} if rng.random() < 0.1 else {}
+        options |= {"lift": 5} if rng.random() < 0.1 else {}
         return read_uploads([("file", data)] * rng.choice((1, 1, 1, 2)), **options)
 
-    while True:
+    for turn in itertools.count():
+        # These two are slow to open: HDF5 starts a process.
+        if turn % 5 == 0:
+            yield upload, damaged_inside(workbook, rng)
+        if turn % 150 == 0:
+            yield upload, damaged(hdf5, rng)
         for _ in range(4):
             yield upload, damaged(rng.choice(texts), rng)
         yield upload, damaged(rng.choice(binaries), rng)

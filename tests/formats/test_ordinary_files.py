@@ -142,6 +142,12 @@ TABLES = [
 ]
 KINDS = [
     *((text, REP3) for text in PRINTED + TABLES),
+    ("Report,,\n1,1,0\n0,1,1", REP3),
+    ("Author,Me,\n1,1,0\n0,1,1", REP3),
+    ("Parity check matrix\n1 0 1\n1 1 0", classical([[1, 0, 1], [1, 1, 0]])),
+    ("q1,q2,q3,index\n1.0,1.0,0.0,0.0\n0.0,1.0,1.0,1.0", REP3),
+    ("col,row\n1,1\n2,1\n5,1\n2,2\n3,2\n4,2", ENTRIES),
+    ('"1 1 1 1";"0 0 0 0";"0"\n"0 0 0 0";"1 1 1 1";"1"', XXXX_ZZZZ),
     ("q1,q2,q3,index\n1,1,0,0", classical(REP[:1])),
     ("7 3\n4 5 6 7\n2 3 6 7\n1 3 5 7", HAMMING),
     ("The Hamming code\nn = 7, m = 3\n3 4 5 6\n1 2 5 6\n0 2 4 6", HAMMING),
@@ -264,6 +270,8 @@ def test_the_options_that_notes_name():
         ("0 1\n1 2\n2 3", {}, "--reading lists"),
         ("4 3 5\n\n0 1 -1 4\n2 -1 0 3", {}, "Line 3 has 4 numbers, but line 1 has 3"),
         ("0 1 -1 4\n2 -1 0", {"lift": 5}, "Line 2 has 3 numbers"),
+        ("#N/A,1,-1,4\n2,-1,0,3", {"lift": 5}, "Line 1 holds '#N/A'"),
+        ("n/a,1,0\n0,1,1", {}, "Line 1 holds 'n/a'"),
         ("0,1,,4\n2,,0,3", {"lift": 5}, "Line 1 has an empty cell"),
         ("0 1\n2 0", {"lift": 10**6 + 1}, "over the limit"),
         ("0 1\n2 0", {"lift": 5, "limits": Limits(max_edges=19)}, "over the limit"),

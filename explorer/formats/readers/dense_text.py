@@ -14,6 +14,7 @@ from explorer.formats.contents import Matrix
 from explorer.formats.file_sizes import Limits
 from explorer.formats.shifts import LIFT_HINT
 from explorer.formats.text import (
+    DAMAGED_ROW,
     MAX_TITLES,
     counts_up,
     empty_column_note,
@@ -38,6 +39,8 @@ _GROUP = re.compile(r"[\[({]([^\[\](){}]*+)[\])}]")
 _SEPARATORS = str.maketrans(dict.fromkeys(",;&:\"'", " ") | {"|": " | "})
 _SIGN = r"\s*+([01]|[+-]1?)[\s,;]*+"
 _SIGNED = re.compile(rf"([^|]++\|[^|]++)\|{_SIGN}|{_SIGN}\|([^|]++\|[^|]++)")
+_HALF = r'"? *+([01](?: [01])++) *+"?'
+_SIGNED_CELLS = re.compile(rf'{_HALF}[|,;\t]{_HALF}[|,;\t]"? *+([01]) *+"?[|,;\t]?')
 _PRINTED_SHAPE = re.compile(r"\s*+(\d{1,9})[×x](\d{1,9}) (?:\w++ ){0,2}?\w*?(?:Matrix|[Aa]rray)")
 _DECIMAL_COMMAS = re.compile(
     r'(?:"?\w++"?[;\t])?(?:[ \t;]*+"?[01](?:,0++(?:[eE]\+?0++)?)?"?(?=[ \t;]|$))'
@@ -157,7 +160,7 @@ def _split_titles(text: str) -> tuple[str, list[str]]:
     last = 0
     for number, line in islice(numbered_lines(text), MAX_TITLES):
         worded = re.search(r"[^\W\d_]|[-=_*]{3}", line) or re.fullmatch(r"\s*+\[\[?\d++, ?\d++, ?\d++\]\]?\s*+", line)
-        if not worded or looks_like_bits(line):
+        if not worded or looks_like_bits(line) or DAMAGED_ROW.match(line):
             break
         titles.append(line)
         last = number
@@ -205,6 +208,8 @@ def _split_list(part: str) -> list[str]:
 def _line_rows(number: int, line: str, *, alone: bool) -> Iterator[_Row]:
     if not line.strip(" \t|:-=+"):
         return
+    if signed := _SIGNED_CELLS.fullmatch(line):  # The three parts in three cells of a spreadsheet.
+        line = "|".join(signed.groups())
     if "," in line and _DECIMAL_COMMAS.fullmatch(line):
         line = line.replace(",", ".")
     if alone and re.search(r"\d[ ,]++\d", line):

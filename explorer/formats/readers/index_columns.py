@@ -15,7 +15,7 @@ def without_index_column(text: str) -> tuple[str, tuple[str, ...]]:
     for number, header in islice(numbered_lines(text), MAX_TITLES):
         separator = next((mark for mark in "\t;,|" if mark in header.strip(" ")), None)
         names = _cells(header, separator)
-        candidates = _index_places(names)
+        candidates = _index_places(names, separator)
         lines = text.split("\n") if candidates else []
         for place in candidates:
             if (rows := _without(lines[number:], separator, place, len(names))) is not None:
@@ -30,27 +30,27 @@ def _cells(line: str, separator: str | None) -> list[str]:
     return [cell.strip(' "') for cell in line.split(separator)]
 
 
-def _index_places(names: list[str]) -> list[int]:
-    filled = [name for name in names if name]
-    worded = all(re.match(r"[^\W\d]|#", name) and not re.fullmatch("(?i)[IXYZ_]+|true|false", name) for name in filled)
-    if len(names) < 2 or len(set(filled)) < len(filled) or any(re.fullmatch("(?i)col(umn)?", name) for name in names):
+def _index_places(names: list[str], separator: str | None) -> list[int]:
+    """Where a header row has an index column. A title, even one that is padded with empty cells, has none."""
+    if len(names) < 2 or any(re.fullmatch("(?i)col(umn)?", name) for name in names[:3]):
         return []
-    places = []
-    for place in dict.fromkeys(
-        [0, len(names) - 1, *(at for at, name in enumerate(names[:1000]) if name[:1].isalpha())]
-    ):
-        at_edge = place in (0, len(names) - 1)
-        if not (at_edge or _INDEX_NAME.fullmatch(names[place])):
-            continue
-        others = [name for at, name in enumerate(names) if at != place and name]
-        stem = others[0].rstrip("01") if others else ""
-        numbered = counts_up([name.removeprefix(stem) for name in others])
-        odd_one = numbered and not names[place].removeprefix(stem).isdecimal()
-        if odd_one or (worded and others and _INDEX_NAME.fullmatch(names[place])):
-            places.append(place)
-        if len(places) > 2:
-            break
-    return places
+    named = islice((at for at, name in enumerate(names) if name and _INDEX_NAME.fullmatch(name)), 2)
+    return [place for place in dict.fromkeys([0, len(names) - 1, *named]) if _is_index(names, place, separator)]
+
+
+def _is_index(names: list[str], place: int, separator: str | None) -> bool:
+    name = names[place]
+    others = [re.sub(r"\.0++$", "", other) for other in names[:place] + names[place + 1 :]]
+    stem = others[0].rstrip("01")
+    if counts_up([other.removeprefix(stem) for other in others]):
+        return not name.removeprefix(stem)[:1].isdecimal()
+    if not _INDEX_NAME.fullmatch(name) or len(set(others)) < len(others):
+        return False
+    if all(re.fullmatch("(?i)[IXYZ_]+|true|false", other) for other in others):
+        return False
+    # Words in a row are more often a title than names of columns.
+    pattern = r"[^\W\d].*" if separator and (name or place == 0) else r"[^\W\d]|[^\W\d]++\d++"
+    return all(re.fullmatch(pattern, other) for other in others)
 
 
 def _without(lines: list[str], separator: str | None, place: int, width: int) -> list[str] | None:
@@ -59,9 +59,9 @@ def _without(lines: list[str], separator: str | None, place: int, width: int) ->
     for line in lines:
         cells = _cells(line, separator)
         if line.strip(' \t,;"|:-'):
-            if len(cells) != width or not re.fullmatch("[0-9]{1,9}", cells[place]):
+            if len(cells) != width or not re.fullmatch(r"[0-9]{1,9}(?:[.,]0++)?", cells[place]):
                 return None
-            labels.append(int(cells.pop(place)))
+            labels.append(int(float(cells.pop(place).replace(",", "."))))
         rows.append((separator or " ").join(cells))
     first = min(labels, default=2)
     return rows if first < 2 and sorted(labels) == list(range(first, first + len(labels))) else None

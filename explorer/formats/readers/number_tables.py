@@ -12,16 +12,27 @@ from explorer.formats.contents import Layout, Matrix, from_entries, noted, numbe
 from explorer.formats.file_sizes import Limits
 from explorer.formats.shifts import LIFT_HINT
 from explorer.formats.supports import read_supports
-from explorer.formats.text import MAX_TITLES, counts_up, numbered_lines, skipped_note, without_comments
+from explorer.formats.text import (
+    DAMAGED_ROW,
+    MAX_TITLES,
+    counts_up,
+    empty_column_note,
+    numbered_lines,
+    skipped_note,
+    without_comments,
+)
 
 _SIZE_WORDS = {"rows": "m|(?:num|n)?(?:rows|checks)", "columns": "n|(?:num|n)?(?:col(?:umn)?s|(?:qu)?bits)"}
 _SETTING = re.compile(r"([A-Za-z][A-Za-z_ ]{0,30}+)[\"\t]*+[:=,;\t]?[\s,;\"]*+([0-9]{1,9})\b(?!\.[0-9])")
 _ROW_LABEL = re.compile(r"^\s*+(?:[A-Za-z]{0,12}+ ?[0-9]++ ?:|[A-Za-z]\w*+ ?= ?(?=[\[{]))")
 _PARAMETERS = re.compile(r"\s*+\[\[?\d++, ?\d++, ?\d++\]\]?\s*+")
-_NUMBER = re.compile(r"(?:-1|[0-9]{1,12}+)(?:\.0*+)?|-?[0-9]\.[0-9]{6,20}+e\+0[0-8]|-")
+_NUMBER = re.compile(r"-?[0-9]{1,12}+(?:\.[0-9]{0,20}+)?(?:[eE][+-]?0?[0-9])?|-")
 _SEPARATORS = str.maketrans(dict.fromkeys(',;"[](){}&|', " "))
 _MEANINGS = {"lists": "the columns of each check", "entries": "the row and column of each 1"}
-_ENTRY_HEADER = re.compile(r"(?i)\W*+(?:rows?|checks?|i)\W++(?:col(?:umn)?s?|(?:qu)?bits?|j)(?:\W++\w++)?\W*+")
+_ROW_WORD, _COLUMN_WORD = "(?:rows?|checks?|i)", "(?:col(?:umn)?s?|(?:qu)?bits?|j)"
+_ENTRY_HEADER = re.compile(
+    rf"(?i)\W*+(?:{_ROW_WORD}\W++{_COLUMN_WORD}|({_COLUMN_WORD})\W++{_ROW_WORD})(?:\W++\w++)?\W*+"
+)
 
 
 @dataclass
@@ -29,6 +40,7 @@ class Table:
     rows: list[list[int]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
+    notes: tuple[str, ...] = ()
     stated: dict[str, int] = field(default_factory=dict)
     """The rows, columns and lift that its heading gives in words."""
 
@@ -62,8 +74,8 @@ def read_table(text: str, limits: Limits) -> Table:
             cells = part[0].translate(_SEPARATORS).split(maxsplit=limits.max_nodes)
             count += len(cells)
             limits.check_shape(len(table.rows), len(cells), count // 3)
-            if bad := next((cell for cell in cells if not _NUMBER.fullmatch(cell)), None):
-                raise InputError(f"Line {number} holds {quote(bad)}, where only whole numbers belong.")
+            if bad := next((cell for cell in cells if not _is_whole(cell)), None):
+                raise InputError(f"Line {number} holds {quote(bad)}, where only indices or shifts belong.")
             if re.search(r"[0-9][\" ]*+[,;][\" ]*+[,;][\" ,;]*+-?[0-9]", part[0]):
                 raise InputError(f"Line {number} has an empty cell. Fill it, or drop the spare separator.")
             if cells:
@@ -71,20 +83,32 @@ def read_table(text: str, limits: Limits) -> Table:
                 table.lines.append(number)
     if not table.rows:
         raise InputError("Found no lines of whole numbers.")
+    if table.rectangular and not brackets:
+        lines = text.split("\n")
+        table.notes = empty_column_note([lines[number - 1] for number in table.lines], "a number")
     return table
+
+
+def _is_whole(cell: str) -> bool:
+    if len(cell) < 13 and cell.isascii() and cell.isdecimal():
+        return True
+    return bool(_NUMBER.fullmatch(cell)) and (cell == "-" or (-1 <= float(cell) < 1e12 and float(cell).is_integer()))
 
 
 def _is_title(line: str, brackets: int) -> bool:
     """Words, a rule, or [n, k, d] in a text whose `brackets` are all on this line."""
+    words = re.findall(r"[^\s,;\"]++", line[:400])
+    if DAMAGED_ROW.match(line) or 3 * sum(map(_is_whole, words)) > 2 * len(words):
+        return False
     parameters = _PARAMETERS.fullmatch(line) and line.count("[") == brackets
-    return bool(parameters or re.search(r"[^\W\d_e]|[-=_*]{3}", line))
+    return bool(parameters or re.search(r"[^\W\d_eE]|[-=_*]{3}", line))
 
 
 def read_layout(table: Table, layout: Layout, limits: Limits) -> Matrix:
     """The table as the user says that it is laid out."""
     matrix = {"shifts": _read_shifts, "lists": _read_lists, "entries": _read_entries}[layout](table, limits)
     titles = [title for title in table.titles if not (table.stated and _SETTING.search(title))]
-    return noted(replace(matrix, layouts=() if layout == "shifts" else (layout,)), *skipped_note(titles))
+    return noted(replace(matrix, layouts=() if layout == "shifts" else (layout,)), *skipped_note(titles), *table.notes)
 
 
 def fitting_layouts(table: Table, limits: Limits) -> dict[Layout, Matrix]:
@@ -210,7 +234,9 @@ def _read_entries(table: Table, limits: Limits) -> Matrix:
     for line, row in zip(body.lines, body.rows, strict=True):
         if len(row) < 2 or row[2:] not in ([], [0], [1]) or len(row) != len(body.rows[0]):
             raise InputError(f"Line {line} is not a row and a column, with or without a 1 after them.")
-    matrix = entry_matrix(np.array([[*row, 1][:3] for row in body.rows]), shape, None, limits)
+    entries = np.array([[*row, 1][:3] for row in body.rows])
+    columns_first = any(header and header[1] for header in map(_ENTRY_HEADER.fullmatch, table.titles))
+    matrix = entry_matrix(entries[:, [1, 0, 2]] if columns_first else entries, shape, None, limits)
     return matrix if body is table else noted(matrix, f"Took line {table.lines[0]} as the size.")
 
 
