@@ -144,7 +144,7 @@ def _from_matrix(matrix: Matrix, name: str, choices: Choices) -> tuple[Code, lis
     try:
         bits = binary_matrix(entries, "matrix")
     except InputError as error:
-        hints = [f"For “{READINGS[layout]}” use --reading {layout}." for layout in matrix.layouts]
+        hints = [f"If the numbers are indices, use --reading {layout}." for layout in matrix.layouts]
         if np.isin(entries.data, (1, 2, 3)).all():
             hints.insert(0, "If 1, 2, 3 stand for Paulis, use --reading xzy or --reading xyz.")
         elif matrix.full and entries.data.min() >= -1 and np.array_equal(entries.data, entries.data.round()):

@@ -81,7 +81,8 @@ def test_other_separators(name, separator):
 def test_a_files_priors_decide_the_decoding(capsys):
     assert main(["decode", str(INPUTS / "priors.json"), "--syndrome", "10", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["estimate"] == "011"
-    assert Case(INPUTS / "priors.json", syndrome="10", p=0.1).run().estimate.tolist() == [1, 0, 0]
+    with pytest.warns(UserWarning, match="replaces"):
+        assert Case(INPUTS / "priors.json", syndrome="10", p=0.1).run().estimate.tolist() == [1, 0, 0]
 
 
 def test_priors_and_lifting_sizes_in_every_file_of_named_variables():
@@ -132,6 +133,7 @@ PRINTED = [
 TABLES = [
     "q1,q2,q3,index\n1,1,0,0\n0,1,1,1",
     "q1,q2,q3,\n1,1,0,0\n0,1,1,1",
+    "q1,q2,q3,index,\n1,1,0,0,\n0,1,1,1,",
     "0,1,2,\n1,1,0,0\n0,1,1,1",
     "b0;b1;b2;which\n1;1;0;1\n0;1;1;2",
     "a\tb\tc\tid\n1\t1\t0\t0\n0\t1\t1\t1",
@@ -196,12 +198,13 @@ def test_others_of_each_kind(text, code):
         "int base[2][4] = {{0, 1, -1, 4}, {2, -1, 0, 3}};",
         "4 2 7\n0 1 -1 4\n2 -1 0 3",
         json.dumps({"H": BASE}),
+        "0,0;1,0;-1,0;4,0\n2,0;-1,0;0,0;3,0",
         pd.DataFrame(BASE).to_csv(),
         written(np.savetxt, BASE),
         written(np.save, BASE),
         written(scipy.io.savemat, {"P": BASE}),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_shifts_are_lifted_when_asked_and_never_taken_for_a_matrix(source):
     assert read(source, lift=5) == LIFTED

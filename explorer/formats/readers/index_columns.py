@@ -40,11 +40,14 @@ def _index_places(names: list[str], separator: str | None) -> list[int]:
 
 def _is_index(names: list[str], place: int, separator: str | None) -> bool:
     name = names[place]
-    others = [re.sub(r"\.0++$", "", other) for other in names[:place] + names[place + 1 :]]
+    others = [re.sub(r"\.0++$", "", other) for other in names[:place] + names[place + 1 :] if other]
+    if not others:
+        return False
     stem = others[0].rstrip("01")
     if counts_up([other.removeprefix(stem) for other in others]):
         return not name.removeprefix(stem)[:1].isdecimal()
-    if not _INDEX_NAME.fullmatch(name) or len(set(others)) < len(others):
+    padded = not name and len(others) < len(names) - 1
+    if padded or not _INDEX_NAME.fullmatch(name) or len(set(others)) < len(others):
         return False
     if all(re.fullmatch("(?i)[IXYZ_]+|true|false", other) for other in others):
         return False

@@ -27,12 +27,10 @@ _SETTING = re.compile(r"([A-Za-z][A-Za-z_ ]{0,30}+)[\"\t]*+[:=,;\t]?[\s,;\"]*+([
 _ROW_LABEL = re.compile(r"^\s*+(?:[A-Za-z]{0,12}+ ?[0-9]++ ?:|[A-Za-z]\w*+ ?= ?(?=[\[{]))")
 _PARAMETERS = re.compile(r"\s*+\[\[?\d++, ?\d++, ?\d++\]\]?\s*+")
 _NUMBER = re.compile(r"-?[0-9]{1,12}+(?:\.[0-9]{0,20}+)?(?:[eE][+-]?0?[0-9])?|-")
+_DECIMAL_COMMAS = re.compile(r'(?:[\s"]*+-?[0-9]++,0++"?[;\t ])++[\s"]*+(?:-?[0-9]++,0++"?)?\s*+')
 _SEPARATORS = str.maketrans(dict.fromkeys(',;"[](){}&|', " "))
-_MEANINGS = {"lists": "the columns of each check", "entries": "the row and column of each 1"}
-_ROW_WORD, _COLUMN_WORD = "(?:rows?|checks?|i)", "(?:col(?:umn)?s?|(?:qu)?bits?|j)"
-_ENTRY_HEADER = re.compile(
-    rf"(?i)\W*+(?:{_ROW_WORD}\W++{_COLUMN_WORD}|({_COLUMN_WORD})\W++{_ROW_WORD})(?:\W++\w++)?\W*+"
-)
+_ROW, _COLUMN = "(?:rows?|checks?|i)", "(?:col(?:umn)?s?|(?:qu)?bits?|j)"
+_ENTRY_HEADER = re.compile(rf"(?i)\W*+(?:{_ROW}\W++{_COLUMN}|({_COLUMN})\W++{_ROW})(?:\W++\w++)?\W*+")
 
 
 @dataclass
@@ -67,6 +65,8 @@ def read_table(text: str, limits: Limits) -> Table:
     count, brackets = 0, text.count("[")
     for number, line in numbered_lines(text):
         bare = _ROW_LABEL.sub("", line)
+        if _DECIMAL_COMMAS.fullmatch(bare):
+            bare = bare.replace(",", ".")
         if not table.rows and len(table.titles) < MAX_TITLES and _is_title(bare, brackets):
             table.titles.append(line)
             continue
@@ -98,7 +98,8 @@ def _is_whole(cell: str) -> bool:
 def _is_title(line: str, brackets: int) -> bool:
     """Words, a rule, or [n, k, d] in a text whose `brackets` are all on this line."""
     words = re.findall(r"[^\s,;\"]++", line[:400])
-    if DAMAGED_ROW.match(line) or 3 * sum(map(_is_whole, words)) > 2 * len(words):
+    opens_rows = re.search(r"[\[{] *+-?[0-9][^\]}]*+$", line[:400])
+    if opens_rows or DAMAGED_ROW.match(line) or 3 * sum(map(_is_whole, words)) > 2 * len(words):
         return False
     parameters = _PARAMETERS.fullmatch(line) and line.count("[") == brackets
     return bool(parameters or re.search(r"[^\W\d_eE]|[-=_*]{3}", line))
@@ -142,7 +143,7 @@ def read_unlabelled(table: Table, limits: Limits) -> Matrix | None:
     if not found:
         return None
     (_, matrix), *others = found.items()
-    notes = [f"The lines could also be {_MEANINGS[other]}: use --reading {other}." for other, _ in others]
+    notes = [f"The lines also fit another reading. For that, use --reading {other}." for other, _ in others]
     if table.rectangular and len(table.rows[0]) > 2 and matrix.layouts == ("lists",):
         notes.append(LIFT_HINT)
     return noted(replace(matrix, layouts=tuple(found)), *notes)

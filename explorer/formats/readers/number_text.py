@@ -57,7 +57,11 @@ def _table_of_indices(text: str, limits: Limits) -> Table | None:
         return read_table(text, limits)
     except InputError as error:
         large = sum(number not in ("0", "1", "2", "3") for number in numbers)
-        if 3 * large > len(numbers) > 4 and not is_alist(text) and re.search(r"(?m)^\W*+[0-9]++\W++[0-9]", text):
+        if (
+            3 * large > len(numbers) > 4
+            and not is_alist(text)
+            and re.search(r"(?m)^[^\w\n]*+[0-9]++[^\w\n]++[0-9]", text)
+        ):
             raise error from None
         return None
 

@@ -12,7 +12,7 @@ from explorer.formats.readers.number_tables import entry_matrix
 from explorer.formats.text import numbered_lines
 
 _FIELD = re.compile(r"(?:\b[mM]atrix\( ?(?:GF|Zmod|Integers)|\bZ(?=\(\d++(?:\^\d++)?\)[\^,\] ]))\((\d++(?:\^\d++)?)\)")
-_GAP_ELEMENTS = {"0*Z(2)": "0", "Z(2)^0": "1", "Z(2^2)^2": "3", "Z(2^2)": "2"}
+_GAP_ELEMENTS = {"0*Z(2)": "0", "Z(2)^0": "1", "Z(2^2)^2": "3", "Z(2^2)": "2", "Z(2)": "1"}
 _GAP_FACTOR = re.compile(r"(?<=\]) ?\* ?(?:Z\(2\)(?:\^0)?|One\(GF\(2\)\))")
 _RING = re.compile(
     r"(?<=atrix\()\s*+(?:(?:GF|Zmod|Integers)\(\d++\)|ZZ|QQ|[A-Z]\w{0,3}+)\s*+,|, ?sparse ?= ?\w++(?=\))"
@@ -64,7 +64,7 @@ def without_syntax(text: str) -> str:
             if order not in ("2", "4", "2^2"):
                 raise InputError(f"The matrix is over GF({order[:20]}). Only binary and GF(4) matrices can be decoded.")
         text = _GAP_FACTOR.sub("", text)
-        for element, digit in _GAP_ELEMENTS.items():
+        for element, digit in _GAP_ELEMENTS.items() if re.search(r"Z\(2\)\^0|0\*Z\(2\)", text) else ():
             text = text.replace(element, digit)
         text = _SIZED_LIST.sub(_sized_call, _RING.sub("", text))
     if "[" in text or "{" in text:

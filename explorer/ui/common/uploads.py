@@ -68,10 +68,8 @@ class Upload:
         except InputError:
             readings, readable = (), False
         advice = str(result) if isinstance(result, InputError) else " ".join(getattr(result, "notes", ()))
-        # A refusal may name a reading although no other one could be worked out.
-        readings += tuple(
-            key for key in ("lists",) if key not in readings and (key == self.reading or f"--reading {key}" in advice)
-        )
+        if not readings and (self.reading == "lists" or "--reading lists" in advice):  # The files fit no other.
+            readings, readable = ("lists",), True
         return render(
             "upload_report",
             upload=self,
@@ -80,7 +78,7 @@ class Upload:
             for_page=_for_page,
             offer_assisted=isinstance(result, NotCommutingError),
             offer_lift=self.lift is not None or "--lift" in advice or "circulant size" in advice,
-            readable=readable or bool((readings and self.reading) or "--reading" in advice),
+            readable=readable,
             readings={key: READINGS[key] for key in readings},
         )
 
