@@ -14,14 +14,16 @@ def without_index_column(text: str) -> tuple[str, tuple[str, ...]]:
     """The text without such a column and its header row, on the same lines, and a note if there was one."""
     for number, header in islice(numbered_lines(text), MAX_TITLES):
         separator = next((mark for mark in "\t;,|" if mark in header.strip(" ")), None)
-        names = _cells(header, separator)
+        start = [name for name in _cells(header[:200], separator)[:-1] if name]
+        # A row of the matrix may be very long, and shows at once that it is no header.
+        names = _cells(header, separator) if len(set(start)) == len(start) else []
         candidates = _index_places(names, separator)
         lines = text.split("\n") if candidates else []
         for place in candidates:
             if (rows := _without(lines[number:], separator, place, len(names))) is not None:
                 where = {0: "the first column", len(names) - 1: "the last column"}.get(place, f"column {place + 1}")
                 return "\n".join([*lines[: number - 1], "", *rows]), (f"Skipped {where}, which labels the rows.",)
-        if not re.search(r"[^\W\d_]", header) and any(names):
+        if start and not re.search(r"[^\W\d_]", header[:200]):
             break
     return text, ()
 
