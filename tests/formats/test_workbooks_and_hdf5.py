@@ -1,6 +1,7 @@
 """Excel's .xlsx and MATLAB 7.3, which libraries read for us within our limits."""
 
 import io
+import re
 import subprocess
 import sys
 import zipfile
@@ -71,7 +72,10 @@ def test_a_workbook_that_understates_its_size_is_read_whole():
 def test_workbooks_that_are_refused():
     data, sheet = (INPUTS / "rep3.xlsx").read_bytes(), "xl/worksheets/sheet1.xml"
     entity = b'<!DOCTYPE a [<!ENTITY b "1">]><worksheet'
+    another = re.search(rb"<sheet .*?/>", zipfile.ZipFile(io.BytesIO(data)).read("xl/workbook.xml"))[0]
+    large = with_part(data, sheet, b"<sheetData>", b"<sheetData>" + b" " * 2**17)
     for cause, refused in {
+        "same data for many sheets": with_part(large, "xl/workbook.xml", b"</sheets>", another * 50 + b"</sheets>"),
         "Line 2 has an empty cell": workbook(mine=[[1, 1, 0], [1, None, 1]]),
         "several matrices": workbook(one=HX.tolist(), two=HZ.tolist()),
         "without their values": workbook(mine=[["=1", "=0"]]),
