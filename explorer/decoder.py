@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.codes.code import Code, as_array, contents, holds_whole_numbers
-from explorer.codes.noise import channel, priors_by_qubit
+from explorer.codes.noise import channel, priors_by_qubit, with_own_rates
 from explorer.decoder_spec import Spec
 from explorer.engine.graphs import graphs_for
 from explorer.engine.history import History, Manual
@@ -52,6 +52,7 @@ class Decoder:
     array([[1, 0, 0, 0, 0, 0, 0],
            [2, 0, 0, 0, 0, 0, 0]], dtype=uint8)
 
+    `p` is one error rate, or one for each column.
     `priors` replaces the (pI, pX, pY, pZ) of some qubits, counted from 0.
     """
 
@@ -60,13 +61,14 @@ class Decoder:
         code: CodeLike,
         spec: str | None = None,
         *,
-        p: float | None = None,
+        p: ArrayLike | None = None,
         noise: str | None = None,
         priors: Mapping[int, Sequence[float]] | None = None,
     ) -> None:
-        self.code: Code = load_code(code)
+        code, rate = with_own_rates(load_code(code), p)
+        self.code: Code = code
         self._spec = Spec.for_code(self.code, spec)
-        self._channel = channel(self.code, self._spec.settings.p or p, noise)
+        self._channel = channel(self.code, self._spec.settings.p or rate, noise)
         for qubit, prior in priors_by_qubit(self.code, priors).items():
             self._channel[qubit] = np.array(prior) / np.sum(prior)
         graphs = graphs_for(self.code, self._spec.bp, self._channel, merge_twins=self._spec.settings.merge_twins)
@@ -77,7 +79,7 @@ class Decoder:
                 if reason := strategy.objection(graph):
                     raise InputError(f"{strategy.name} cannot apply here: {reason}")
         self._runners = [Runner(graph, self._spec.settings, self._channel) for graph in graphs]
-        warn_caller(decoding_notes(self.code, [p], [spec]))
+        warn_caller(decoding_notes(self.code, [rate], [spec]))
 
     def decode(
         self, syndromes: ArrayLike, *, seed: int = 0, shots: ArrayLike | None = None, workers: int | None = None

@@ -1,6 +1,7 @@
 """Decoder specs: `BP[:option=value,...][+STRATEGY[:option=value,...]]...`."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from explorer.codes.code import Code
@@ -9,7 +10,7 @@ from explorer.engine.settings import BP_KINDS, Settings
 from explorer.engine.strategy import Strategy
 from explorer.errors import InputError, quote, unknown
 from explorer.strategies.registry import STRATEGIES
-from explorer.support.options import build, changed_options, split_options
+from explorer.support.options import build, changed_options, choose, split_options
 
 MAX_CHAIN = 8
 
@@ -32,7 +33,7 @@ class Spec:
         first, *rest = _parts(text)
         bp, _, options = first.partition(":")
         if bp.lower() not in BP_KINDS:
-            raise unknown("kind of BP", bp, BP_KINDS)
+            raise unknown("kind of BP", bp, BP_KINDS, _meant(first, rest))
         if len(rest) > MAX_CHAIN:
             raise InputError(f"A decoder may chain up to {MAX_CHAIN} strategies, not {len(rest)}.")
         return cls(bp.lower(), build(Settings, bp, split_options(bp, options)), tuple(map(read_strategy, rest)))
@@ -68,10 +69,23 @@ def _parts(text: str) -> list[str]:
     return re.split(r"(?<![0-9]e)[+ ]|[+ ](?![0-9])", tidy)
 
 
+def _meant(first: str, rest: list[str]) -> str | None:
+    """The spec for `osd`, `BP-OSD`, `bp+osd` or `schedule=serial`, which lack a kind of BP or a separator."""
+    found = re.fullmatch(r"(bp(?:2y|2|4)?)?[-_:,]?(.{0,100})", first.lower())
+    if not found:
+        return None
+    bp, tail = found[1] if found[1] in BP_KINDS else "bp2", found[2]
+    for start in (f"{bp}+{tail}", f"{bp}:{tail}") if tail else (bp,):
+        with suppress(InputError):
+            return str(Spec.read("+".join([start, *rest])))
+    return None
+
+
 def read_strategy(text: str) -> Strategy:
     name, _, options = text.partition(":")
-    if name not in STRATEGIES:
-        raise unknown("strategy", name, STRATEGIES)
+    if "=" in name:
+        raise InputError(f"An option follows a colon, as in bp2:{quote(name)[1:-1]}, or a comma after another option.")
+    name = choose("strategy", name, STRATEGIES)
     strategy = build(STRATEGIES[name], name, split_options(name, options))
     if strategy.iterations is not None and not strategy.runs_bp:
         raise InputError(f"{name} runs no BP of its own, so iterations cannot apply to it. Give it to BP instead.")

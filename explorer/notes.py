@@ -6,6 +6,9 @@ from collections.abc import Iterable
 
 from explorer.codes.code import Code
 from explorer.decoder_spec import Spec
+from explorer.engine.strategy import Strategy
+from explorer.engine.trace import Trace
+from explorer.strategies.shared.frustration import listing
 
 PRIORS_REPLACED = "p replaces all of this model’s own priors. Leave p out to keep the noise that its file describes."
 TWINS_APART = (
@@ -27,3 +30,15 @@ def warn_caller(notes: Iterable[str]) -> None:
     if not sys._getframe(2).f_globals.get("__name__", "").startswith("explorer."):
         for note in notes:
             warnings.warn(note, stacklevel=3)
+
+
+def never_needed(decoder: str, trace: Trace) -> str | None:
+    """Which of the decoder's strategies had no part in a run that matched, and so deserve no credit for it."""
+    used = {event.source for event in trace._events}
+    strategies = Spec.read(decoder).strategies
+    if strategies and type(strategies[0]).opening is not Strategy.opening:  # It shaped the first round.
+        used.add(strategies[0].name)
+    idle = list(dict.fromkeys(strategy.name for strategy in strategies if strategy.name not in used))
+    if not (trace.matched and idle):
+        return None
+    return f"The syndrome was matched first, so {listing(idle)} never had to run."

@@ -9,9 +9,18 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike
 
-from explorer.codes import gf2, paulis
+from explorer.codes import gf2, names, paulis
 from explorer.codes.code import Code, as_array, contents, holds_whole_numbers
-from explorer.codes.noise import channel, noise_name, priors_by_qubit, read_prior, read_rate
+from explorer.codes.noise import (
+    channel,
+    impossible_error,
+    impossible_syndrome,
+    noise_name,
+    priors_by_qubit,
+    read_prior,
+    read_rate,
+    with_own_rates,
+)
 from explorer.decoder import Decoder
 from explorer.decoder_spec import Spec
 from explorer.engine.trace import Trace
@@ -43,7 +52,8 @@ class Case:
 
     Give an `error`, a `syndrome` or a `received` word, as text or an array. With none of them, the error is the one
     that a sweep with this `seed` draws for this `shot`. `priors` maps qubits, counted from 0, to (pI, pX, pY, pZ).
-    `moves` are interventions by hand, as links write them: "8:feedback:S2:q4".
+    `moves` are interventions by hand, as links write them: "8:feedback:S2:q4". A `p` with one rate for each column
+    becomes the `priors` of the case's `code`.
     """
 
     code: Code
@@ -65,7 +75,7 @@ class Case:
         error: str | ArrayLike | None = None,
         syndrome: str | ArrayLike | None = None,
         received: str | ArrayLike | None = None,
-        p: float | None = None,
+        p: ArrayLike | None = None,
         noise: str | None = None,
         decoder: str | None = None,
         seed: int = 0,
@@ -73,13 +83,13 @@ class Case:
         priors: Priors = (),
         moves: Sequence[str] = (),
     ) -> None:
-        code = load_code(code)
+        code, rate = with_own_rates(load_code(code), p)
         seed, shot = read_number("seed", seed, int, 0, MAX_SEED), read_number("shot", shot, int, 0, MAX_SEED)
         if sum(given is not None for given in (error, syndrome, received)) > 1:
             raise InputError("Give one of an error, a syndrome and a received word, not several.")
         if received is not None and not code.classical:
             raise InputError("Only a classical code has a received word. Give an error or a syndrome.")
-        noisy = channel(code, p, noise)  # The true rate is needed even if the decoder assumes another.
+        noisy = channel(code, rate, noise)  # The true rate is needed even if the decoder assumes another.
         if error is None and syndrome is None and received is None:
             error = sample_errors(noisy, seed, np.array([shot]))[0]
         moves = [moves] if isinstance(moves, str) else moves
@@ -88,9 +98,9 @@ class Case:
         vars(self).update(
             code=code,
             error=None if error is None else error_text(code, _read_error(code, error)),
-            syndrome=_read_bits(syndrome, code.m, "syndrome", "checks"),
+            syndrome=_read_bits(_spelled_out(code, syndrome), code.m, "syndrome", "checks"),
             received=_read_bits(received, code.n, "received word", "bits"),
-            p=None if p is None else read_rate(p),
+            p=None if rate is None else read_rate(rate),
             noise=noise_name(code, noise),
             decoder=str(Spec.for_code(code, decoder)),
             seed=seed,
@@ -108,7 +118,17 @@ class Case:
     @property
     def notes(self) -> tuple[str, ...]:
         """What to know before trusting the run, such as that `p` has replaced a model's own priors."""
-        return decoding_notes(self.code, [self.p], [self.decoder])
+        return decoding_notes(self.code, [self.p], [self.decoder]) + tuple(filter(None, [self.impossible]))
+
+    @cached_property
+    def impossible(self) -> str | None:
+        """Why the noise cannot make this error or syndrome, if so. A failure is then no fault of the decoder's."""
+        rates = channel(self.code, self.p, self.noise)
+        for qubit, prior in self.priors:
+            rates[qubit] = prior
+        if self._error is None:
+            return impossible_syndrome(self.code, rates, self._syndrome)
+        return impossible_error(self.code, rates, self._error)
 
     def replace(self, **changes: Any) -> "Case":
         """A copy with some fields changed. A new error, syndrome or received word displaces the old one."""
@@ -156,7 +176,7 @@ def read_priors(code: Code, texts: Sequence[str]) -> dict[int, tuple[float, floa
         name, equals, values = text.partition("=")
         if not equals:
             raise InputError(f"Write a prior as QUBIT=pI,pX,pY,pZ, like 4=0.45,0.45,0.05,0.05, not {quote(text)}.")
-        qubit = read_number("A prior's qubit", name.strip().lstrip("qb"), int, 1, code.n) - 1
+        qubit = names.read_qubit(code, name)
         if qubit in priors:
             raise InputError(f"Qubit {qubit + 1} is given two priors. Keep one.")
         priors[qubit] = read_prior(code, values.split(","))
@@ -166,6 +186,8 @@ def read_priors(code: Code, texts: Sequence[str]) -> dict[int, tuple[float, floa
 @lru_cache(maxsize=16)
 def _is_possible(code: Code, syndrome: str) -> bool:
     """Whether the syndrome is a sum of the checks' columns. A code too large to reduce is taken on trust."""
+    if not code.k_is_quick:
+        return True
     bits = scipy.sparse.csr_array((np.frombuffer(syndrome.encode(), np.uint8) - ord("0"))[:, None])
     try:
         rank = code.n - code.k + code.ebits
@@ -180,6 +202,13 @@ def _read_error(code: Code, error: Any) -> np.ndarray:
     if as_array(error, "error").ndim != 1:
         raise InputError(f"An error is text or one row of {code.n} numbers, not shape {np.shape(error)}.")
     return code._errors(error)
+
+
+def _spelled_out(code: Code, syndrome: Any) -> Any:
+    """A syndrome that names its lit checks, as bits."""
+    if not isinstance(syndrome, str) or not names.is_check_name(syndrome):
+        return syndrome
+    return np.isin(np.arange(code.m), names.read_checks(code, syndrome))
 
 
 def _read_bits(bits: Any, length: int, name: str, units: str) -> str | None:

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
+from explorer.cli.interrupts import INTERRUPTED, prompt_interrupts
 from explorer.cli.plugins import load_plugin
 from explorer.errors import InputError, unknown
 
@@ -24,7 +25,7 @@ COMMANDS = {
     "cores": "shrink failures to their cores, and group them",
     "figure": "redraw the papers' figures",
 }
-BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 2, 130, 141
+BAD_INPUT, CLOSED_PIPE = 2, 141
 
 
 class _StoreOnce(argparse.Action):
@@ -45,6 +46,8 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         if message.startswith("unrecognized") and os.path.isfile(message.partition(": ")[2]):
             message += ". A CSS pair is given as --hx FILE --hz FILE, and a file to write as --out FILE"
+        elif re.match(r"unrecognized arguments: [^-]", message):
+            message += ". A value with spaces needs quotes around it"
         raise InputError(f"{message[:1].upper()}{message[1:]}. See {self.prog} --help.")
 
 
@@ -53,7 +56,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="replace")  # A legacy Windows code page has no Greek letters.
     try:
-        status = _run(_attach_negative_values(sys.argv[1:] if argv is None else argv))
+        with prompt_interrupts():
+            status = _run(_attach_negative_values(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
     except SystemExit as stop:
         if not isinstance(stop.code, int):
@@ -94,7 +98,7 @@ def _run(words: list[str]) -> int:
     command = import_module(f"explorer.cli.{name}")
     parser = _Parser(prog=f"{PROGRAM} {name}", description=COMMANDS[name], parents=[shared])
     command.add_arguments(parser)
-    return command.run(parser.parse_args(words, common))
+    return command.run(parser.parse_args(_repeat_rates(words), common))
 
 
 def _attach_negative_values(words: Sequence[str]) -> list[str]:
@@ -111,6 +115,23 @@ def _attach_negative_values(words: Sequence[str]) -> list[str]:
 def _discard_output() -> None:
     """Python flushes again as it exits, and would complain."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _repeat_rates(words: Sequence[str]) -> list[str]:
+    """`--p 0.01 0.02` and `--p 0.01,0.02` as a --p for each. argparse's own lists would swallow a CODE that follows."""
+    from explorer.codes.noise import split_rates
+
+    repeated: list[str] = []
+    for word in words:
+        last = repeated[-1] if repeated else ""
+        more = last.startswith("--p=") and re.fullmatch(r"[0-9.][-+0-9.,;eE% ]*", word) and not os.path.exists(word)
+        if last == "--p" and not word.startswith("-"):
+            repeated.pop()
+        elif not (more or word.startswith("--p=")):
+            repeated.append(word)
+            continue
+        repeated += [f"--p={rate}" for rate in split_rates([word.removeprefix("--p=")])]
+    return repeated
 
 
 def _refuse(message: str) -> int:

@@ -10,6 +10,7 @@ from explorer.cli.columns import aligned
 from explorer.codes import paulis
 from explorer.codes.outcomes import FAILURES
 from explorer.engine.trace import Trace
+from explorer.notes import never_needed
 
 _MEANINGS = {
     "exact": "the estimate is the error",
@@ -25,7 +26,8 @@ _MOST_NAMES = 12
 def report(case: Case, trace: Trace, *, steps: bool) -> str:
     parts = [_summary(case, trace), *([_steps(trace)] if steps else []), _beliefs(trace)]
     if trace.outcome in FAILURES:
-        parts.append(diagnose(trace).sentence)
+        parts.append(case.impossible or diagnose(trace).sentence)
+    parts.append(never_needed(case.decoder, trace) or "")
     return "\n\n".join(filter(None, parts))
 
 

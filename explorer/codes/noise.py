@@ -78,14 +78,17 @@ def with_own_rates(code: Code, p: Any) -> tuple[Code, Any]:
     return replace(code, priors=rates), None
 
 
-def impossible_under(code: Code, rates: np.ndarray, error: np.ndarray | None, syndrome: np.ndarray) -> str | None:
-    """Why noise with these (pI, pX, pY, pZ) cannot make this error, or without one, this syndrome."""
-    if error is not None:
-        for qubit in np.flatnonzero(rates[np.arange(code.n), error] == 0)[:1]:
-            name, letter = qubit_name(code, qubit), paulis.LETTERS[error[qubit]]
-            never = "spares" if letter == "I" else "flips" if code.classical else f"puts {letter} on"
-            return f"This noise cannot make that error: it never {never} {name}."
-        return None
+def impossible_error(code: Code, rates: np.ndarray, error: np.ndarray) -> str | None:
+    """Why noise with these (pI, pX, pY, pZ) for each qubit cannot make this error, if so."""
+    for qubit in np.flatnonzero(rates[np.arange(code.n), error] == 0)[:1]:
+        name, letter = qubit_name(code, qubit), paulis.LETTERS[error[qubit]]
+        never = "spares" if letter == "I" else "flips" if code.classical else f"puts {letter} on"
+        return f"This noise cannot make that error: it never {never} {name}."
+    return None
+
+
+def impossible_syndrome(code: Code, rates: np.ndarray, syndrome: np.ndarray) -> str | None:
+    """The same, for a syndrome that lights a check which this noise leaves alone."""
     flips = paulis.anticommute(code.checks.data[:, None], np.arange(4)) & (rates[code.checks.indices] > 0)
     reached = np.bincount(code.edge_checks, flips.any(axis=1), code.m) > 0
     for check in np.flatnonzero((syndrome > 0) & ~reached)[:1]:

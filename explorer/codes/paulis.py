@@ -94,7 +94,8 @@ def read_bits(text: str, length: int, *, name: str, units: str) -> np.ndarray:
     elif re.fullmatch(r"(?:[+-]?1)+", packed):
         bits = [sign == "-" for sign in re.findall(r"([+-]?)1", packed)]
     else:
-        raise InputError(f"Cannot read the {name} {quote(text)}. Write it like 1000 or -1,+1,+1,+1.")
+        other = ", or name the lit checks, like S1 S4" if units == "checks" else ""
+        raise InputError(f"Cannot read the {name} {quote(text)}. Write it like 1000 or -1,+1,+1,+1{other}.")
     if len(bits) != length:
         raise InputError(f"The {name} {quote(text)} has length {len(bits)}, but the code has {length} {units}.")
     return np.array(bits, np.uint8)

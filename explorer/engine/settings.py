@@ -13,8 +13,8 @@ MAX_ITERATIONS = 100_000
 @dataclass(frozen=True)
 class Settings:
     iterations: int = option(100, low=1, high=MAX_ITERATIONS)
-    schedule: str = option("parallel", choices=SCHEDULES)
-    rule: str = option("sum-product", choices=RULES)
+    schedule: str = option("parallel", choices=SCHEDULES, synonyms={"flooding": "parallel", "shuffled": "serial"})
+    rule: str = option("sum-product", choices=RULES, synonyms={"product-sum": "sum-product", "minimum-sum": "min-sum"})
     scale: float = option(1.0, low=0.01, high=100)
     offset: float = option(0.0, low=0, high=100)
     alpha_v: float = option(1.0, low=0.01, high=100)

@@ -62,7 +62,11 @@ class GraphSteps:
 
 @dataclass(frozen=True)
 class Steps:
-    """Consecutive steps of a trace, one row each. Messages are LLRs, with a column for each of the trace's wires."""
+    """Consecutive steps of a trace, one row each. Messages have a column for each of the trace's wires.
+
+    They are LLRs, ln[P(0) / P(1)], or on a qubit ln[P(commutes) / P(does not)]: positive speaks against an error that
+    the check would see. Beliefs are probabilities.
+    """
 
     start: int
     estimates: np.ndarray
@@ -81,7 +85,7 @@ class Steps:
 
     @cached_property
     def to_check(self) -> np.ndarray:
-        """What each qubit told each check."""
+        """What each qubit told each check. Positive means "I commute with your letter", or for a bit, "I am 0"."""
         return self._llrs("to_check")
 
     @cached_property

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from explorer.codes.catalogue import catalogue_name
-from explorer.codes.noise import channel, noise_name, read_rate
+from explorer.codes.noise import channel, noise_name, read_rate, split_rates
 from explorer.codes.twins import twins_of
 from explorer.decoder import Decoder, usable_cores
 from explorer.decoder_spec import Spec, with_twins_apart
@@ -92,7 +92,8 @@ class Sweep:
         self.code = code = load_code(code)
         self.noise = noise_name(code, noise)
         self.seed = read_number("seed", seed, int, 0, MAX_SEED)
-        self.rates = list(dict.fromkeys(None if rate is None else read_rate(rate) for rate in _several(p, "p")))
+        rates = split_rates(_several(p, "p"))
+        self.rates = list(dict.fromkeys(None if rate is None else read_rate(rate) for rate in rates))
         specs = {str(spec): spec for spec in (Spec.for_code(code, text) for text in _several(decoder, "decoder"))}
         self.decoders = list(specs)
         if len(specs) * len(self.rates) > MAX_POINTS:
@@ -102,9 +103,11 @@ class Sweep:
         if weight is not None and max_errors is not None:
             raise InputError("--weight tries every error, so --max-errors cannot apply. Drop one of them.")
         self.weight = None if weight is None else read_number("weight", weight, int, 0)
-        self.max_errors = None if max_errors is None else _read_count("max-errors", max_errors)
+        self.max_errors = None if max_errors is None else read_number("max-errors", max_errors, int, 1, MAX_SHOTS)
         noisy = channel(code, self.rates[0], self.noise)
-        self.shots = _read_count("shots", shots) if weight is None else ErrorsOfWeight(noisy, weight).count
+        self.shots = (
+            read_number("shots", shots, int, 1, MAX_SHOTS) if weight is None else ErrorsOfWeight(noisy, weight).count
+        )
         for text in self.decoders:
             Decoder(code, text, p=self.rates[0], noise=self.noise)  # Refuses a strategy that cannot apply.
 
@@ -307,9 +310,3 @@ def _several(given: Any, name: str) -> list[Any]:
     if not values:
         raise InputError(f"Give at least one {name}.")
     return values
-
-
-def _read_count(name: str, given: object) -> int:
-    """A positive whole number, which may be written as 1e6."""
-    count = read_number(name, given, float, 1, MAX_SHOTS)
-    return int(count) if count.is_integer() else read_number(name, given, int)

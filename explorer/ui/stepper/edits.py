@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from explorer.cases.case import Case, read_priors
-from explorer.codes import paulis
 from explorer.codes.catalogue import CATALOGUE, catalogue_code
 from explorer.codes.code import Code
 from explorer.codes.noise import channel
@@ -89,14 +88,6 @@ def _input(name: str, case: Case, text: str) -> Case:
     return case.replace(**{name: text}, moves=())
 
 
-def _syndrome(case: Case, text: str) -> Case:
-    """On a large code it is easier to name the lit checks: S3 S17."""
-    if text[:1] in ("S", "s", ""):
-        lit = paulis.read_error(text.upper().replace("S", "X"), case.code.m, classical=True)
-        text = paulis.bits_text(lit)
-    return case.replace(syndrome=text, moves=())
-
-
 def _bp(case: Case, value: str, option: str | None = None) -> Case:
     spec = case._spec
     if option is None:
@@ -120,7 +111,7 @@ _EDITS: dict[str, Callable[..., Case]] = {
     "argument": _argument,
     "error": partial(_input, "error"),
     "received": partial(_input, "received"),
-    "syndrome": _syndrome,
+    "syndrome": lambda case, text: _input("syndrome", case, text or "0" * case.code.m),
     "random": lambda case, _: random_error(case),
     "clear": lambda case, _: _input("error", case, "I"),
     "noise": lambda case, text: case.replace(noise=text),
