@@ -10,6 +10,7 @@ from explorer.cli.arguments import add_code_arguments, print_notes, read_code
 from explorer.cli.columns import aligned
 from explorer.codes import paulis
 from explorer.codes.code import Code
+from explorer.codes.names import check_name
 from explorer.errors import InputError
 
 _MOST_SHOWN = 40
@@ -59,7 +60,7 @@ def _span(values: np.ndarray) -> str:
 
 
 def _operators(code: Code) -> list[tuple[str, str]]:
-    names = [f"S{row + 1}" for row in range(code.m)]
+    names = [check_name(code, row) for row in range(code.m)]
     if code.classical:
         return list(zip(names, map(paulis.bits_text, code.z_block.toarray()), strict=True))
     names += [f"logical {letter}{index + 1}" for letter in "XZ" for index in range(code.k)]

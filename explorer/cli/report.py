@@ -8,6 +8,8 @@ from explorer.analysis.diagnosis import diagnose
 from explorer.cases.case import Case, error_text
 from explorer.cli.columns import aligned
 from explorer.codes import paulis
+from explorer.codes.code import Code
+from explorer.codes.names import check_name
 from explorer.codes.outcomes import FAILURES
 from explorer.engine.trace import Trace
 from explorer.notes import never_needed
@@ -34,7 +36,7 @@ def report(case: Case, trace: Trace, *, steps: bool) -> str:
 def _summary(case: Case, trace: Trace) -> str:
     code = case.code
     rate = "the code's own priors" if case.p is None else f"{case.noise}, p = {case.p:g}"
-    lit = paulis.bits_text(trace.syndrome) if code.m <= 64 else _checks(trace.syndrome)
+    lit = paulis.bits_text(trace.syndrome) if code.m <= 64 else _checks(code, trace.syndrome)
     rows = [("code", f"{code.name}: {code.describe()}"), ("noise", rate), ("decoder", case.decoder)]
     rows += [(name, text) for name, text in (("error", case.error), ("received", case.received)) if text is not None]
     rows += [("syndrome", lit), ("estimate", error_text(code, trace.estimate))]
@@ -43,7 +45,7 @@ def _summary(case: Case, trace: Trace) -> str:
     if trace.residual is not None and trace.residual.any():
         rows.append(("residual", error_text(code, trace.residual)))
     if not trace.matched:
-        rows.append(("frustrated", _checks(code.syndrome(trace.estimate) != trace.syndrome)))
+        rows.append(("frustrated", _checks(code, code.syndrome(trace.estimate) != trace.syndrome)))
     rows.append(("iterations", str(trace.iterations)))
     if trace.interventions:
         rows.append(("interventions", str(trace.interventions)))
@@ -56,7 +58,7 @@ def _steps(trace: Trace) -> str:
         told.setdefault(event.step, []).extend(picture.sentence for picture in event.pictures[-1:])
     rows = [("step", "estimate", "frustrated checks")]
     for step, (estimate, frustrated) in enumerate(zip(trace.estimates, trace.frustrated, strict=True)):
-        rows.append((str(step), _clipped(error_text(trace.code, estimate).split()), _checks(frustrated)))
+        rows.append((str(step), _clipped(error_text(trace.code, estimate).split()), _checks(trace.code, frustrated)))
     lines = aligned(rows).split("\n")
     return "\n".join("\n  > ".join([line, *told.get(step, [])]) for step, line in enumerate(lines, -1))
 
@@ -78,8 +80,8 @@ def _beliefs(trace: Trace) -> str:
     return aligned(rows) + (f"\n--json has the other {hidden:,} {unit}s." if hidden else "")
 
 
-def _checks(chosen: np.ndarray) -> str:
-    return _clipped(f"S{check + 1}" for check in np.flatnonzero(chosen)) or "none"
+def _checks(code: Code, chosen: np.ndarray) -> str:
+    return _clipped(check_name(code, check) for check in np.flatnonzero(chosen).tolist()) or "none"
 
 
 def _clipped(names: Iterable[str]) -> str:

@@ -1,4 +1,4 @@
-"""The names of nodes: qubit q4, bit b4 and check S2 count from 1. Detector D17 counts from 0, as in stim.
+"""The names of nodes: qubit q4, bit b4 and check S2 count from 1. A model's S18 is also read as stim's D17.
 
 Everywhere else, qubits and checks are indices from 0.
 """
@@ -11,11 +11,12 @@ from explorer.errors import InputError, quote
 _NAME = re.compile(r"([qbsd])_?([0-9]{1,9})", re.IGNORECASE)
 
 
-def qubit_name(code: Code, qubit: int) -> str:
-    return f"{'b' if code.classical else 'q'}{qubit + 1}"
+def qubit_name(code: Code | None, qubit: int) -> str:
+    """Without a code, the name that stored moves use, which every code reads."""
+    return f"{'b' if code and code.classical else 'q'}{qubit + 1}"
 
 
-def check_name(code: Code, check: int) -> str:
+def check_name(code: Code | None, check: int) -> str:
     return f"S{check + 1}"
 
 

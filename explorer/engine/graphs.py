@@ -8,6 +8,7 @@ import scipy.sparse
 
 from explorer.codes import gf2, paulis
 from explorer.codes.code import Code, anticommuting_rows
+from explorer.codes.names import check_name, qubit_name
 from explorer.codes.paulis import X, Y, Z
 from explorer.codes.twins import Twins, twins_of
 from explorer.engine.arrays import Wiring
@@ -122,15 +123,11 @@ class Graph:
     def check_name(self, check: int) -> str:
         if check >= len(self.rows):
             return f"the tie of q{check - len(self.rows) + 1}"
-        return f"S{self.rows[check] + 1}"
+        return check_name(self.code, self.rows[check])
 
     @cached_property
     def _flipped_checks(self) -> tuple[np.ndarray, np.ndarray]:
         return anticommuting_rows(self.matrix[: len(self.rows)])
-
-
-def qubit_name(code: Code, qubit: int) -> str:
-    return f"{'b' if code.classical else 'q'}{qubit + 1}"
 
 
 def graphs_for(code: Code, bp: str, channel: np.ndarray, *, merge_twins: bool = True) -> tuple[Graph, ...]:

@@ -9,8 +9,8 @@ from explorer.cases.case import Case
 from explorer.cases.examples import CASE_STUDIES
 from explorer.cases.links import CASE_KEYS, read_query
 from explorer.codes.code import Code
+from explorer.codes.names import check_name, qubit_name
 from explorer.codes.paulis import LETTERS, X, Y, Z, dense_text
-from explorer.engine.graphs import qubit_name
 from explorer.engine.trace import Trace
 from explorer.figures.sheet import COLOURS, Rows
 from explorer.scene.drawing import Drawing
@@ -44,7 +44,7 @@ def tanner_graph(drawing: Drawing, code: Code, checks: np.ndarray, *, lettered: 
     drawing.discs("discs", layout.qubit_at, 15, "paper", line="I", stroke=4.5)
     drawing.texts("labels", layout.qubit_at, [qubit_name(code, qubit) for qubit in range(code.n)], 11, "ink")
     drawing.boxes("boxes", layout.check_at, (layout.side, layout.side), "paper", line="ink", stroke=1.6)
-    drawing.texts("labels", layout.check_at, [f"S{check + 1}" for check in checks], 11, "ink")
+    drawing.texts("labels", layout.check_at, [check_name(code, check) for check in checks], 11, "ink")
     for pauli in (X, Y, Z) if lettered else ():
         at, tone = layout.letter_at[code.checks.data[edges] == pauli], LETTERS[pauli]
         drawing.discs("discs", at, layout.letter_radius, "paper", line=tone, stroke=1.2)

@@ -9,6 +9,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from explorer.codes.catalogue import catalogue_code
+from explorer.codes.names import qubit_name
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import OUTCOMES, judge
 from explorer.codes.paulis import LETTERS, dense_text
@@ -105,7 +106,7 @@ def _beliefs(name: str, note: str, sheet: Sheet, _: list[Counts]) -> Rows:
     for qubit, axes in enumerate(panels):
         for values, look in zip(beliefs[:, qubit].T, _BELIEF_LOOKS, strict=True):
             axes.plot(values, **look.style(ms=2.4 if len(values) > 10 else 4, mew=0.6, lw=0.7))
-        axes.set(ylim=(-0.07, 1.07), yticks=(0, 0.5, 1), ylabel=f"belief, q{qubit + 1}")
+        axes.set(ylim=(-0.07, 1.07), yticks=(0, 0.5, 1), ylabel=f"belief, {qubit_name(trace.code, qubit)}")
         axes.locator_params(axis="x", integer=True)
         axes.margins(x=0.02)
         axes.grid()

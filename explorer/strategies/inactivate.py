@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 import scipy.sparse
 
+from explorer.codes.names import check_name
 from explorer.codes.paulis import X
 from explorer.engine.graphs import Graph
 from explorer.engine.strategy import Answer, Intervention, Picture, Strategy, Stuck
@@ -89,7 +90,7 @@ def _solve_for(stuck: Stuck, dropped: np.ndarray, silenced: np.ndarray) -> Answe
 
 def _dropping(stuck: Stuck, rank: int, dropped: np.ndarray, silenced: np.ndarray) -> list[Picture]:
     rows, memo = _stabilizers(stuck.graph)[0], stuck.memo
-    names = [f"S{row + 1}" for row in rows[memo["ranking"][0]]]
+    names = [check_name(stuck.graph.code, row) for row in rows[memo["ranking"][0]]]
     shown = range(max(rank - 4, 0), min(max(rank + 1, 5), len(names)))
     table = [("rank", "stabilizer", "Σ|LLR|"), *((f"#{i + 1}", names[i], f"{memo['totals'][0, i]:.2f}") for i in shown)]
     variables, checks = np.flatnonzero(dropped), np.flatnonzero(silenced)

@@ -6,8 +6,8 @@ import numpy as np
 
 from explorer.codes import paulis
 from explorer.codes.code import Code
+from explorer.codes.names import check_name, is_check_name, qubit_name, read_check, read_qubit
 from explorer.codes.noise import read_prior
-from explorer.engine.graphs import qubit_name
 from explorer.engine.strategy import Intervention, Picture, Stuck
 from explorer.errors import InputError, quote, unknown
 from explorer.strategies.decimate import pinned_priors
@@ -42,13 +42,8 @@ class Move:
             raise InputError(f"Cannot read the move {quote(text)}. Write it like {' or '.join(_USAGE.values())}.")
         step, kind, target, argument = read_number("A move's step", parts[0], int, 0, 10**7), *parts[1:]
 
-        def number(name: str, prefixes: str, what: str, most: int) -> int:
-            if not name or name[0] not in prefixes:
-                raise InputError(f"Cannot read the move {quote(text)}. Write it like {_USAGE[kind]}.")
-            return read_number(f"A move's {what}", name[1:], int, 1, most) - 1
-
         if kind == "feedback":
-            check, qubit = number(target, "S", "check", code.m), number(argument, "qb", "qubit", code.n)
+            check, qubit = read_check(code, target), read_qubit(code, argument)
             if not code.checks[check, qubit]:
                 raise InputError(f"Feedback needs a qubit of its check, but {target} does not touch {argument}.")
             return cls(step, kind, check, qubit)
@@ -56,18 +51,18 @@ class Move:
             letters = "IX" if code.classical else paulis.LETTERS
             if argument not in tuple(letters):
                 raise unknown("value to pin to", argument, letters)
-            return cls(step, kind, None, number(target, "qb", "qubit", code.n), (letters.index(argument),))
+            return cls(step, kind, None, read_qubit(code, target), (letters.index(argument),))
         if kind == "prior":
-            return cls(step, kind, None, number(target, "qb", "qubit", code.n), read_prior(code, argument.split(",")))
+            return cls(step, kind, None, read_qubit(code, target), read_prior(code, argument.split(",")))
         if kind == "perturb":
             delta = (read_number("A perturbation's strength", argument, float, 0, 1000),)
-            if target.startswith("S"):
-                return cls(step, kind, number(target, "S", "check", code.m), None, delta)
-            return cls(step, kind, None, number(target, "qb", "qubit", code.n), delta)
+            if is_check_name(target):
+                return cls(step, kind, read_check(code, target), None, delta)
+            return cls(step, kind, None, read_qubit(code, target), delta)
         raise unknown("move", kind, _USAGE)
 
     def __str__(self) -> str:
-        nodes = [f"{prefix}{node + 1}" for prefix, node in (("S", self.check), ("q", self.qubit)) if node is not None]
+        nodes = [name(None, at) for name, at in ((check_name, self.check), (qubit_name, self.qubit)) if at is not None]
         values = ",".join(map(write_value, self.values))
         if self.kind == "decimate":
             values = paulis.LETTERS[int(self.values[0])]
