@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from explorer import diagnose
-from explorer.cases.examples import PRESETS
+from explorer.cases.examples import CASE_STUDIES, PRESETS
 from explorer.cases.links import CASE_KEYS, read_query
 from explorer.strategies.registry import STRATEGIES
 
@@ -37,6 +37,14 @@ def test_plain_preset(title):
     trace = case.run()
     assert (trace.outcome, diagnose(trace).kind) == PLAIN[title]
     assert step <= trace.iterations
+
+
+@pytest.mark.parametrize("example", [*PRESETS, *CASE_STUDIES], ids=lambda example: example.title)
+def test_no_example_of_bp_stuck_is_only_slow(example):
+    case = opened(example)[0]
+    trace = case.replace(decoder=case.decoder.partition("+")[0], moves=()).run()
+    found = diagnose(trace)
+    assert trace.matched or (found.settles_at is None and found.followed_to >= 100 * trace.iterations)
 
 
 def test_what_the_titles_add():

@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
+from explorer.analysis.budgets import long_run
 from explorer.analysis.ties import product_of, split_checks, split_products
 from explorer.codes import paulis
 from explorer.engine.graphs import graphs_for, qubit_name
@@ -43,15 +44,22 @@ class Diagnosis:
     """A Pauli for each qubit: the stabilizer that is split, or what is left of the error after the correction."""
     stabilizers: tuple[tuple[int, ...], ...] = ()
     """For a tie, every split stabilizer that BP is stuck on, each as the checks whose product it is."""
+    settles_at: int | None = None
+    """For an unmatched run of plain BP, the iteration at which it matches the syndrome if it is left to run."""
+    followed_to: int | None = None
+    """How many iterations it was allowed, to find that out. None if it was not left to run."""
 
 
-def diagnose(trace: Trace) -> Diagnosis:
+def diagnose(trace: Trace, *, max_iterations: int | None = None) -> Diagnosis:
     """Say why the run failed, or how it succeeded.
+
+    An unmatched run of plain BP may be only slow, so it is left to run: 100 times as long and at least 10,000
+    iterations, but for no more than about a second's work, or `max_iterations`.
 
     >>> from explorer import Case
     >>> diagnosis = diagnose(Case("five-qubit", error="IIIYI", p=0.1).run())
-    >>> diagnosis.kind, diagnosis.period
-    ('oscillation', 2)
+    >>> diagnosis.kind, diagnosis.period, diagnosis.settles_at
+    ('oscillation', 2, None)
     """
     if trace.outcome == "logical":
         return _logical(trace)
@@ -59,7 +67,25 @@ def diagnose(trace: Trace) -> Diagnosis:
         return _broken_tie(trace) or _success(trace)
     stall = _Stall(trace)
     motion = _motion(stall)
-    return _tie(stall, motion) or motion
+    found = _tie(stall, motion) or motion
+    limit, settles_at, outcome = left_to_run(trace, max_iterations)
+    if limit is None:
+        return found
+    if settles_at is None:
+        sentence = f"{found.sentence} Left to run, it still has no match after {limit:,} iterations."
+        return replace(found, sentence=sentence, followed_to=limit)
+    ending = {"matched": "", "logical": ", but with a logical error"}.get(outcome, " and corrects the error")
+    sentence = f"{found.sentence} Left to run, it matches the syndrome at iteration {settles_at:,}{ending}."
+    return replace(found, title="Slow, not stuck", sentence=sentence, settles_at=settles_at, followed_to=limit)
+
+
+def left_to_run(trace: Trace, most: int | None = None) -> tuple[int | None, int | None, str]:
+    """The iterations allowed, the one that matches, and the outcome. Only unmatched plain BP is run on."""
+    limit = long_run(trace.code, trace.iterations, most)
+    if trace.matched or trace.interventions or limit <= trace.iterations:
+        return None, None, trace.outcome
+    iterations, outcome = trace.left_to_run(limit)
+    return limit, None if outcome == "unmatched" else iterations, outcome
 
 
 def unsettled_qubits(trace: Trace) -> np.ndarray:
@@ -132,20 +158,18 @@ def _motion(stall: _Stall) -> Diagnosis:
         "unexplained", "No clear pattern", "", qubits=_ints(qubits), checks=_ints(checks), steps=stall.steps
     )
     if len(guesses) < 4:
-        return replace(found, sentence="The last round is too short to show why BP is stuck. Give it more iterations.")
+        return replace(found, sentence="The last round is too short to show a pattern in what BP does.")
     period = next((p for p in range(1, len(guesses) // 2 + 1) if np.array_equal(guesses[p:], guesses[:-p])), None)
     if period == 1 and np.ptp(beliefs[len(beliefs) // 3 :], axis=0).max() < _STILL:
         missed = listing([f"S{check + 1}" for check in checks], 4)
-        sentence = f"The beliefs have stopped moving, yet the guess leaves {missed} frustrated."
+        sentence = f"BP’s beliefs have all but stopped moving, yet the guess leaves {missed} frustrated."
         return replace(found, kind="fixed-point", title="Fixed point", sentence=sentence)
     if period and period > 1:
         sentence = f"BP goes round in circles: its guess on {where} repeats every {period} iterations."
     elif period := _rough_period(beliefs[:, qubits]):
-        sentence = f"BP never settles: its beliefs on {where} swing back and forth about every {period} iterations."
+        sentence = f"BP’s beliefs on {where} swing back and forth about every {period} iterations."
     elif period := _flare_period(stall):
-        sentence = (
-            f"BP never settles on {where}, and the trouble flares across the code about every {period} iterations."
-        )
+        sentence = f"BP wavers on {where}, and the trouble flares across the code about every {period} iterations."
     else:
         sentence = f"No tie, cycle or fixed point fits: BP is still wandering on {where} when its iterations run out."
         return replace(found, sentence=sentence)
@@ -190,7 +214,7 @@ def _tie(stall: _Stall, motion: Diagnosis) -> Diagnosis | None:
                 covered[support] = 1
         if tied and stall.frustration[code.checks @ covered > 0].sum() >= stall.frustration.sum() / 2:
             more = f" The same holds for {len(tied) - 1} more." if len(tied) > 1 else ""
-            sentence = f"{_split_words(trace, error, tied[0])}, and BP cannot choose.{more}"
+            sentence = f"{_split_words(trace, error, tied[0])}, and BP has not chosen.{more}"
             found = _about_tie("tie", "Symmetric tie", sentence, trace, tied[0], stall.steps)
             return replace(found, period=motion.period, stabilizers=tuple(tied))
     return None

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from explorer.analysis.budgets import LONG_RUN, affordable, cut_to
 from explorer.analysis.diagnosis import Diagnosis, diagnose
-from explorer.analysis.rescue import strategy_decoders
+from explorer.analysis.rescue import MORE_ITERATIONS, rescue_decoders
 from explorer.analysis.shrinking import outcomes_of
 from explorer.analysis.ties import product_of
 from explorer.cases.case import Case
 from explorer.codes import paulis
-from explorer.codes.outcomes import DEGENERATE
+from explorer.codes.outcomes import DEGENERATE, UNMATCHED
 from explorer.errors import InputError
 
 if TYPE_CHECKING:
@@ -52,7 +53,9 @@ class Group:
 def group_cores(cores: Iterable[Case], *, decoders: Sequence[str] | None = None) -> tuple[Group, ...]:
     """Group failing cases by the shape of their subgraph, and the rest by diagnosis. The largest group is first.
 
-    Each is decoded again by `decoders`: by default, the cores' own BP with each strategy that applies.
+    Each is decoded again by `decoders`: by default, the cores' own BP with each strategy that applies, and with more
+    iterations. On a large code these defaults all get the same few iterations, and one that is cut short says so in
+    its spec, as `bp2+decimate:attempts=16`.
     """
     cases = list(cores)
     if not cases:
@@ -62,7 +65,7 @@ def group_cores(cores: Iterable[Case], *, decoders: Sequence[str] | None = None)
     if len({(case.code, case.decoder) for case in cases}) > 1:
         raise InputError("These cores come from several codes or decoders. Group each one’s cores apart.")
     cases.sort(key=_weight)
-    diagnoses = [diagnose(case.run()) for case in cases]
+    diagnoses = [diagnose(case.run(), max_iterations=0) for case in cases]
     if any(diagnosis.kind not in (*_ENDINGS, "tie") for diagnosis in diagnoses):
         raise InputError("Some of these cases are decoded correctly. Group only failures, as `shrink` gives them.")
     corrected = _corrected(cases, decoders)
@@ -103,18 +106,29 @@ def _corrected(cases: Sequence[Case], decoders: Sequence[str] | None) -> dict[st
     for index, case in enumerate(cases):
         batches[case.p, case.noise, case.priors, case.seed].append(index)
     corrected = {}
-    for decoder in strategy_decoders(cases[0].decoder).values() if decoders is None else decoders:
+    for decoder, tried in (_default_rescues(cases[0]) if decoders is None else {d: d for d in decoders}).items():
         try:
-            leaders = [cases[members[0]].replace(decoder=decoder) for members in batches.values()]
+            leaders = [cases[members[0]].replace(decoder=tried) for members in batches.values()]
         except InputError:
             if decoders is None:
                 continue
             raise
-        corrected[decoder] = np.zeros(len(cases), bool)
+        outcomes = np.zeros(len(cases), int)
         for leader, members in zip(leaders, batches.values(), strict=True):
             errors, shots = np.array([cases[i]._error for i in members]), [cases[i].shot for i in members]
-            corrected[decoder][members] = outcomes_of(leader, errors, shots) <= DEGENERATE
+            outcomes[members] = outcomes_of(leader, errors, shots)
+        # If every core was matched in time, more attempts would have changed nothing.
+        corrected[tried if UNMATCHED in outcomes else decoder] = outcomes <= DEGENERATE
     return corrected
+
+
+def _default_rescues(case: Case) -> dict[str, str]:
+    """Each decoder, and what is run for it. In full, decimation alone would take many minutes on a large code."""
+    budget = affordable(case.code)
+    return {
+        decoder: decoder if budget >= LONG_RUN or name == MORE_ITERATIONS else cut_to(decoder, case.code, budget)
+        for name, decoder in rescue_decoders(case.decoder, case.code).items()
+    }
 
 
 def _by_shape(cases: Sequence[Case], diagnoses: Sequence[Diagnosis]) -> list[list[int]]:

@@ -1,50 +1,80 @@
-"""Which strategies rescue a case."""
+"""Which strategies rescue a case, and whether more iterations would."""
 
 from dataclasses import dataclass, replace
 
+from explorer.analysis.budgets import iteration_budget, long_run, with_iterations
 from explorer.cases.case import Case
+from explorer.codes.code import Code
 from explorer.codes.outcomes import FAILURES
 from explorer.decoder_spec import Spec
 from explorer.errors import InputError
 from explorer.strategies.registry import STRATEGIES
 
+MORE_ITERATIONS = "more iterations"
+"""The rescue that is no strategy: plain BP, left to run."""
+
 
 @dataclass(frozen=True)
 class Trial:
-    """One strategy on one case. `case.replace(decoder=trial.decoder)` is the run to watch."""
+    """One rescue of one case. `case.replace(decoder=trial.decoder)` is the run to watch."""
 
     strategy: str
+    """Its name, or "more iterations"."""
     decoder: str
     outcome: str | None = None
     iterations: int | None = None
     objection: str | None = None
     """Why there is no outcome: the strategy cannot apply, or its run was too long."""
+    budget: int | None = None
+    """The most iterations that the decoder could have spent, if that is known."""
 
     @property
     def rescued(self) -> bool:
         return self.outcome is not None and self.outcome not in FAILURES
 
 
-def strategy_decoders(decoder: str) -> dict[str, str]:
-    """For each registered strategy, the spec that puts it, with its defaults, after this decoder's BP."""
+def rescue_decoders(decoder: str, code: Code, most: int | None = None) -> dict[str, str]:
+    """By name, the specs that put each registered strategy, with its defaults, after this decoder's BP.
+
+    Last comes that BP left to run, for up to `most` iterations, unless the limits allow no more than it has.
+    """
     plain = replace(Spec.read(decoder), strategies=())
-    return {name: f"{plain}+{name}" for name in STRATEGIES}
+    decoders = {name: f"{plain}+{name}" for name in STRATEGIES}
+    longer = long_run(code, plain.settings.iterations, most)
+    if longer > plain.settings.iterations:
+        decoders[MORE_ITERATIONS] = with_iterations(decoder, longer)
+    return decoders
+
+
+def rescue_name(rescuer: str, decoder: str) -> str:
+    """A rescuer of this decoder's failures, in as few words as tell them apart.
+
+    >>> [rescue_name(spec, "bp2") for spec in ("bp2+osd", "bp2:iterations=500", "bp2:iterations=5", "bp4")]
+    ['+osd', 'more iterations', 'bp2:iterations=5', 'bp4']
+    """
+    own, iterations = Spec.read(decoder), Spec.read(rescuer).settings.iterations
+    if iterations > own.settings.iterations and rescuer == with_iterations(decoder, iterations):
+        return f"{MORE_ITERATIONS} alone" if own.strategies else MORE_ITERATIONS
+    return rescuer.removeprefix(decoder) if rescuer.startswith(f"{decoder}+") else rescuer
 
 
 def try_strategies(case: Case, *, max_iterations: int | None = None) -> tuple[Trial, ...]:
-    """Run each registered strategy in place of the case's own. A run longer than `max_iterations` is given up.
+    """Run each registered strategy in place of the case's own, and then its plain BP with more iterations.
 
-    >>> trials = try_strategies(Case("xx-zz", error="IX", p=0.1))
-    >>> {trial.strategy: trial.outcome for trial in trials}["decimate"]
-    'exact'
+    A run longer than `max_iterations` is given up.
+
+    >>> trials = {trial.strategy: trial for trial in try_strategies(Case("xx-zz", error="IX", p=0.1))}
+    >>> trials["decimate"].outcome, trials["more iterations"].outcome, trials["more iterations"].budget
+    ('exact', 'unmatched', 10000)
     """
     trials = []
-    for name, decoder in strategy_decoders(case.decoder).items():
+    for name, decoder in rescue_decoders(case.decoder, case.code, max_iterations).items():
         try:
             trace = case.replace(decoder=decoder).run(max_iterations=max_iterations)
         except InputError as error:
             reason = str(error).removeprefix(f"{name} cannot apply here: ")
             trials.append(Trial(name, decoder, objection=reason[:1].upper() + reason[1:]))
         else:
-            trials.append(Trial(name, decoder, trace.outcome, trace.iterations))
+            budget = iteration_budget(decoder, case.code)
+            trials.append(Trial(name, decoder, trace.outcome, trace.iterations, budget=budget))
     return tuple(trials)

@@ -137,7 +137,8 @@ class _Search:
             trace = self.case.run()
         except InputError:  # Too long to trace. The search can do without the hint.
             return []
-        regions = [self.case.code.checks[list(checks)].indices for checks in diagnose(trace).stabilizers]
+        found = diagnose(trace, max_iterations=0)
+        regions = [self.case.code.checks[list(checks)].indices for checks in found.stabilizers]
         return [region for region in (*regions, unsettled_qubits(trace)) if len(region)]
 
 

@@ -7,7 +7,9 @@ from typing import Any
 
 from tqdm import tqdm
 
+from explorer.analysis.budgets import budget_text, iteration_budget
 from explorer.analysis.grouping import Group, fair_sample, group_cores
+from explorer.analysis.rescue import rescue_name
 from explorer.analysis.shrinking import shrink
 from explorer.cases.links import TooLargeForLink, query_text, write_query
 from explorer.cli.arguments import add_code_arguments, print_notes, read_code
@@ -22,6 +24,7 @@ from explorer.sweeps import Point, read_sweep, sweep
 from explorer.sweeps.points import notes_of
 
 _SAMPLING = ("noise", "seed", "shots", "weight", "workers")
+_UNBROKEN = "\N{NO-BREAK SPACE}"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,7 +46,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     output = parser.add_argument_group("what to report")
     output.add_argument("--failures", default=100, metavar="N", help="shrink N of each point's (default 100)")
     output.add_argument(
-        "--rescue", action="append", metavar="SPEC", help="a decoder to try on the cores (default: every strategy)"
+        "--rescue",
+        action="append",
+        metavar="SPEC",
+        help="a decoder to try on the cores (default: every strategy, and more iterations)",
     )
     output.add_argument("--json", action="store_true", help="print JSON")
 
@@ -103,10 +109,12 @@ def _check_rescuers(args: argparse.Namespace, code: Code, p: float | None, noise
 
 
 def _record(point: Point, groups: tuple[Group, ...]) -> dict[str, Any]:
+    decoders = [point.decoder, *(decoder for group in groups for decoder in group.rescued)]
     return {
         "code": point.code_name,
         **{name: getattr(point, name) for name in ("decoder", "p", "noise", "shots")},
         "failures": point.errors,
+        "budgets": {decoder: iteration_budget(decoder, point.code) for decoder in decoders},
         "groups": [
             {
                 **{name: getattr(group, name) for name in ("description", "share", "same_shape", "kind", "rescued")},
@@ -125,6 +133,10 @@ def _link(group: Group) -> str | None:
         return None
 
 
+def _rescuer(spec: str, own: str, budget: int | None) -> str:
+    return f"{rescue_name(spec, own)} ({'?' if budget is None else f'{budget:,}'})".replace(" ", _UNBROKEN)
+
+
 def _text(record: dict[str, Any]) -> str:
     own, shrunk = record["decoder"], sum(len(group["cores"]) for group in record["groups"])
     rate = "its own priors" if record["p"] is None else f"{record['noise']} p = {record['p']:g}"
@@ -132,16 +144,19 @@ def _text(record: dict[str, Any]) -> str:
         f"{record['code']}, {own}, {rate}: {record['failures']:,} of {record['shots']:,} shots fail"
         + (f"; {shrunk:,} shrunk" if shrunk else "")
     ]
+    if shrunk:
+        lines.append(f"{own} has {budget_text(record['budgets'][own])} a shot. Each rescue's budget is in brackets.")
     for group in record["groups"]:
         size, example = len(group["cores"]), group["cores"][0]
         lines += ["", f"{group['share']:4.0%}  {group['description']}"]
         details = [("example", f"{example['error']} (from shot {example['shot']})")]
         for count in dict.fromkeys(group["rescued"].values()):
             specs = [spec for spec, rescued in group["rescued"].items() if rescued == count]
-            names = (spec.removeprefix(own) if spec.startswith(f"{own}+") else spec for spec in specs)
+            names = (_rescuer(spec, own, record["budgets"][spec]) for spec in specs)
             details.append((f"{count}/{size} rescued", "  ".join(names)))
         for name, value in details:
-            lines += textwrap.wrap(value, 110, initial_indent=f"      {name:<17}", subsequent_indent=" " * 23)
+            wrapped = textwrap.wrap(value, 110, initial_indent=f"      {name:<17}", subsequent_indent=" " * 23)
+            lines += [line.replace(_UNBROKEN, " ") for line in wrapped]
         if group["link"] and len(group["link"]) < 400:
             lines.append(f"      {'link':<17}{group['link']}")
     return "\n".join(lines)

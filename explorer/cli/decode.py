@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.analysis.diagnosis import left_to_run
 from explorer.cases.case import Case, read_priors
 from explorer.cases.files import is_case_file, load_case, save_case
 from explorer.cli.arguments import add_code_arguments, print_notes, read_code
@@ -99,6 +100,8 @@ def _json_pieces(case: Case, trace: Trace, *, steps: bool) -> Iterator[str]:
         "iterations": int(trace.iterations),
         "interventions": trace.interventions,
     }
+    if not trace.matched and not trace.interventions:
+        summary["settles_at"] = left_to_run(trace)[1]
     if trace.error is not None:
         summary["error"] = paulis.dense_text(trace.error, classical=classical)
     if case.received is not None and trace.matched:

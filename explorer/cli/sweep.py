@@ -4,6 +4,7 @@ import argparse
 import json
 import sys
 
+from explorer.analysis.budgets import iteration_budget
 from explorer.cli.arguments import add_code_arguments, print_notes, read_code
 from explorer.codes.noise import read_rate
 from explorer.codes.outcomes import OUTCOMES
@@ -68,6 +69,8 @@ def _cells(point: Point, sampled: bool, intervened: bool) -> dict[str, str]:
     if sampled:
         cells["95% interval"] = "{:.3g} to {:.3g}".format(*point.interval)
     cells["iterations"] = f"{point.mean_iterations:.2f}"
+    budget = iteration_budget(point.decoder, point.code)
+    cells["budget"] = "?" if budget is None else f"{budget:,}"
     if intervened:
         cells["interventions"] = f"{point.mean_interventions:.2f}"
     return cells | {"seconds": f"{point.seconds:.2f}"}

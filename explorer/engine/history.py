@@ -184,6 +184,13 @@ class History:
             self.runner.run(shots, limit, keep_matched=True, tape=tape)
             yield entry, tape, began
 
+    def left_to_run(self, limit: int) -> tuple[int, np.ndarray]:
+        """The length of the first round and its last guess, if it may last `limit` iterations. Nothing is recorded."""
+        first = self.rounds[0].checkpoint
+        assert first is not None
+        shots = first.copy()
+        return int(self.runner.run(shots, limit)[0][0]), shots.estimates[0]
+
     def _idle_until(self, step: int) -> None:
         idle = step - self.clock
         self._advance(step)

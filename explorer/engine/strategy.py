@@ -196,6 +196,14 @@ class Strategy:
         """Why the strategy cannot apply to this graph, if it cannot."""
         return None
 
+    def most_rounds(self, variables: int | None, *, chained: bool) -> int | None:
+        """The most rounds of BP that it starts, or None if there is no telling. By default, its option `attempts`.
+
+        `variables` is the graph's number of them, if known. `chained` says that another strategy comes first.
+        """
+        attempts = getattr(self, "attempts", None) if self.runs_bp else 0
+        return attempts if isinstance(attempts, int) else None
+
     def opening(self, graph: Graph) -> Mapping[str, Any]:
         """Fields of an `Intervention`, each with one row, for the very first round when this strategy is first."""
         return {}

@@ -62,10 +62,7 @@ class Trace:
     @cached_property
     def outcome(self) -> str:
         """`exact`, `degenerate`, `logical` or `unmatched`; from a syndrome alone, `matched` or `unmatched`."""
-        if self.error is None:
-            return "matched" if self.matched else "unmatched"
-        shot = self.error[None], self.estimate[None], np.array([self.matched])
-        return OUTCOMES[judge(self.code, *shot, merge_twins=self._settings.merge_twins)[0]]
+        return self._outcome_of(self.estimate)
 
     @property
     def residual(self) -> np.ndarray | None:
@@ -107,6 +104,12 @@ class Trace:
             raise InputError(f"{stop - start:,} steps of this code are too many at once. Ask for {most:,} or fewer.")
         return read_steps(self._histories, start, self.estimates[start:stop], self.frustrated[start:stop])
 
+    def left_to_run(self, limit: int) -> tuple[int, str]:
+        """The iterations and the outcome of a run without interventions, had it been allowed `limit` iterations."""
+        ends = [(history.graph, *history.left_to_run(limit)) for history in self._histories]
+        estimate = np.bitwise_xor.reduce([graph.as_paulis(guess) for graph, _, guess in ends])
+        return max(length for _, length, _ in ends), self._outcome_of(estimate)
+
     def to_dataframe(self, start: int = 0, stop: int | None = None, *, of: str = "beliefs") -> "pd.DataFrame":
         """A table with a row for each step and qubit (`of="beliefs"`), or step and edge (`of="messages"`).
 
@@ -144,6 +147,13 @@ class Trace:
 
     def __repr__(self) -> str:
         return f"<Trace: {self.outcome} after {self.iterations} iterations and {self.interventions} interventions>"
+
+    def _outcome_of(self, estimate: np.ndarray) -> str:
+        matched = (self.code.syndrome(estimate) == self.syndrome).all()
+        if self.error is None:
+            return "matched" if matched else "unmatched"
+        shot = self.error[None], estimate[None], np.array([matched])
+        return OUTCOMES[judge(self.code, *shot, merge_twins=self._settings.merge_twins)[0]]
 
     @cached_property
     def _events(self) -> list[Event]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from explorer.analysis.budgets import WORK_OF_A_CLICK, affordable, budget_text, iteration_budget
 from explorer.analysis.covers import DoubleCover, double_cover
 from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.exact import Posterior, exact_posterior, why_not_exact
@@ -17,18 +18,21 @@ _QUICKLY_EXACT = 13
 
 class Run:
     def __init__(self, case: Case, *, max_iterations: int | None = None) -> None:
-        self.case = case
+        self.case, self._max_iterations = case, max_iterations
         self.trace = case.run(max_iterations=max_iterations)
         self.moments = Moments(self.trace)
 
     @property
     def title(self) -> str:
         """What tells it from a run that it is compared with."""
-        return self.case.decoder + (", with moves by hand" if self.case.moves else "")
+        if self.case.moves:
+            return f"{self.case.decoder}, with moves by hand"
+        return f"{self.case.decoder}, {budget_text(iteration_budget(self.case.decoder, self.case.code))}"
 
     @cached_property
     def diagnosis(self) -> Diagnosis:
-        return diagnose(self.trace)
+        quick = affordable(self.case.code, WORK_OF_A_CLICK)
+        return diagnose(self.trace, max_iterations=min(quick, self._max_iterations or quick))
 
     @cached_property
     def cover(self) -> DoubleCover | None:

@@ -32,6 +32,9 @@ class Decimate(Strategy):
     attempts: int | None = option(None, kind=int, low=1, high=2_000_000)
     """By default, until one free variable is left."""
 
+    def most_rounds(self, variables: int | None, *, chained: bool) -> int | None:
+        return self.attempts if variables is None else min(self.attempts or variables, variables - 1)
+
     def intervene(self, stuck: Stuck) -> Intervention | None:
         graph = stuck.graph
         if stuck.attempt == 0:

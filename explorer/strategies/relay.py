@@ -30,6 +30,9 @@ class Relay(DrawsWeights):
     high: float = option(0.66, low=-1, high=1)
     gamma: float = option(0.1, low=-1, high=1)
 
+    def most_rounds(self, variables: int | None, *, chained: bool) -> int | None:
+        return self.attempts + chained
+
     def opening(self, graph: Graph) -> Mapping[str, Any]:
         return {"memory_strengths": np.full((1, graph.variables), self.gamma)}
 

@@ -114,7 +114,8 @@ def test_any_run_gets_evidence_within_bounds(code, iterations, strategy, moves, 
 def test_every_strategy_is_tried_or_objects():
     case = Case("five-qubit", error="IIIYI", p=0.1, decoder="bp4:iterations=6+imr")
     trials = {trial.strategy: trial for trial in try_strategies(case, max_iterations=60)}
-    assert list(trials) == list(STRATEGIES)
+    assert list(trials) == [*STRATEGIES, "more iterations"]
+    assert (trials["more iterations"].decoder, trials["more iterations"].budget) == ("bp4:iterations=60", 60)
     assert "cycle code" in trials["paths"].objection and not trials["paths"].rescued
     assert "60 iterations" in trials["perturb"].objection
     assert trials["decimate"].rescued and trials["decimate"].decoder == "bp4:iterations=6+decimate"

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from explorer import sweep
+from explorer.analysis.budgets import iteration_budget
 from explorer.analysis.diagnosis import diagnose
 from explorer.analysis.exact import exact_posterior
 from explorer.cases.case import error_text
@@ -156,10 +157,10 @@ def test_lesson_8():
     guided = case(8, 2, "touches the cell").run()
     pinned = [int(event.graph.qubits[event.changed][0]) for event in guided._events]
     assert guided.matched and [qubit in CELL for qubit in pinned] == [False] * 46 + [True]
-    plain = case(8, 3, "never finishes").run()
-    assert (
-        not plain.matched and plain.frustrated[10].sum() < plain.syndrome.sum() / 4 < plain.frustrated[10:].sum(1).max()
-    )
+    plain = case(8, 3, "still unmatched after 10,000").run()
+    frustrated, found = plain.frustrated.sum(axis=1), diagnose(plain)
+    assert frustrated[10] < frustrated[0] / 3 and frustrated[25:].max() > 2 * frustrated[10:25].min()
+    assert (plain.matched, found.settles_at, found.followed_to) == (False, None, 10_000)
     rescued = case(8, 4, "47 pins for 50", "few dozen at most").run()
     assert rescued.outcome in ("exact", "degenerate") and rescued.interventions <= 36
     assert {case(8, slide).run().outcome for slide in (5, 6)} <= {"exact", "degenerate"}
@@ -175,9 +176,41 @@ def test_lesson_9():
     assert [slope(line[:3]) for line in (small, large)] == pytest.approx([2, 2], abs=0.3)
     assert all(low.rate < high.rate for low, high in zip(small, large, strict=True))
     assert np.diff(small[1].interval)[0] / 2 / small[1].rate == pytest.approx(0.2, abs=0.02)
-    plain, decimated = stage(9, 4, "close to 3", "until no shot fails").curve.lines().values()
-    assert slope(plain) == pytest.approx(3, abs=0.5) and slope(decimated[-2:]) > 8 and not decimated[2].errors
+    assert errors_of_weight(case(9, 7, "every pair"), 2).errors == 0
+
+
+def test_lesson_9_has_a_true_floor():
+    floor, solved, longer = stage(9, 4, "hardly moves", "waterfall", "error floor").curve.lines().values()
+    assert slope(floor[:3]) == pytest.approx(3, abs=0.5) and stage(9, 5, "close to 3")
+    assert not solved[2].errors and solved[-1].errors > 10
+    assert [point.rate for point in longer] == pytest.approx([point.rate for point in floor], rel=0.1)
+    waited = [diagnose(floor[0].case(shot).run()) for shot in floor[0].failures()]
+    assert {(found.settles_at, found.followed_to) for found in waited} == {(None, 10_000)}
     trace = case(9, 5, "half of a stabilizer of weight 6").run()
     found = diagnose(trace)
     assert (found.kind, len(found.qubits), trace.error[list(found.qubits)].sum()) == ("tie", 6, 3)
-    assert errors_of_weight(case(9, 6, "every pair"), 2).errors == 0
+
+
+def test_lesson_9_has_a_false_floor():
+    plain, decimated, longer = stage(9, 6, "100 iterations against 8,820", "Very little").curve.lines().values()
+    assert [iteration_budget(one[0].decoder, one[0].code) for one in (plain, decimated, longer)] == [100, 8820, 8820]
+    assert slope(plain) == pytest.approx(3, abs=0.6)
+    for capped, rival, waited in zip(plain, decimated, longer, strict=True):
+        assert abs(waited.rate - rival.rate) < (capped.rate - rival.rate) / 10
+
+
+@pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.name)
+def test_no_slide_shows_bp_stuck_where_it_is_only_slow(lesson):
+    """But for the slide which says that it allows BP only one iteration."""
+    shown = {one.case for slide in lesson.slides for one in slide.stages} - {case(2, 6, "only one iteration")}
+    for one in {one.replace(decoder=one.decoder.partition("+")[0], moves=()) for one in shown}:
+        trace = one.run()
+        found = diagnose(trace)
+        assert trace.matched or (found.settles_at is None and found.followed_to >= 100 * trace.iterations), one
+
+
+def test_failed_rescues_and_counts_of_ties_hold_a_hundred_times_longer():
+    assert not case(5, 6, "No, never").replace(decoder="bp2:iterations=8+reuse:attempts=300").run().matched
+    assert not case(6, 2, "points nowhere").replace(decoder="bp4:iterations=2000").run().matched
+    assert errors_of_weight(case(5, 3), 2, decoder="bp2:iterations=2000").unmatched == 150
+    assert errors_of_weight(case(5, 4, "half of the trouble"), 2, decoder="bp2:iterations=2000").unmatched == 486

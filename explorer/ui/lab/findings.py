@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from explorer.analysis.budgets import WORK_OF_A_CLICK, affordable
 from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.grouping import group_cores
 from explorer.analysis.shrinking import outcomes_of, shrink
@@ -127,7 +128,7 @@ def _finding(case: Case, limits: PageLimits, sampled: bool) -> Finding:
         outcome, found = OUTCOMES[outcomes_of(case, case._error[None])[0]], None
         title, sentence = "Too long to replay", str(error)
     else:
-        outcome, found = trace.outcome, diagnose(trace)
+        outcome, found = trace.outcome, diagnose(trace, max_iterations=affordable(case.code, WORK_OF_A_CLICK))
         title, sentence = found.title, found.sentence
         keys |= _vantage(trace, found) if "graph" in keys else {"step": str(trace.iterations)}
     picture, weight = thumbnail(case.code, case._error, found), int(np.count_nonzero(case._error))

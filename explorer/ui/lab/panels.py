@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
+from explorer.analysis.budgets import budget_text, iteration_budget
+from explorer.analysis.rescue import rescue_name
 from explorer.cases.links import query_text
 from explorer.codes.catalogue import CATALOGUE, catalogue_name
 from explorer.codes.code import Code
@@ -78,6 +80,7 @@ def regions(
         "name_of": point_name,
         "share": chart_data.share_text,
         "number": write_value,
+        "budget_text": budget_text,
     }
     setup = {"catalogue": CATALOGUE, "family": family, "argument": argument, "noises": NAMED_NOISE}
     setup["rates"] = " ".join(write_value(rate) for rate in plan.rates if rate is not None)
@@ -86,6 +89,7 @@ def regions(
     failures |= {"page_size": PAGE_SIZE, "size": (thumbnails.WIDTH, thumbnails.HEIGHT)}
     if study:
         failures |= {"link": partial(stepper_link, study.code), "rescuers": partial(_rescuers, study)}
+        failures |= {"rescue_name": rescue_name, "budget": partial(iteration_budget, code=study.code)}
     return {
         "setup": render("lab_setup", **shared, **setup, suggestions=suggestions(plan), problem=showing.problem),
         "lab-heading": render("lab_heading", **shared, measures=chart_data.MEASURES, starters=STARTERS, chart=chart),

@@ -23,6 +23,7 @@ _NUMBERS = ("shots", "max-errors", "weight", "seed")
 KEYS = ("code", "custom", KEPT_KEY, "assisted", "noise", "p", "decoder", *_NUMBERS)
 _USUAL_RATES = (0.02, 0.04, 0.06, 0.08)
 _USUAL_SHOTS = 2000
+_MIN_SUM = "decoder=bp2:rule=min-sum,scale=0.625"
 
 STARTERS = (
     (
@@ -32,8 +33,14 @@ STARTERS = (
     ),
     (
         "An error floor",
-        "[[882,24]], with and without decimation",
-        "code=b1&noise=bit-flip&p=0.04&p=0.05&p=0.06&shots=4000&decoder=bp2&decoder=bp2:iterations=10%2Bdecimate",
+        "[[882,24]] under min-sum, with and without OSD",
+        f"code=b1&noise=bit-flip&p=0.01&p=0.02&p=0.04&p=0.05&p=0.06&shots=4000&{_MIN_SUM}&{_MIN_SUM}%2Bosd",
+    ),
+    (
+        "Slow, or stuck?",
+        "[[882,24]]: decimation, and BP with the same budget",
+        "code=b1&noise=bit-flip&p=0.04&p=0.05&p=0.06&shots=4000"
+        "&decoder=bp2&decoder=bp2:iterations=10%2Bdecimate&decoder=bp2:iterations=8820",
     ),
     (
         "Bits or Paulis?",

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from explorer.analysis.grouping import fair_sample
-from explorer.analysis.rescue import strategy_decoders
+from explorer.analysis.rescue import rescue_decoders
 from explorer.codes.outcomes import FAILURES
 from explorer.strategies.registry import STRATEGIES
 from explorer.sweeps.chunks import Job
@@ -118,9 +118,10 @@ class Study:
         self.asked = done + len(self.waiting)
 
     def group(self, rivals: Sequence[str]) -> None:
-        """Keep the cores grouped, and try these decoders and every strategy on them."""
+        """Keep the cores grouped, and try these decoders, every strategy and more iterations on them."""
         self.grouping = True
-        for decoder in (*rivals, *strategy_decoders(self.point.decoder).values()):
+        most = min(self._limits.page.iterations, self._limits.page.work // self.code.edges)
+        for decoder in (*rivals, *rescue_decoders(self.point.decoder, self.code, most).values()):
             if decoder != self.point.decoder:
                 self.rescues.setdefault(decoder, Rescues())
 

@@ -33,7 +33,7 @@ _MEANINGS = {
     "exact": "finds exactly the error",
     "degenerate": "succeeds with another error, which differs by a stabilizer",
     "logical": "matches the syndrome with a wrong answer",
-    "unmatched": "never matches the syndrome",
+    "unmatched": "runs out of iterations without matching the syndrome",
     "success": "succeeds",
     "failure": "fails",
 }
