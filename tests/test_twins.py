@@ -17,6 +17,7 @@ from explorer import (
     Code,
     Decoder,
     InputError,
+    exact_posterior,
     load_case,
     load_code,
     read_sweep,
@@ -102,6 +103,14 @@ def test_without_observables_a_twin_is_still_the_same_fault():
     assert Case(model, error="010").run().outcome == "degenerate"
     assert Case(model, error="010", decoder="bp2:twins=apart").run().outcome == "logical"
     assert [sweep(model, weight=1, decoder=spec)[0].errors for spec in ("bp2", "bp2:twins=apart")] == [0, 1]
+
+
+def test_the_exact_answer_treats_twins_as_the_decoder_does():
+    case = Case(stim.DetectorErrorModel("error(0.2) D0\nerror(0.1) D0\nerror(0.1) D0 D1\nerror(0.1) D1"), error="0100")
+    posterior, odds = exact_posterior(case), 0.26 * 0.9**2 / (0.74 * 0.1**2)
+    assert posterior.marginals[:2, 1] == pytest.approx([odds / (1 + odds), 0])
+    assert posterior.errors[0].outcome == case.run().outcome == "degenerate"
+    assert exact_posterior(case.replace(decoder="bp2:twins=apart")).marginals[1, 1] > 0.25
 
 
 def test_a_move_on_a_later_twin_is_a_move_on_the_fault():

@@ -10,6 +10,8 @@ from explorer.cases.case import Case
 from explorer.codes import gf2, paulis
 from explorer.codes.code import Code
 from explorer.codes.noise import channel
+from explorer.codes.twins import Twins, twins_of
+from explorer.decoder_spec import Spec, with_twins_apart
 from explorer.errors import InputError
 
 MAX_ERROR_BITS = 26
@@ -100,7 +102,8 @@ def exact_posterior(case: Case) -> Posterior:
     """
     if reason := why_not_exact(case):
         raise InputError(reason)
-    return _posterior(case.replace(decoder=None, moves=(), seed=0, shot=0, p=_rate(case)))
+    decoder = None if Spec.read(case.decoder).settings.merge_twins else with_twins_apart("bp2")
+    return _posterior(case.replace(decoder=decoder, moves=(), seed=0, shot=0, p=_rate(case)))
 
 
 @lru_cache(maxsize=32)
@@ -109,7 +112,9 @@ def _posterior(case: Case) -> Posterior:
     space = _space(code, priors, case._syndrome)
     assert space is not None
     tally = _Tally(space, np.log(priors, out=np.full_like(priors, _NEVER), where=priors > 0))
-    total, right = tally.masses.sum(), None if truth is None else _coset_of(code, space, truth)
+    total, right, twins = tally.masses.sum(), None, _twins(case)
+    if truth is not None:
+        right = _coset_of(code, space, twins.merged_errors(truth) if twins else truth)
 
     def candidates(numbers: np.ndarray, masses: np.ndarray) -> tuple[Candidate, ...]:
         listed = []
@@ -205,7 +210,12 @@ def _channel(case: Case) -> np.ndarray:
     priors = channel(case.code, _rate(case), case.noise)
     for qubit, prior in case.priors:
         priors[qubit] = np.divide(prior, sum(prior))
-    return priors
+    return twins.merged_channel(priors) if (twins := _twins(case)) else priors
+
+
+def _twins(case: Case) -> Twins | None:
+    """Those that the case's decoder merges, so that the exact answer is to the same question as BP's."""
+    return twins_of(case.code) if Spec.read(case.decoder).settings.merge_twins else None
 
 
 def _space(code: Code, priors: np.ndarray, syndrome: np.ndarray) -> _Space | None:

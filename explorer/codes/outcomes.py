@@ -20,6 +20,6 @@ def judge(
     if len(differing):
         harmless = code.is_harmless(residuals[differing])
         if merge_twins and code.observables is None and (twins := twins_of(code)):
-            harmless = twins.cancel(residuals[differing])
+            harmless = twins.merged_errors(residuals[differing]).max(axis=1) == 0
         outcomes[differing] = np.where(harmless, DEGENERATE, LOGICAL)
     return outcomes

@@ -24,19 +24,24 @@ class Twins:
     """The others."""
 
     def merged_channel(self, channel: np.ndarray) -> np.ndarray:
-        """Each first twin gets the probability that an odd number of its twins happen: p + q − 2pq, for two."""
+        """Each first twin gets the probability that an odd number of its twins happen: p + q − 2pq, for two.
+
+        The later ones get 0.
+        """
         rates, firsts = channel[:, 1].tolist(), self.first[self.later]
         for first, later in zip(firsts.tolist(), self.later.tolist(), strict=True):
             rates[first] += rates[later] * (1 - 2 * rates[first])
         merged, changed = channel.copy(), np.array(rates)[firsts]
         merged[firsts, 0], merged[firsts, 1] = 1 - changed, changed
+        merged[self.later] = 1, 0, 0, 0
         return merged
 
-    def cancel(self, errors: np.ndarray) -> np.ndarray:
-        """Whether each row holds an even number of every fault's twins, and so is no error at all."""
+    def merged_errors(self, errors: np.ndarray) -> np.ndarray:
+        """The same error, or rows of errors, written with first twins alone. Two twins cancel."""
         faults = errors.T.copy()
         np.bitwise_xor.at(faults, self.first[self.later], faults[self.later])
-        return np.logical_not(faults[self.kept].any(axis=0))
+        faults[self.later] = 0
+        return faults.T
 
 
 def twins_of(code: Code) -> Twins | None:
