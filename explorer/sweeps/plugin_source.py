@@ -9,6 +9,7 @@ import hashlib
 import site
 import sys
 import sysconfig
+from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
 from importlib.util import find_spec, resolve_name
@@ -18,6 +19,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.codes.code import Code
 from explorer.engine.strategy import Strategy
 
 _LIBRARIES = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
@@ -46,7 +48,9 @@ class _Walk:
         self.modules: set[str] = set()
         self._packages = {cls.__module__.partition(".")[0] for cls in classes}
         self._seen: dict[object, Any] = {}
-        self._add(classes)
+        self._waiting: deque[tuple[Any, tuple[str, ...]]] = deque([(classes, ())])
+        while self._waiting:  # Not by recursion, which a long chain of objects would overflow.
+            self._visit(*self._waiting.popleft())
 
     def _write(self, *parts: object) -> None:
         self.digest.update(repr(parts).encode())
@@ -65,8 +69,13 @@ class _Walk:
 
     def _add(self, value: Any, names: tuple[str, ...] = ()) -> None:
         """`names` are the attributes that the code at hand might read from a module."""
+        self._waiting.append((value, names))
+
+    def _visit(self, value: Any, names: tuple[str, ...]) -> None:
         if value is None or type(value) in (bool, int, float, complex, str, bytes):
             self._write(value)
+        elif isinstance(value, Code):  # Its caches fill as it is used.
+            self._write(value.fingerprint)
         elif isinstance(value, ModuleType):
             self._add_module(value, names)
         elif type(value) is tuple:

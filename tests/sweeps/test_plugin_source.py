@@ -72,12 +72,12 @@ def test_an_edit_to_a_plugins_helper_module_counts_too(tmp_path, monkeypatch, to
 def test_the_digest_is_the_same_in_another_process_and_after_use():
     script = """
 import enum, functools, logging, re, threading, numba, numpy as np, scipy.sparse
-from explorer import Strategy
+from explorer import Strategy, load_code
 from explorer.sweeps.plugin_source import source_digest
 Kind = enum.Enum("Kind", "a b")
 THINGS = [{"x", "y", "z"}, threading.Lock(), logging.getLogger("a"), re.compile("a"), np.arange(3), np.float32(2),
           functools.partial(max, 1), Kind.a, scipy.sparse.eye_array(2), object(), np.exp, range(3)]
-THINGS.append(THINGS)
+THINGS += [THINGS, functools.reduce(lambda chain, _: [chain], range(5000), []), load_code("steane")]
 @numba.njit
 def double(x): return 2 * x
 class Mine(Strategy):
@@ -86,7 +86,7 @@ class Mine(Strategy):
     @staticmethod
     def other(): return double(2)
 print(source_digest([Mine()]))
-[(Mine().some, Mine.other()) for _ in range(100)]
+[(Mine().some, Mine.other(), THINGS[-1].logicals) for _ in range(100)]
 print(source_digest([Mine()]))
 """
     runs = [subprocess.check_output([sys.executable, "-c", script], text=True).split() for _ in range(2)]
