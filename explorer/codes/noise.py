@@ -6,10 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 
 from explorer.codes import paulis
 from explorer.codes.code import Code, as_array, contents
 from explorer.codes.names import check_name, qubit_name
+from explorer.codes.twins import twins_of
 from explorer.errors import InputError, quote
 from explorer.support.options import choose, read_number, write_value
 
@@ -75,7 +77,11 @@ def with_own_rates(code: Code, p: Any) -> tuple[Code, Any]:
         return code, p
     if rates.shape != (code.n,) or rates.dtype.kind not in "uif" or not ((rates >= 0) & (rates <= 1)).all():
         raise InputError(f"p is one rate, or {code.n} from 0 to 1, one for each column, not {contents(rates)}.")
-    return replace(code, priors=rates), None
+    rated = replace(code, priors=rates)
+    if code.classical and code.priors is None and code.observables is None and twins_of(rated):
+        # Equal columns would pass for one fault of a model. In a code they are different bits, and each one matters.
+        rated = replace(rated, observables=scipy.sparse.eye_array(code.n, format="csr"))
+    return rated, None
 
 
 def impossible_error(code: Code, rates: np.ndarray, error: np.ndarray) -> str | None:
