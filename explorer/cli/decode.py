@@ -71,7 +71,7 @@ def _read_case(args: argparse.Namespace) -> Case:
     if args.move:
         given["moves"] = args.move
     if _names_case_file(args.code):
-        if args.hx or args.hz or args.transpose or args.reading or args.assisted:
+        if args.hx or args.hz or args.transpose or args.reading or args.assisted or args.lift:
             raise InputError("A case file holds its own code, so the options for reading a code cannot apply.")
         case = load_case(args.code)
         return case.replace(**given, priors=dict(case.priors) | read_priors(case.code, args.prior))
