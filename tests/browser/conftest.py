@@ -1,28 +1,53 @@
 import os
 import warnings
+from contextlib import closing
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Error, sync_playwright
 
-from tests.browser.harness import Visitor, launch, serving
+from tests.browser.harness import Visitor, launch, launch_firefox, serving
 
-_NO_BROWSER = (
-    "NO BROWSER: Chromium was neither found nor installed, so THE PAGES ARE UNTESTED. Set CHROMIUM to its path."
-)
+
+def _go_without(name, reason):
+    words = f"NO {name}, so THE PAGES ARE UNTESTED in it: {reason}"
+    if os.environ.get("CI"):
+        pytest.fail(words)
+    warnings.warn(words, stacklevel=1)
+    pytest.skip(words)
+
+
+def _running(browser, name):
+    if browser is None:
+        _go_without(name, f"it was not found. Set {name} to its path.")
+    with closing(browser):
+        try:
+            browser.new_context().close()
+        except Error as error:
+            _go_without(name, f"this Playwright cannot drive version {browser.version}. {error.message}")
+        yield browser
 
 
 # For the package only: while Playwright runs, no other test can start an event loop.
 @pytest.fixture(scope="package")
-def browser():
-    with sync_playwright() as playwright:
-        found = launch(playwright)
-        if found is None:
-            if os.environ.get("CI"):
-                pytest.fail(_NO_BROWSER)
-            warnings.warn(_NO_BROWSER, stacklevel=1)
-            pytest.skip(_NO_BROWSER)
-        yield found
-        found.close()
+def playwright():
+    with sync_playwright() as running:
+        yield running
+
+
+@pytest.fixture(scope="package")
+def chromium(playwright):
+    yield from _running(launch(playwright), "CHROMIUM")
+
+
+@pytest.fixture(scope="package")
+def firefox(playwright):
+    yield from _running(launch_firefox(playwright), "FIREFOX")
+
+
+@pytest.fixture
+def browser(request):
+    """Chromium, unless the test is marked with `in_both_browsers`."""
+    return request.getfixturevalue(getattr(request, "param", "chromium"))
 
 
 @pytest.fixture(scope="package")

@@ -1,4 +1,4 @@
-"""A real server and a real Chromium, for the browser tests and the benchmarks."""
+"""A real server and a real browser, for the browser tests and the benchmarks."""
 
 import os
 import re
@@ -22,6 +22,15 @@ _FLAGS = [
     *("--disable-background-networking", "--disable-component-update"),
 ]
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+_FIREFOX_NAMES = ("firefox-esr", "firefox", "/Applications/Firefox.app/Contents/MacOS/firefox")
+_FIREFOX_PREFS = {
+    # With no names and no proxy, Firefox's own services reach nothing.
+    "network.dns.disabled": True,
+    "network.proxy.type": 0,
+    # Spare processes would be made for each test, and never used.
+    "dom.ipc.processPrelaunch.enabled": False,
+    "browser.newtab.preload": False,
+}
 expect.set_options(timeout=PATIENCE_MS / 3)
 
 
@@ -35,6 +44,14 @@ def launch(playwright):
         subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True, timeout=300)
         return playwright.chromium.launch(args=_FLAGS)
     return None
+
+
+def launch_firefox(playwright):
+    """An installed Firefox, driven over WebDriver BiDi. None if there is none."""
+    found = os.environ.get("FIREFOX") or next(filter(None, map(shutil.which, _FIREFOX_NAMES)), None)
+    if not found:
+        return None
+    return playwright.firefox.launch(channel="moz-firefox", executable_path=found, firefox_user_prefs=_FIREFOX_PREFS)
 
 
 @dataclass

@@ -8,6 +8,9 @@ from playwright.sync_api import expect
 
 from explorer.codes.paulis import dense_text
 from tests.browser.cases import FIRST_CODES, case_of
+from tests.browser.marks import in_both_browsers
+
+pytestmark = in_both_browsers
 
 
 def letter_on(visitor, node, letters="IXYZ"):
