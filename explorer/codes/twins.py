@@ -46,7 +46,7 @@ class Twins:
 
 def twins_of(code: Code) -> Twins | None:
     """None if no two faults are alike."""
-    return None if code.priors is None else _find(code)
+    return None if code.priors is None or not code.classical else _find(code)
 
 
 @lru_cache(maxsize=16)

@@ -13,9 +13,9 @@ from explorer.analysis.grouping import group_cores
 from explorer.analysis.shrinking import outcomes_of, shrink
 from explorer.cases.case import Case
 from explorer.cases.links import write_query
+from explorer.codes.names import qubit_name
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import DEGENERATE, OUTCOMES
-from explorer.engine.graphs import qubit_name
 from explorer.engine.trace import Trace
 from explorer.errors import InputError
 from explorer.scene.layout.layouts import can_draw_whole

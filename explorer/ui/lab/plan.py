@@ -1,6 +1,5 @@
 """The lab's set-up: what a link holds, and what each control does to it."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,7 +9,7 @@ from explorer.cases.case import Case
 from explorer.cases.links import linked_code, sort_keys
 from explorer.codes.catalogue import CATALOGUE, catalogue_code
 from explorer.codes.code import Code
-from explorer.codes.noise import noise_name, read_rate
+from explorer.codes.noise import noise_name, read_rate, split_rates
 from explorer.decoder_spec import Spec
 from explorer.errors import InputError, quote
 from explorer.strategies.registry import STRATEGIES
@@ -121,7 +120,7 @@ class Plan:
         if name == "noise":
             return replace(self, noise=typed)
         if name == "p":
-            return replace(self, rates=_read_rates(self.code, re.split(r"[\s,;]+", typed)))
+            return replace(self, rates=_read_rates(self.code, [typed]))
         if name == "decoder":
             decoders, index = list(self.decoders), read_number("A decoder’s place", place, int, 0)
             decoders[index : index + 1] = [typed] if typed else []
@@ -130,7 +129,7 @@ class Plan:
             return replace(self, decoders=tuple(decoders))
         if name not in _NUMBERS:
             raise InputError(f"There is no control {quote(field)}. Reload the page.")
-        count = typed.replace(",", "") if re.fullmatch(r"\d{1,3}(,\d{3})+", typed) else typed or None
+        count = typed or None
         if name == "weight":
             return replace(self, weight=count, shots=None, max_errors=None) if count else replace(self, weight=None)
         if name == "seed":
@@ -163,7 +162,7 @@ def suggestions(plan: Plan) -> dict[str, list[str]]:
 
 
 def _read_rates(code: Code, texts: Sequence[str]) -> tuple[float | None, ...]:
-    rates = sorted({read_rate(text) for text in texts if text})
+    rates = sorted({read_rate(text) for text in split_rates(texts) if text})
     if not rates and code.priors is None:
         raise InputError("Give one or more error rates, such as 0.02 0.04.")
     return tuple(rates) or (None,)
