@@ -16,7 +16,7 @@ def cores_in_use(processes, seconds):
         before = sum(sum(process.cpu_times()[:2]) for process in processes)
         time.sleep(seconds)
         return (sum(sum(process.cpu_times()[:2]) for process in processes) - before) / seconds
-    except psutil.NoSuchProcess:  # A worker was ended in mid-turn.
+    except psutil.NoSuchProcess:  # A worker was ended in mid-call.
         return 1
 
 

@@ -34,7 +34,7 @@ def at_work(processes):
         time.sleep(1)
         waiting = any(process.status() == psutil.STATUS_RUNNING for process in processes)
         return waiting or before != [process.cpu_times() for process in processes]
-    except psutil.NoSuchProcess:  # A worker was ended in mid-turn.
+    except psutil.NoSuchProcess:  # A worker was ended in mid-call.
         return True
 
 

@@ -63,7 +63,7 @@ class HeldTab(Tab):
 def background(monkeypatch):
     held = Background()
     monkeypatch.setattr(page, "after", held.after)
-    monkeypatch.setattr(findings, "_TURN_SECONDS", -1)  # One failure in each turn.
+    monkeypatch.setattr(findings, "_CALL_SECONDS", -1)  # One failure in each call.
     return held
 
 
@@ -124,17 +124,17 @@ def test_stopping_a_batch_groups_what_was_shrunk(tab, background):
 
 
 def test_a_slow_decoder_is_tried_last_and_a_refused_one_is_named(tab, monkeypatch):
-    turns = []
+    calls = []
 
     def rescue(_subject, cores, decoder):
-        turns.append((decoder.rpartition("+")[2], len(cores)))
+        calls.append((decoder.rpartition("+")[2], len(cores)))
         if decoder.endswith("osd"):
             raise InputError("Too long.")
         return set(cores), 100 if decoder.endswith("feedback") else 0.1
 
     monkeypatch.setattr(findings, "rescue", rescue)
     tab.send("shrink").finish()
-    assert (turns[0], turns[-1]) == (("feedback", 2), ("feedback", 12))
+    assert (calls[0], calls[-1]) == (("feedback", 2), ("feedback", 12))
     assert tab.seen["notice"] == "The rescues leave out bp2:iterations=20+osd. Too long."
     assert "+relay" in tab.regions["lab-failures"] and "+osd" not in tab.regions["lab-failures"]
 

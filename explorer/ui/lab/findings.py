@@ -1,4 +1,4 @@
-"""What worker processes find out about a point's failures. Each function is one short turn."""
+"""What worker processes find out about a point's failures. Each function is one short call."""
 
 import time
 from collections import Counter
@@ -25,7 +25,7 @@ from explorer.sweeps.chunks import unpacked
 from explorer.sweeps.points import Point, Task
 from explorer.ui.limits import PageLimits
 
-_TURN_SECONDS = 0.3
+_CALL_SECONDS = 0.3
 _MOST_IN_FOCUS = 12
 _LONGEST_LINKED_ERROR = 600
 """Characters. A longer sampled error is left out of its link, since the seed and the shot draw it again."""
@@ -77,7 +77,7 @@ def examine(subject: Subject, shots: Sequence[int], shrunk: bool) -> list[Findin
         case = point.case(shot)
         sampled = not shrunk and point.weight is None
         found.append(_finding(shrink(case) if shrunk else case, subject.limits, sampled))
-        if time.monotonic() - began > _TURN_SECONDS:
+        if time.monotonic() - began > _CALL_SECONDS:
             break
     return found
 
