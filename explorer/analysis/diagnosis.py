@@ -8,7 +8,8 @@ import numpy as np
 from explorer.analysis.budgets import long_run
 from explorer.analysis.ties import product_of, split_checks, split_products
 from explorer.codes import paulis
-from explorer.engine.graphs import graphs_for, qubit_name
+from explorer.codes.names import check_name, qubit_name
+from explorer.engine.graphs import graphs_for
 from explorer.engine.steps import qubit_probabilities
 from explorer.engine.trace import Trace
 from explorer.strategies.shared.elimination import faults_of, solve_in_order
@@ -161,7 +162,7 @@ def _motion(stall: _Stall) -> Diagnosis:
         return replace(found, sentence="The last round is too short to show a pattern in what BP does.")
     period = next((p for p in range(1, len(guesses) // 2 + 1) if np.array_equal(guesses[p:], guesses[:-p])), None)
     if period == 1 and np.ptp(beliefs[len(beliefs) // 3 :], axis=0).max() < _STILL:
-        missed = listing([f"S{check + 1}" for check in checks], 4)
+        missed = listing([check_name(stall.trace.code, check) for check in checks], 4)
         sentence = f"BP’s beliefs have all but stopped moving, yet the guess leaves {missed} frustrated."
         return replace(found, kind="fixed-point", title="Fixed point", sentence=sentence)
     if period and period > 1:
@@ -259,7 +260,7 @@ def _broken_tie(trace: Trace) -> Diagnosis | None:
 def _split_words(trace: Trace, error: np.ndarray, checks: tuple[int, ...]) -> str:
     operator = product_of(trace.code, checks)
     sides = [paulis.sparse_text(side * (operator > 0)) for side in (error, error ^ operator)]
-    name = "·".join(f"S{check + 1}" for check in checks)
+    name = "·".join(check_name(trace.code, check) for check in checks)
     both = f"{sides[0]} and {sides[1]}" if len(sides[0]) + len(sides[1]) < 32 else "its two halves"
     return (
         f"{'A likely' if trace.error is None else 'The'} error splits the stabilizer {name}: {both} are equally likely"

@@ -57,6 +57,10 @@ PRESETS = (
 )
 
 
+OPENING = next(preset for preset in PRESETS if preset.group == _PLAIN)
+"""What the front page shows when its link names no case."""
+
+
 @dataclass(frozen=True)
 class CaseStudy:
     name: str

@@ -6,7 +6,7 @@ from typing import Any
 from bokeh.models import AnnularWedge, Circle, ColumnDataSource, Plot, Range1d, Rect, Segment, Text
 
 from explorer.render.documents import embeddable
-from explorer.scene.drawing import LAYERS
+from explorer.scene.drawing import FLYING_LAYERS, LAYERS
 
 _FILLED = {"fill_color": "fill", "fill_alpha": "fill_alpha"}
 _OUTLINED = {**_FILLED, "line_color": "line", "line_width": "line_width"}
@@ -28,7 +28,7 @@ _GLYPHS: dict[str, tuple[Any, dict[str, str]]] = {
     ),
 }
 _CONSTANTS: dict[str, dict[str, Any]] = {
-    "glows": {"line_cap": "round"},
+    **{layer: {"line_cap": "round"} for layer in ("glows", "trails")},
     "plates": {"border_radius": 2},
     "pills": {"border_radius": 8},
     "rings": {"line_color": None},
@@ -54,5 +54,6 @@ def canvas_item() -> dict[str, Any]:
         glyph, columns = _GLYPHS[shape]
         source = ColumnDataSource({column: [] for column in columns.values()}, name=layer)
         fields = {name: {"field": column} for name, column in columns.items()}
-        plot.add_glyph(source, glyph(**fields, **_CONSTANTS.get(layer, {})))
+        level = "overlay" if layer in FLYING_LAYERS else "glyph"  # Bokeh repaints an overlay by itself.
+        plot.add_glyph(source, glyph(**fields, **_CONSTANTS.get(layer, {})), level=level)
     return {"item": embeddable(plot), "layers": list(LAYERS)}

@@ -45,11 +45,11 @@ def chart_item() -> dict[str, Any]:
     )
     figure.update(background_fill_color=None, border_fill_color=None, outline_line_color=None, title=None)
     figure.output_backend = "canvas"
-    figure.update(min_border=6, min_border_left=34, min_border_right=12)
+    figure.update(min_border=6, min_border_left=34, min_border_right=58)
     for axis in figure.axis:
         axis.update(axis_label=None, minor_tick_line_color=None, major_tick_in=0, major_tick_out=3)
     figure.xaxis.ticker = AdaptiveTicker(min_interval=1, desired_num_ticks=5)
-    figure.yaxis.ticker = AdaptiveTicker(desired_num_ticks=3)
+    figure.yaxis.ticker = AdaptiveTicker(desired_num_ticks=4)
     for renderer, line in zip(figure.renderers, lines, strict=True):
         renderer.name = "dashed" if line.dashed else "solid"
     return embeddable(figure)

@@ -1,26 +1,25 @@
-"""Frames, charts and whole runs as pictures, painted by Matplotlib from the same marks as the screen."""
+"""Frames and charts as pictures, painted by Matplotlib from the same marks as the screen."""
 
 import io
 import textwrap
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import cycle
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import EllipseCollection, LineCollection, PatchCollection, PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Wedge
-from PIL import Image
 
 from explorer.scene.charts.over_iterations import Chart
 from explorer.scene.drawing import LAYERS, Marks
 from explorer.scene.palette import THEMES
 from explorer.scene.playback import Playback
+from explorer.scene.scene import Frame
 from explorer.scene.text.legend import Legend
 from explorer.scene.view import Position
 
@@ -29,7 +28,7 @@ LOCK = threading.RLock()
 """Matplotlib's settings and fonts are shared between threads."""
 
 _DPI = 96
-_PANE, _HEADING, _FOOTING, _MARGIN = (680, 430), 58, 52, 12
+_PANE, _HEADING, FOOTING, _MARGIN = (680, 430), 58, 52, 12
 _GLYPH_WIDTH = 0.92
 """Matplotlib's font runs wider than the page's."""
 _LINE_KEYS = {
@@ -51,7 +50,8 @@ _MARKER_KEYS = {
     "pinned": ("o", "paper", "ink"),
     "thin": ("o", "paper", "I"),
     "star": ("*", "shade", "shade"),
-    "cross": ("x", "ink", "ink"),
+    "faded": ("o", "paper", "faint"),
+    "seam": (">", "muted", "muted"),
     **{letter: ("o", letter, letter) for letter in "IXYZ"},
 }
 
@@ -71,38 +71,42 @@ def paint(axes: Axes, marks: Iterable[Marks], bounds: Sequence[float], theme: st
             _paint_marks(axes, some, 72 * inches, THEMES[theme])
 
 
-class _Sheet:
+class Sheet:
     """A figure with a heading and a graph for each scene, which can show one frame after another."""
 
     def __init__(self, playback: Playback, theme: str) -> None:
         self._scenes, self._theme = playback.scenes, theme
         colours, count = THEMES[theme], len(playback.scenes)
-        width, height = count * _PANE[0] + 2 * _MARGIN, _HEADING + 20 * (count > 1) + _PANE[1] + _FOOTING
+        width, height = count * _PANE[0] + 2 * _MARGIN, _HEADING + 20 * (count > 1) + _PANE[1] + FOOTING
         self.figure = Figure(figsize=(width / _DPI, height / _DPI), dpi=_DPI, facecolor=colours["paper"])
         for left in _MARGIN + _PANE[0] * np.arange(count):
-            self.figure.add_axes((left / width, _FOOTING / height, _PANE[0] / width, _PANE[1] / height))
+            self.figure.add_axes((left / width, FOOTING / height, _PANE[0] / width, _PANE[1] / height))
             at = ((left + 4) / width, 1 - _MARGIN / height)
             self.figure.text(*at, "", va="top", size=11, color=colours["ink"], parse_math=False, linespacing=1.4)
 
-    def show(self, position: Position, *, explained: bool) -> Legend:
-        """Returns the frame's legend, which is left for the caller to add."""
+    def show(self, position: Position, *, explained: bool) -> list[Frame]:
+        """Returns each scene's frame. The legend is left for the caller to add."""
         frames = [scene.frame(position, explained=explained and scene is self._scenes[0]) for scene in self._scenes]
-        for scene, frame, axes, heading in zip(self._scenes, frames, self.figure.axes, self.figure.texts, strict=True):
-            for artist in [*axes.collections, *axes.texts]:
-                artist.remove()
-            paint(axes, frame.marks, scene.layout.bounds, self._theme)
+        for scene, frame, heading in zip(self._scenes, frames, self.figure.texts, strict=True):
             lines = textwrap.wrap(frame.sentence.striptags(), 85, max_lines=2)
             heading.set_text("\n".join([scene.run.title] * (len(frames) > 1) + lines))
-        return frames[0].legend
+        self.repaint([frame.marks for frame in frames])
+        return frames
+
+    def repaint(self, pictures: Sequence[list[Marks]]) -> None:
+        for scene, marks, axes in zip(self._scenes, pictures, self.figure.axes, strict=True):
+            for artist in [*axes.collections, *axes.texts]:
+                artist.remove()
+            paint(axes, marks, scene.layout.bounds, self._theme)
 
 
 def frame_figure(playback: Playback, position: Position, theme: str = "light", *, explained: bool = True) -> Figure:
-    sheet = _Sheet(playback, theme)
-    _add_legend(sheet.figure, sheet.show(position, explained=explained), theme)
+    sheet = Sheet(playback, theme)
+    add_legend(sheet.figure, sheet.show(position, explained=explained)[0].legend, theme)
     return sheet.figure
 
 
-def _add_legend(figure: Figure, legend: Legend, theme: str) -> None:
+def add_legend(figure: Figure, legend: Legend, theme: str) -> None:
     colours, entries = THEMES[theme], []
     for symbol, words in legend:
         if symbol in ("paulis", "bits"):
@@ -157,32 +161,6 @@ def picture_bytes(figure: Figure, kind: str) -> bytes:
     return buffer.getvalue()
 
 
-def gif_bytes(playback: Playback, theme: str, report: Callable[[str], None]) -> bytes:
-    """Every frame of a run. Interventions and the ending stay up longer."""
-    pictures: list[Image.Image] = []
-    durations = []
-    with LOCK:
-        sheet = _Sheet(playback, theme)
-    canvas = FigureCanvasAgg(sheet.figure)
-    footings: dict[Legend, np.ndarray] = {}  # A legend takes as long to draw as a graph, and seldom changes.
-    for position in map(playback.position, range(playback.count)):
-        report(f"Drawing frame {len(pictures) + 1} of {playback.count}…")
-        with LOCK:
-            legend = sheet.show(position, explained=False)
-            if legend not in footings:
-                _add_legend(sheet.figure, legend, theme)
-            canvas.draw()
-            sheet.figure.legends.clear()
-        pixels = np.array(canvas.buffer_rgba())[..., :3]
-        pixels[-_FOOTING:] = footings.setdefault(legend, pixels[-_FOOTING:])
-        picture = Image.fromarray(pixels)
-        pictures.append(picture.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE))
-        durations.append(3000 if position.event else 800)
-    buffer = io.BytesIO()
-    pictures[0].save(buffer, "GIF", save_all=True, append_images=pictures[1:], duration=[*durations[:-1], 3500], loop=0)
-    return buffer.getvalue()
-
-
 def _values(symbol: str) -> str:
     return "IXYZ" if symbol == "paulis" else "01"
 
@@ -217,7 +195,7 @@ def _paint_marks(axes: Axes, marks: Marks, points: float, colours: dict[str, str
             colors=tinted("line", "line_alpha")[seen],
             linewidths=widths[seen],
             linestyles=dashes if marks.layer == "dashes" and dashes else "-",
-            capstyle="round" if marks.layer == "glows" else "butt",
+            capstyle="round" if marks.layer in ("glows", "trails") else "butt",
         )
     elif shape == "wedge":
         rows = each("x", "y", "inner_radius", "outer_radius", "start_angle", "end_angle")

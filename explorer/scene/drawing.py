@@ -22,10 +22,15 @@ LAYERS = {
     "pills": "box",
     "badges": "disc",
     "captions": "text",
+    "trails": "line",
+    "pulses": "disc",
 }
 """Each layer's shape, from the bottom up."""
+FLYING_LAYERS = ("trails", "pulses")
+"""These change in every frame of a motion, so the page paints them apart from the rest."""
 
 SMALLEST_TEXT = 7.0
+ANY_ZOOM = 1e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +42,7 @@ class Marks:
     columns: dict[str, Any]
     zoom: float
     """They appear only when a unit covers at least this many pixels."""
-    until: float = 1e9
+    until: float = ANY_ZOOM
     """And only while it covers fewer than this."""
 
 
@@ -101,6 +106,15 @@ class Drawing:
     ) -> None:
         style = "bold" if bold else "normal"
         self._place(layer, at, zoom or SMALLEST_TEXT / size, text=text, size=size, ink=tone, weight=style, align=align)
+
+    def arrowheads(self, layer: str, ends: np.ndarray, share: Any, size: float, tone: str) -> None:
+        """A chevron on each line, `share` of the way along it, which points to its end."""
+        step = ends[:, 2:] - ends[:, :2]
+        along = step / np.linalg.norm(step, axis=1, keepdims=True)
+        tip = ends[:, :2] + step * np.reshape(share, (-1, 1)) + along * size / 2
+        across = along[:, ::-1] * [0.7, -0.7]
+        wings = [np.hstack([tip, tip + (wing - along) * size]) for wing in (across, -across)]
+        self.lines(layer, np.vstack(wings), tone, size * 0.27, zoom=2.5 / size)
 
     def tags(self, at: ArrayLike, text: str | list[str], size: float, fill: str, ink: str = "white") -> None:
         """Short words on coloured pills."""

@@ -7,13 +7,12 @@ import numpy as np
 
 from explorer.codes import paulis
 from explorer.codes.logicals import receiver_paulis
+from explorer.codes.names import check_name, qubit_name
 from explorer.codes.paulis import LETTERS, X, Y, Z
-from explorer.engine.graphs import qubit_name
 from explorer.engine.steps import Wires
 from explorer.scene.drawing import Drawing, Marks
 from explorer.scene.layout.labels import clear_corners, name_places
-from explorer.scene.layout.layouts import HEIGHT, LONGEST_SPELLED, Layout, check_letters
-from explorer.scene.moments import Moment
+from explorer.scene.layout.layouts import HEIGHT, LONGEST_SPELLED, SEAM, Layout, check_letters
 from explorer.support.caching import cached_property
 
 HOLE = 0.6
@@ -24,8 +23,15 @@ _ROOMY = 15.0
 """From this radius up, a qubit has room for worded tags."""
 
 
+def sureness(llrs: np.ndarray) -> np.ndarray:
+    """From 0 to 1."""
+    return 1 - np.exp(-np.abs(llrs) / 2.5)
+
+
 class GraphPainter:
-    def __init__(self, layout: Layout, wires: Wires, syndrome: np.ndarray) -> None:
+    def __init__(self, layout: Layout, wires: Wires, syndrome: np.ndarray, *, lettered: bool = True) -> None:
+        """Unless `lettered`, the checks' Paulis are left out."""
+        self._lettered = lettered
         self.layout, self.code, self.syndrome = layout, layout.code, syndrome
         self.thickest = min(layout.radius * (0.2 if layout.radius > 20 else 0.42), 6.5)
         self.roomy = layout.radius >= _ROOMY and layout.style == "rows"
@@ -39,7 +45,7 @@ class GraphPainter:
     @cached_property
     def fixed(self) -> list[Marks]:
         layout, drawing = self.layout, Drawing()
-        drawing.lines("glows", layout.guides, "faint", max(layout.radius * 0.08, 0.8))
+        self._seams(drawing)
         drawing.lines("wires", self._silent_ends, "faint", min(self.thickest * 0.35, 1.5))
         self._edge_letters(drawing)
         self._receivers(drawing)
@@ -55,34 +61,36 @@ class GraphPainter:
         for pauli in (X, Y, Z):
             at = layout.qubits_at(np.flatnonzero(error == pauli))
             if self.roomy:
-                size = min(radius * 0.55, 13.0)
                 text = f"{word} {LETTERS[pauli]}" if not self.code.classical else {"hit": "flipped"}.get(word, word)
-                half = size * (0.3 * len(text) + 0.35)
-                at = at + np.array([radius * 0.62 + half - size * 0.15, -radius * 0.9])
-                beyond = np.maximum(at[:, :1] + half - layout.bounds[2], 0)  # The last qubit's tag slides under it.
-                drawing.tags(at - beyond * [1, 0.08], text, size, LETTERS[pauli])
+                size = min(radius * 0.45, 13.0)
+                drawing.tags(at - [0, radius + size * 0.35], text, size, LETTERS[pauli])
             else:
                 size = max(radius * 0.5, 5.2)
                 at = at + np.array([1, -1]) * (radius * 0.6 + size * 0.55)
                 drawing.discs("badges", at, size, LETTERS[pauli], line="paper", stroke=1)
                 drawing.texts("captions", at, LETTERS[pauli], size * 1.5, "white", bold=True)
 
-    def messages(self, drawing: Drawing, moment: Moment, *, arrows: np.ndarray | None, faded: bool) -> None:
-        """Width shows how sure a message is; a dashed one says "anticommute". `arrows` marks wires that get a head."""
-        llrs = moment.messages[self.stroke_wires]
-        sureness = 1 - np.exp(-np.abs(llrs) / 2.5)
-        widths, against = self.thickest * (0.16 + 0.84 * sureness), llrs < -1e-6
+    def bare_wires(self, drawing: Drawing) -> None:
+        """The edges with no message on them."""
+        drawing.lines("wires", self.wire_ends, "I", float(np.clip(self.thickest * 0.25, 0.8, 1.5)))
+
+    def wires(self, drawing: Drawing, llrs: np.ndarray, chosen: np.ndarray, *, alpha: float = 0.8) -> None:
+        """The `chosen` strokes' messages. Width shows how sure each is, and a dashed one is negative."""
+        widths, against = self.thickest * (0.16 + 0.84 * sureness(llrs)), llrs < -1e-6
         if self.layout.style != "rows":
             widths *= np.where(against, 1.0, 0.55)  # On a big graph nearly every check is sure that all is well.
-        alpha: float | np.ndarray = 0.26 if faded else 0.8
-        if arrows is not None and not arrows.all():
-            alpha = np.where(arrows[self.stroke_wires], 0.9, 0.22)
-        drawing.lines("wires", self.wire_ends, "agree", widths * ~against, alpha=alpha)
-        dashed_alpha = alpha[against] if isinstance(alpha, np.ndarray) else alpha
-        drawing.lines("dashes", self.wire_ends[against], "disagree", widths[against], alpha=dashed_alpha)
-        if arrows is not None:
-            for tone, chosen in (("agree", ~against), ("disagree", against)):
-                self._arrowheads(drawing, chosen & arrows[self.stroke_wires], tone, bool(moment.position.half))
+        for layer, tone, some in (("wires", "agree", chosen & ~against), ("dashes", "disagree", chosen & against)):
+            drawing.lines(layer, self.wire_ends[some], tone, widths[some], alpha=alpha)
+
+    def arrowheads(self, drawing: Drawing, llrs: np.ndarray, chosen: np.ndarray, *, upward: bool) -> None:
+        """Near the node that hears each message."""
+        layout, against = self.layout, llrs < -1e-6
+        for tone, some in (("agree", chosen & ~against), ("disagree", chosen & against)):
+            ends, size = self.wire_ends[some], min(layout.radius * 0.55, 12.0)
+            length = np.linalg.norm(ends[:, 2:] - ends[:, :2], axis=1)
+            short = (layout.side * 0.7 + length * 0.17 if upward else layout.radius + 2) + size
+            share = np.maximum(1 - short / length, 0.45)
+            drawing.arrowheads("wires", np.roll(ends, 2 * upward, axis=1), share, size, tone)
 
     def rings(
         self, drawing: Drawing, at: np.ndarray, shares: np.ndarray, radii: tuple[float, float], *, whole: bool = False
@@ -95,18 +103,33 @@ class GraphPainter:
             drawing.wedges(at[seen], radii, turns, LETTERS[pauli])
 
     def guesses(self, drawing: Drawing, estimate: np.ndarray) -> None:
-        layout, guess = self.layout, estimate[self.layout.qubits]
-        radius, letters = layout.radius, "01" if self.code.classical else LETTERS
+        guess = estimate[self.layout.qubits]
+        for pauli in range(4):
+            self.guess(drawing, self.layout.qubit_at[guess == pauli], pauli)
+
+    def guess(self, drawing: Drawing, at: np.ndarray, pauli: int) -> None:
+        if not len(at):
+            return
+        radius, letter = self.layout.radius, ("01" if self.code.classical else LETTERS)[pauli]
         if radius >= _ROOMY:
-            drawing.texts("labels", layout.qubit_at[guess == 0], letters[0], radius * 0.7, "muted", bold=True)
-        for pauli in range(1, len(letters)):
-            at = layout.qubit_at[guess == pauli]
-            if radius >= _ROOMY:
-                drawing.texts("labels", at, letters[pauli], radius * 0.75, LETTERS[pauli], bold=True)
-            else:  # Too small for a letter in the hole, so the guess fills the qubit's middle.
-                size = max(radius * 0.68, min(radius, 5.2))
-                drawing.discs("badges", at, size, LETTERS[pauli], line="paper", stroke=radius * 0.08)
-                drawing.texts("captions", at, letters[pauli], size * 1.5, "white", bold=True)
+            drawing.texts("labels", at, letter, radius * 0.72, LETTERS[pauli] if pauli else "muted", bold=True)
+        elif pauli:  # Too small for a letter in the hole, so the guess fills the qubit's middle.
+            size = max(radius * 0.68, min(radius, 5.2))
+            drawing.discs("badges", at, size, LETTERS[pauli], line="paper", stroke=radius * 0.08)
+            drawing.texts("captions", at, letter, size * 1.5, "white", bold=True)
+
+    def plain_qubits(self, drawing: Drawing, error: np.ndarray | None) -> None:
+        """Before there is any belief to show, a qubit holds its own error, or a question mark if that is secret."""
+        layout, radius = self.layout, self.layout.radius
+        drawing.discs("discs", layout.qubit_at, radius * 0.9, "paper")
+        if error is None:
+            drawing.texts("labels", layout.qubit_at, "?", radius * 0.8, "muted", bold=True)
+            return
+        for pauli, letter in enumerate("01" if self.code.classical else LETTERS):
+            at = layout.qubit_at[error[layout.qubits] == pauli]
+            if pauli:
+                drawing.discs("discs", at, radius, LETTERS[pauli])
+            drawing.texts("labels", at, letter, radius * 0.8, "white" if pauli else "muted", bold=True)
 
     def frustration(self, drawing: Drawing, frustrated: np.ndarray) -> None:
         layout, side = self.layout, self.layout.side
@@ -148,22 +171,24 @@ class GraphPainter:
         """Of those that are drawn."""
         layout = self.layout
         qubits, checks = qubits[layout.qubit_slot[qubits] >= 0], checks[layout.check_slot[checks] >= 0]
-        names = [qubit_name(self.code, qubit) for qubit in qubits] + [f"S{check + 1}" for check in checks]
+        names = [qubit_name(self.code, qubit) for qubit in qubits] + [check_name(self.code, check) for check in checks]
         return np.vstack([layout.qubits_at(qubits), layout.checks_at(checks)]), names
 
-    def _arrowheads(self, drawing: Drawing, chosen: np.ndarray, tone: str, upward: bool) -> None:
-        ends, layout = self.wire_ends[chosen], self.layout
-        step, size = ends[:, 2:] - ends[:, :2], min(layout.radius * 0.55, 12.0)
-        along = step / np.linalg.norm(step, axis=1, keepdims=True) * (-1 if upward else 1)
-        tip = ends[:, :2] + step * (0.68 if layout.style == "rows" else 0.45) + along * size / 2
-        across = along[:, ::-1] * [0.7, -0.7]
-        for wing in (across, -across):
-            heads = np.hstack([tip, tip + (wing - along) * size])
-            drawing.lines("wires", heads, tone, size * 0.27, zoom=2.5 / size)
+    def _seams(self, drawing: Drawing) -> None:
+        """A torus's cut edges. Those that are glued together carry the same arrows."""
+        if self.layout.period is None:
+            return
+        low, high, middle = SEAM, HEIGHT - SEAM, HEIGHT / 2
+        for arrows, sides in enumerate(
+            ([[x, low, x, high] for x in (low, high)], [[low, y, high, y] for y in (low, high)]), 1
+        ):
+            drawing.lines("glows", sides, "I", 1.2)
+            for offset in np.arange(arrows) - (arrows - 1) / 2:
+                drawing.arrowheads("wires", np.array(sides), (middle + 8 * offset - low) / (high - low), 8, "muted")
 
     def _edge_letters(self, drawing: Drawing) -> None:
         layout = self.layout
-        if self.code.classical or (self.code.is_css and layout.style != "rows") or len(layout.strokes[0]) > 200:
+        if self.code.is_css or self.code.classical or not self._lettered or len(layout.strokes[0]) > 200:
             return  # The check's own letter says it all, or the tooltip does.
         letters, size = self.code.checks.data[layout.strokes[0]], layout.letter_radius
         for pauli in (X, Y, Z):
@@ -174,15 +199,22 @@ class GraphPainter:
     def _checks(self, drawing: Drawing) -> None:
         layout, lit = self.layout, self.syndrome[self.layout.checks] > 0
         side, stroke = (layout.side, layout.side), float(np.clip(layout.side * 0.07, 0.7, 2.2))
-        lettered = layout.style != "rows" and self.code.is_css and not self.code.classical
-        kinds = check_letters(self.code)[layout.checks] * lettered
+        kinds = check_letters(self.code)[layout.checks] * (
+            self._lettered and self.code.is_css and not self.code.classical
+        )
         for kind in np.unique(kinds):
             tone = LETTERS[kind] if kind else "ink"
             for bit, fill, ink in ((0, "paper", tone), (1, "ink", "paper")):
                 at = layout.check_at[(kinds == kind) & (lit == bit)]
                 drawing.boxes("boxes", at, side, fill, line=fill if bit else tone, stroke=stroke)
-                size = layout.side * (0.66 if kind else 0.52)
-                drawing.texts("labels", at, LETTERS[kind] if kind else str(bit), size, ink, bold=not kind or bool(bit))
+                if kind and not self.roomy:
+                    drawing.texts("labels", at, LETTERS[kind], layout.side * 0.66, ink, bold=bool(bit))
+                else:
+                    drawing.texts("labels", at, str(bit), layout.side * 0.52, ink if bit else "ink", bold=True)
+            if kind and self.roomy:  # One letter for the check says what one on each edge would.
+                corner, size = layout.check_at[kinds == kind] + np.array([-0.5, 0.5]) * layout.side, layout.side * 0.25
+                drawing.discs("badges", corner, size, tone, line="paper", stroke=1.5)
+                drawing.texts("captions", corner, tone, size * 1.35, "white", bold=True)
 
     def _names(self, drawing: Drawing) -> None:
         layout, code = self.layout, self.code
@@ -203,10 +235,10 @@ class GraphPainter:
         if lower.any():
             drawing.tags(layout.qubit_at + [-radius * 0.85, radius * 1.0], qubits, size * 0.9, "paper", "ink")
         else:
-            drawing.texts("labels", layout.qubit_at - [0, radius + size * 1.3], qubits, size, "ink")
+            drawing.texts("labels", layout.qubit_at - [0, radius + size * 1.75], qubits, size, "ink")
         gaps = np.diff(np.sort(layout.check_at[lower == (lower.mean() > 0.5), 0]))
         room = gaps.min(initial=190.0)
-        if code.n <= LONGEST_SPELLED and room > 8.4 * (code.n + 5):
+        if self._lettered and code.n <= LONGEST_SPELLED and room > 8.4 * (code.n + 5):
             rows = code.checks[layout.checks].toarray()
             spelled = [paulis.dense_text(row > 0 if code.classical else row, classical=code.classical) for row in rows]
             checks = [f"{name} = {row}" for name, row in zip(checks, spelled, strict=True)]

@@ -13,6 +13,7 @@ from explorer.scene.drawing import Marks
 from explorer.scene.graph_marks import GraphPainter
 from explorer.scene.layout.layouts import Layout
 from explorer.scene.moments import Moment
+from explorer.scene.motion import Motion
 from explorer.scene.run import Run
 from explorer.scene.text.explaining import Explanation
 from explorer.scene.text.legend import Legend
@@ -79,18 +80,28 @@ class GraphView:
         """`explanations` is None where nothing is selected, as in a second pane or a thumbnail."""
         raise NotImplementedError
 
+    def motion(self, before: Moment, after: Moment, resting: list[Marks]) -> Motion | None:
+        """The way from one frame to the next, which has the `resting` marks. With None, the picture cuts."""
+        return None
+
     def legend(self, moment: Moment, explanations: list[Explanation] | None) -> Legend:
         return ()
 
     def sentence(self, moment: Moment) -> Markup:
-        return narrate(self.run.case, moment, hide_error=self.view.hide)
+        return narrate(self.run.case, moment, self.view)
 
     def controls(self) -> list[Switch | Chip]:
         return []
 
+    def trouble_box(self) -> list[float] | None:
+        """The left, bottom, right and top of where things go wrong, if that is worth zooming to."""
+        return None
+
     @cached_property
     def painter(self) -> GraphPainter:
-        return GraphPainter(self.layout, self.run.trace.wires, self.run.trace.syndrome)
+        return GraphPainter(
+            self.layout, self.run.trace.wires, self.run.trace.syndrome, lettered=self.view.shows("letters")
+        )
 
 
 def graph_views() -> dict[str, type[GraphView]]:

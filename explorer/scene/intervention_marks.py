@@ -17,22 +17,43 @@ _FAINTEST_WEIGHT = 0.04
 """Pseudocodeword weights below this share of the largest are not drawn."""
 
 
-def draw_lasting(painter: GraphPainter, drawing: Drawing, moment: Moment) -> None:
-    """A frame round each pinned qubit, and a star on each whose prior is no longer the channel's."""
-    layout, (changed, pinned) = painter.layout, moment.bent
-    radius = layout.radius
-    drawing.discs("badges", layout.qubits_at(pinned), radius * 1.04, "", line="ink", stroke=max(radius * 0.13, 1.6))
+def pins(painter: GraphPainter, drawing: Drawing, qubits: np.ndarray) -> None:
+    radius, at = painter.layout.radius, painter.layout.qubits_at(qubits)
+    drawing.discs("badges", at, radius * 1.04, "", line="ink", stroke=max(radius * 0.13, 1.6))
     if painter.roomy:
-        drawing.tags(
-            layout.qubits_at(pinned) + [-radius * 0.7, -radius * 1.08], "pinned", min(radius * 0.5, 11), "ink", "paper"
-        )
+        drawing.tags(at + [0, radius * 1.05], "pinned", min(radius * 0.45, 11), "ink", "paper")
+
+
+def stars(painter: GraphPainter, drawing: Drawing, moment: Moment) -> None:
+    """On each qubit whose prior is no longer the channel's."""
+    layout, changed, radius = painter.layout, moment.bent[0], painter.layout.radius
     if shows_stars(layout, moment):
         at, size = layout.qubits_at(changed) + radius * 0.8, max(radius * 0.28, 4.8)
         drawing.discs("badges", at, size, "shade", line="paper", stroke=1)
         drawing.texts("captions", at, "★", size * 1.5, "paper")
 
 
+def path_strokes(painter: GraphPainter, moment: Moment) -> list[np.ndarray]:
+    """For each path of the picture, its strokes in order, each pointing onwards."""
+    assert moment.intervention
+    (event, picture), layout, found = moment.intervention, painter.layout, []
+    edges, ends = layout.strokes
+    checks, qubits = layout.code.edge_checks[edges], layout.code.checks.indices[edges]
+    own = np.isin(checks, event.graph.rows)
+    for path in picture.paths:
+        steps = [np.flatnonzero(own & (qubits == qubit)) for qubit in event.graph.qubits[list(path)]]
+        ordered = [np.empty((0, 4))]
+        for index, strokes in enumerate(steps):
+            ahead = np.isin(checks[strokes], checks[steps[index + 1]]) if index + 1 < len(steps) else None
+            if ahead is None:
+                ahead = ~np.isin(checks[strokes], checks[steps[index - 1]] if index else checks[strokes[:1]])
+            ordered += [ends[strokes[~ahead]], np.roll(ends[strokes[ahead]], 2, axis=1)]
+        found.append(np.vstack(ordered))
+    return found
+
+
 def draw_picture(painter: GraphPainter, drawing: Drawing, moment: Moment, *, rescale: bool) -> None:
+    """All but the paths' strokes."""
     assert moment.intervention
     layout, (event, picture) = painter.layout, moment.intervention
     graph = event.graph
@@ -49,9 +70,7 @@ def draw_picture(painter: GraphPainter, drawing: Drawing, moment: Moment, *, res
         values[graph.rows] = picture.check_values[: len(graph.rows)]
         _shade(drawing, layout.check_at, values[layout.checks], layout.side * 0.7, moment.frustrated[layout.checks])
     for path in picture.paths:
-        qubits = graph.qubits[list(path)]
-        painter.glow(drawing, painter.ends_of(_mask(qubits, layout.code.n), own_checks), "glow", 1.0)
-        painter.spotlight(drawing, qubits, [], "glow")
+        painter.spotlight(drawing, graph.qubits[list(path)], [], "glow")
     qubits, checks = _qubits(graph, picture.variables), _checks(graph, picture.checks)
     painter.spotlight(drawing, qubits, checks, "glow")
     if len(checks) <= 2:
@@ -60,14 +79,12 @@ def draw_picture(painter: GraphPainter, drawing: Drawing, moment: Moment, *, res
         (layout.qubits_at(_qubits(graph, picture.dropped_variables)), layout.radius * 1.1),
         (layout.checks_at(_checks(graph, picture.dropped_checks)), layout.side * 0.8),
     ):
-        drawing.discs("badges", at, size, "paper", alpha=0.7)
-        few = len(at) <= _MOST_LABELS / 2  # When most are left out, the eye should go to those that are kept.
-        drawing.texts("captions", at, "✕", max(size * (1.9 if few else 0.8), 8), "ink" if few else "muted", bold=few)
+        drawing.discs("pulses", at, size, "paper", alpha=0.8)  # Above the node's own letters, so that they fade too.
+        if painter.roomy:
+            drawing.tags(at + [0, size + 9], "left out", min(layout.radius * 0.45, 12), "faint", "ink")
     labels = {int(graph.qubits[variable]): label for variable, label in reversed(list(picture.labels.items()))}
     labels = {qubit: label for qubit, label in labels.items() if layout.qubit_slot[qubit] >= 0}
     size, crowded = float(np.clip(layout.radius * 0.6, 9.5, 13)), layout.style == "grid"
-    if crowded and len(picture.dropped_variables):
-        return  # The neighbours' crosses would show through the tags.
     lift = -layout.radius - size * 0.8 if crowded else layout.radius + size * 0.6  # A grid has its title just above.
     at = layout.qubits_at(list(labels)) + [0, lift]
     drawing.tags(at, list(labels.values()), size, "ink", "paper")
@@ -78,17 +95,23 @@ def shows_priors(moment: Moment) -> bool:
     return 0 < len(moment.prior_change[0]) <= _MOST_LABELS
 
 
-def draw_new_priors(painter: GraphPainter, drawing: Drawing, moment: Moment) -> tuple[np.ndarray, np.ndarray]:
-    """Draw the old priors as thin outer rings. Returns the rings and guesses to draw, with the new priors in them."""
-    layout, (qubits, before, after) = painter.layout, moment.prior_change
-    rings, guess = moment.beliefs.copy(), moment.estimate.copy()
-    if shows_priors(moment):
+def rings_and_guesses(moment: Moment) -> tuple[np.ndarray, np.ndarray]:
+    """The beliefs and the estimate, with an intervention's new priors in their place."""
+    rings, guess = moment.beliefs, moment.estimate
+    if moment.intervention and shows_priors(moment):
+        (qubits, _, after), rings, guess = moment.prior_change, rings.copy(), guess.copy()
         rings[qubits], guess[qubits] = after, after.argmax(axis=1)
+    if moment.intervention and moment.intervention[1].pseudocodeword:
+        guess = np.zeros_like(guess)  # The weights take the guesses' place.
+    return rings, guess
+
+
+def draw_old_priors(painter: GraphPainter, drawing: Drawing, moment: Moment) -> None:
+    """As thin outer rings."""
+    if shows_priors(moment):
+        layout, (qubits, before, _) = painter.layout, moment.prior_change
         radii = (layout.radius * 1.14, layout.radius * 1.14 + max(layout.radius * 0.14, 2))
         painter.rings(drawing, layout.qubits_at(qubits), before[layout.qubit_slot[qubits] >= 0], radii, whole=True)
-    if moment.intervention and moment.intervention[1].pseudocodeword:
-        guess[:] = 0  # The weights take the guesses' place.
-    return rings, guess
 
 
 def shows_stars(layout: Layout, moment: Moment) -> bool:

@@ -63,6 +63,22 @@ class Moment:
         """Whether this is the last picture of an intervention, in which its changes are made."""
         return self.intervention is not None and self.intervention[1] is self.intervention[0].pictures[-1]
 
+    @property
+    def schedule(self) -> str:
+        return self.states[0].history.runner.settings.schedule
+
+    @property
+    def running(self) -> np.ndarray:
+        """Which wires carry messages in the iteration that is under way, or has just ended."""
+        return np.concatenate([np.full(len(s.incoming), s.steps.running[s.row]) for s in self.states])
+
+    @property
+    def exchanged(self) -> tuple[np.ndarray, np.ndarray]:
+        """The LLRs that travel to the checks in that iteration, and to the qubits."""
+        early = self.schedule == "parallel"  # Then the checks act on what they held as it began.
+        up = [s.llrs((s.steps.heard if early else s.steps.to_check)[s.row]) for s in self.states]
+        return np.concatenate(up), np.concatenate([s.llrs(s.steps.to_variable[s.row]) for s in self.states])
+
     @cached_property
     def beliefs(self) -> np.ndarray:
         """[qubit, Pauli]."""
@@ -73,6 +89,13 @@ class Moment:
         """The LLR on each wire, in the direction that is drawn."""
         upward = self.position.half
         return np.concatenate([s.llrs(s.steps.heard[s.row] if upward else s.incoming) for s in self.states])
+
+    @cached_property
+    def wiped(self) -> np.ndarray:
+        """Which wires' messages are gone: in BP2, a restart leaves the other half alone."""
+        acted = [event for event, picture in self.shown if picture is event.pictures[-1]]
+        graphs = [event.graph for event in acted if event.restart and event.answer is None]
+        return np.concatenate([np.full(len(s.incoming), any(s.graph is one for one in graphs)) for s in self.states])
 
     @cached_property
     def bent(self) -> tuple[np.ndarray, np.ndarray]:

@@ -1,5 +1,7 @@
 """A case with its trace and its analyses, each worked out when it is first needed."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from explorer.analysis.budgets import WORK_OF_A_CLICK, affordable, budget_text, iteration_budget
@@ -7,8 +9,11 @@ from explorer.analysis.covers import DoubleCover, double_cover
 from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.exact import Posterior, exact_posterior, why_not_exact
 from explorer.cases.case import Case
+from explorer.codes.outcomes import FAILURES
 from explorer.errors import InputError
+from explorer.notes import never_needed
 from explorer.scene.moments import Moments
+from explorer.scene.text.decoder_names import decoder_name
 from explorer.scene.trouble import trouble_scores
 from explorer.support.caching import cached_property
 
@@ -26,13 +31,17 @@ class Run:
     def title(self) -> str:
         """What tells it from a run that it is compared with."""
         if self.case.moves:
-            return f"{self.case.decoder}, with moves by hand"
-        return f"{self.case.decoder}, {budget_text(iteration_budget(self.case.decoder, self.case.code))}"
+            return f"{decoder_name(self.case.decoder)}, with moves by hand"
+        budget = budget_text(iteration_budget(self.case.decoder, self.case.code))
+        return f"{decoder_name(self.case.decoder)}, {budget}"
 
     @cached_property
     def diagnosis(self) -> Diagnosis:
         quick = affordable(self.case.code, WORK_OF_A_CLICK)
-        return diagnose(self.trace, max_iterations=min(quick, self._max_iterations or quick))
+        found = diagnose(self.trace, max_iterations=min(quick, self._max_iterations or quick))
+        if self.trace.outcome in FAILURES and self.case.impossible:
+            return Diagnosis("unexplained", "Beyond the noise", self.case.impossible)
+        return replace(found, sentence=f"{found.sentence} {never_needed(self.case.decoder, self.trace) or ''}".strip())
 
     @cached_property
     def cover(self) -> DoubleCover | None:

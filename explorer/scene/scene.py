@@ -9,6 +9,7 @@ from explorer.scene.drawing import Marks
 from explorer.scene.graph_view import graph_view_for
 from explorer.scene.layout.layouts import Layout
 from explorer.scene.moments import Moment
+from explorer.scene.motion import Motion
 from explorer.scene.run import Run
 from explorer.scene.text.explaining import Explanation, default_selection, explain
 from explorer.scene.text.legend import Legend
@@ -51,4 +52,10 @@ class Scene:
         explanations = explain(moment, self.selection, view.show) if explaining else []
         drawn = explanations if explained else None
         marks, legend = graph.marks(moment, drawn), graph.legend(moment, drawn)
-        return Frame(moment, marks, graph.sentence(moment), status(moment, hide_error=view.hide), legend, explanations)
+        return Frame(moment, marks, graph.sentence(moment), status(moment, view), legend, explanations)
+
+    def motion(self, before: Moment, frame: Frame) -> Motion | None:
+        """The way to `frame` from the one before it. A run that has ended, beside one that has not, stays still."""
+        return (
+            None if before.position == frame.moment.position else self.graph.motion(before, frame.moment, frame.marks)
+        )

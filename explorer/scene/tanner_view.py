@@ -4,16 +4,21 @@ import numpy as np
 
 from explorer.codes import paulis
 from explorer.codes.paulis import LETTERS, X, Y, Z
-from explorer.scene import intervention_marks
-from explorer.scene.drawing import Drawing, Marks
+from explorer.scene import graph_motion, intervention_marks, intervention_motion
+from explorer.scene.drawing import ANY_ZOOM, Drawing, Marks
 from explorer.scene.graph_marks import HOLE
 from explorer.scene.graph_view import Chip, GraphView, Switch
+from explorer.scene.intervention_marks import rings_and_guesses
 from explorer.scene.layout.layouts import check_letters
+from explorer.scene.message_marks import MOST_VALUES, MessagePainter
 from explorer.scene.moments import Moment
-from explorer.scene.text.explaining import Explanation
+from explorer.scene.motion import Motion
+from explorer.scene.text.explaining import Arrow, Explanation
 from explorer.scene.text.legend import Legend, graph_legend
 from explorer.scene.view import Position, Selection, nodes_of
 from explorer.support.caching import cached_property
+
+_FADED = 0.26
 
 
 class TannerView(GraphView):
@@ -22,13 +27,43 @@ class TannerView(GraphView):
         self.draw_state(drawing, moment, explanations or [])
         if moment.intervention:
             intervention_marks.draw_picture(self.painter, drawing, moment, rescale=self.view.rescale)
+            for ends in intervention_marks.path_strokes(self.painter, moment):
+                self.painter.glow(drawing, ends, "glow", 1.0)
         elif self.chosen and explanations is not None:
             self._highlight(drawing, [self.chosen])
         self.painter.name_the_notable(drawing, *self._notable(moment))
         return drawing.marks
 
+    def motion(self, before: Moment, after: Moment, resting: list[Marks]) -> Motion | None:
+        painter, view, still = self.painter, self.view, Drawing(list(self._fixed))
+        still.marks += [marks for marks in resting if marks.until < ANY_ZOOM]  # A lattice's names.
+        if view.shows("frustration"):
+            painter.frustration(still, before.frustrated)
+        intervention_marks.stars(painter, still, before if after.intervention else after)
+        span: graph_motion.Span = intervention_motion.PRIORS_CHANGE
+        if after.intervention or after.position.event:  # Or the answer that it led to.
+            motion = Motion(intervention_motion.SECONDS, still.marks)
+            self._move_intervention(motion, before, after)
+        else:
+            timing = graph_motion.timing_of(painter, before, after)
+            motion, span = Motion(timing.seconds, still.marks), timing.settle
+            graph_motion.pass_messages(motion, painter, after, timing)
+        intervention_motion.drop_pins(motion, painter, before, after)
+        if view.shows("beliefs"):
+            (old_rings, old_guess), (rings, guess) = rings_and_guesses(before), rings_and_guesses(after)
+            graph_motion.ease_rings(motion, painter, old_rings, rings, span)
+            graph_motion.swap_guesses(motion, painter, old_guess, guess, span)
+        return motion
+
     def legend(self, moment: Moment, explanations: list[Explanation] | None) -> Legend:
-        return graph_legend(self.run, self.layout, self.view, moment, inputs=bool(self.chosen and explanations))
+        inputs = any(not arrow.result for arrow in self._arrows(explanations or []))
+        return graph_legend(self.run, self.layout, self.view, moment, inputs=inputs)
+
+    def values_chip(self) -> list[Switch | Chip]:
+        if len(self.painter.stroke_wires) > MOST_VALUES:
+            return []
+        words = "Hide values" if self.view.values else "Show values"
+        return [Chip(words, {"values": "" if self.view.values else "true"}, "Write each message on its edge")]
 
     def check_switch(self) -> list[Switch | Chip]:
         if not self._has_two_kinds_of_check or self.code.n <= 2:
@@ -37,14 +72,15 @@ class TannerView(GraphView):
 
     @cached_property
     def checks_shown(self) -> str:
-        """On a lattice, by default, only the checks that this noise can light."""
+        """By default, only the checks that this noise can light, unless one of the others is in question."""
         if not self._has_two_kinds_of_check:
             return "both"
-        if self.view.checks != "auto" or self.code.lattice is None:
-            return self.view.checks.replace("auto", "both")
+        if self.view.checks != "auto":
+            return self.view.checks
         if self.view.panel == "why" and not self.view.hide and self.run.diagnosis.stabilizers:
             return "both"  # The stabilizer that a tie splits is of the other kind.
-        lit = check_letters(self.code)[self.run.trace.syndrome > 0]
+        named = nodes_of([*self.marked, *filter(None, [self.chosen])])[1]
+        lit = check_letters(self.code)[[*np.flatnonzero(self.run.trace.syndrome), *named]]
         only = {"bit-flip": ("z", X), "phase-flip": ("x", Z)}.get(self.run.case.noise)
         return only[0] if only and only[1] not in lit else "both"
 
@@ -52,7 +88,9 @@ class TannerView(GraphView):
         """What stays the same through the run. `error` is None if it is unknown or hidden."""
         case, layout = self.run.case, self.layout
         drawing.marks += self.painter.fixed
-        if error is not None:
+        if not self.view.shows("beliefs"):
+            self.painter.plain_qubits(drawing, error)
+        elif error is not None:
             self.painter.truth(drawing, error, "hit")
         if case.received is not None:
             self.painter.truth(drawing, paulis.read_error(case.received, self.code.n, classical=True), "got 1")
@@ -61,25 +99,64 @@ class TannerView(GraphView):
             self.painter.rings(drawing, layout.qubit_at, exact[layout.qubits], radii, whole=True)
 
     def draw_state(self, drawing: Drawing, moment: Moment, explanations: list[Explanation]) -> None:
-        painter, layout, rings = self.painter, self.layout, moment.beliefs
-        residual = moment.trace.residual if moment.final and not self.view.hide else None
+        painter, layout, view = self.painter, self.layout, self.view
+        residual = moment.trace.residual if moment.final and not view.hide else None
         closed = residual is not None and moment.trace.matched and bool(residual.any())
-        painter.messages(drawing, moment, arrows=self._speaking(moment), faded=bool(moment.intervention) or closed)
-        guess = moment.estimate
+        self._draw_messages(drawing, moment, self._arrows(explanations), faded=bool(moment.intervention) or closed)
         if moment.intervention:
-            rings, guess = intervention_marks.draw_new_priors(painter, drawing, moment)
-        painter.rings(drawing, layout.qubit_at, rings[layout.qubits], (layout.radius * HOLE, layout.radius))
-        painter.guesses(drawing, guess)
-        painter.frustration(drawing, moment.frustrated)
-        intervention_marks.draw_lasting(painter, drawing, moment)
+            intervention_marks.draw_old_priors(painter, drawing, moment)
+        if view.shows("beliefs"):
+            rings, guess = rings_and_guesses(moment)
+            painter.rings(drawing, layout.qubit_at, rings[layout.qubits], (layout.radius * HOLE, layout.radius))
+            painter.guesses(drawing, guess)
+        if view.shows("frustration"):
+            painter.frustration(drawing, moment.frustrated)
+        intervention_marks.pins(painter, drawing, moment.bent[1])
+        intervention_marks.stars(painter, drawing, moment)
         if residual is not None and closed:
             self._draw_residual(drawing, residual)
         if moment.position.node:
-            turn, serial = [moment.position.node - 1], moment.trace._settings.schedule == "serial"
+            turn, serial = [moment.position.node - 1], moment.schedule == "serial"
             painter.spotlight(drawing, turn if serial else [], [] if serial else turn, "input")
-        if self.chosen and explanations and not closed:
-            inputs = np.concatenate([explanation.inputs for explanation in explanations])
-            painter.glow(drawing, painter.wire_ends[np.isin(painter.stroke_wires, inputs)], "input", 0.5)
+
+    def _draw_messages(self, drawing: Drawing, moment: Moment, arrows: list[Arrow], *, faded: bool) -> None:
+        painter, wires = self.painter, self.painter.stroke_wires
+        if moment.intervention or moment.position == Position() or not self.view.shows("messages"):
+            painter.bare_wires(drawing)
+        if not self.view.shows("messages"):
+            return
+        llrs, speaking = moment.messages[wires], self._speaking(moment)
+        others = ~self._messages.rule(drawing, arrows) & ~moment.wiped[wires] & (moment.position != Position())
+        bright = others & (True if speaking is None else speaking[wires]) & (not faded and not arrows)
+        painter.wires(drawing, llrs, bright)
+        painter.wires(drawing, llrs, others & ~bright, alpha=_FADED)
+        if speaking is not None:
+            painter.arrowheads(drawing, llrs, bright, upward=bool(moment.position.half))
+        if self.view.values and len(wires) <= MOST_VALUES and not arrows and not moment.intervention:
+            self._messages.values(drawing, llrs, others, self.view.show)
+
+    def _move_intervention(self, motion: Motion, before: Moment, after: Moment) -> None:
+        painter, wires, kept, wiped = self.painter, self.painter.stroke_wires, Drawing(), Drawing()
+        painter.bare_wires(kept)
+        llrs, going = after.messages[wires], after.wiped[wires] & ~before.wiped[wires]
+        painter.wires(kept, llrs, ~after.wiped[wires], alpha=_FADED)
+        painter.wires(wiped, llrs, going, alpha=_FADED if before.intervention else 0.8)
+        motion.still += kept.marks
+        intervention_motion.wipe_messages(motion, wiped.marks)
+        if after.intervention:
+            picture = Drawing()
+            intervention_marks.draw_picture(painter, picture, after, rescale=self.view.rescale)
+            intervention_marks.draw_old_priors(painter, picture, after)
+            intervention_motion.bring_in(motion, picture.marks)
+            intervention_motion.draw_out_paths(motion, painter, after)
+
+    def _arrows(self, explanations: list[Explanation]) -> list[Arrow]:
+        """The rule's messages are drawn only once the reader has asked for a rule."""
+        return [arrow for explanation in explanations for arrow in explanation.arrows] if self.chosen else []
+
+    @cached_property
+    def _messages(self) -> MessagePainter:
+        return MessagePainter(self.painter)
 
     @cached_property
     def _has_two_kinds_of_check(self) -> bool:
@@ -120,7 +197,7 @@ class TannerView(GraphView):
             return None
         if not position.node:
             return np.ones(len(wires.checks), bool)
-        return (wires.qubits if moment.trace._settings.schedule == "serial" else wires.checks) == position.node - 1
+        return (wires.qubits if moment.schedule == "serial" else wires.checks) == position.node - 1
 
     def _draw_residual(self, drawing: Drawing, residual: np.ndarray) -> None:
         """Each letter runs along the edges whose checks it flips. Having no syndrome, these close into loops."""

@@ -5,9 +5,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 
 from explorer.codes.code import Code
-from explorer.engine.graphs import qubit_name
+from explorer.codes.names import check_name, is_check_name, qubit_name, read_check, read_qubit
 from explorer.errors import InputError, quote, unknown
-from explorer.support.options import build, changed_options, option, read_number
+from explorer.support.options import build, changed_options, option
+
+MARKS = ("syndrome", "letters", "messages", "beliefs", "frustration", "timeline")
+"""What a lesson can bring in one by one. The graph and its syndrome are always there."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class View:
     by: str = option("iteration", choices=("iteration", "half", "node"))
     select: str = ""
     show: str = option("difference", choices=("difference", "llr", "probability"))
-    panel: str = option("explain", choices=("explain", "why", "exact", "matrix"))
+    panel: str = option("explain", choices=("explain", "why", "exact", "matrix", "moves"))
     chart: str = option("belief", choices=("belief", "messages"))
     graph: str = "auto"
     """The name of a `GraphView`."""
@@ -46,6 +49,21 @@ class View:
     hide: bool = False
     """Keep the true error secret."""
     rescale: bool = False
+    values: bool = False
+    """Write each message's value on its edge."""
+    only: str = ""
+    """The `MARKS` to show, with commas between. By default, all."""
+
+    def __post_init__(self) -> None:
+        for name in self._only - set(MARKS):
+            raise unknown("kind of mark", name, MARKS)
+
+    @property
+    def _only(self) -> set[str]:
+        return set(self.only.replace(",", " ").split())
+
+    def shows(self, kind: str) -> bool:
+        return not self.only or kind in self._only
 
     def pairs(self) -> list[tuple[str, str]]:
         return list(changed_options(self).items())
@@ -83,15 +101,17 @@ class Selection:
     @classmethod
     def read(cls, text: str, code: Code) -> "Selection":
         """`q4`, `S2`, `S2-q4` or `q4-S2`, counting from 1."""
-        names = re.fullmatch(r"([qbs])(\d{1,9})(?:[-→ ]+([qbs])(\d{1,9}))?", text.strip().lower())
-        if not names or (names[3] and (names[1] == "s") == (names[3] == "s")):
+        names = re.split(r"[-→ ]+", text.strip())
+        found = {is_check_name(name): name for name in names}
+        if len(found) < len(names) or not all(name[:1].isalpha() for name in names):
             raise InputError(f"Cannot find {quote(text)}. Name a qubit, check or edge, like q4, S2 or S2-q4.")
-        found = {names[at] == "s": names[at + 1] for at in (1, 3) if names[at]}
-        qubit = read_number("A qubit's number", found[False], int, 1, code.n) - 1 if False in found else None
-        check = read_number("A check's number", found[True], int, 1, code.m) - 1 if True in found else None
+        qubit = read_qubit(code, found[False]) if False in found else None
+        check = read_check(code, found[True]) if True in found else None
         if qubit is not None and check is not None and not code.checks[check, qubit]:
-            raise InputError(f"S{check + 1} does not touch {qubit_name(code, qubit)}, so no edge joins them.")
-        return cls(qubit, check, upward=len(found) == 2 and names[1] != "s")
+            raise InputError(
+                f"{check_name(code, check)} does not touch {qubit_name(code, qubit)}, so no edge joins them."
+            )
+        return cls(qubit, check, upward=len(found) == 2 and not is_check_name(names[0]))
 
     @property
     def is_edge(self) -> bool:
@@ -99,7 +119,7 @@ class Selection:
 
     def text(self, code: Code) -> str:
         names = [
-            *([] if self.check is None else [f"S{self.check + 1}"]),
+            *([] if self.check is None else [check_name(code, self.check)]),
             *([] if self.qubit is None else [qubit_name(code, self.qubit)]),
         ]
         return "-".join(reversed(names) if self.upward else names)

@@ -58,9 +58,9 @@ def test_a_half_that_has_stopped_keeps_its_last_messages():
 def test_a_beliefs_rows_multiply_to_its_total(form):
     moment = Run(Case("ea-4-1-1", error="IIZX", p=0.1)).moments.at(Position(3))
     (table,) = (one.table for one in explain(moment, Selection(3), form))
-    product = np.prod([list(map(float, row[1:])) for row in table.rows], axis=0)
-    assert product / product.sum() == pytest.approx(list(map(float, table.total[1:])), abs=0.01)
-    assert list(map(float, table.total[1:])) == pytest.approx(moment.beliefs[3], abs=1e-3)
+    product = np.prod([list(map(float, row[2:])) for row in table.rows], axis=0)
+    assert product / product.sum() == pytest.approx(list(map(float, table.total[2:])), abs=0.01)
+    assert list(map(float, table.total[2:])) == pytest.approx(moment.beliefs[3], abs=1e-3)
 
 
 def test_serial_turns_replace_one_qubit_at_a_time():

@@ -145,3 +145,31 @@ def test_the_last_qubits_tag_stays_in_the_picture(name, error):
     scene = Scene(Run(Case(name, error=error, p=0.1)), View())
     pills = [some.columns for some in scene.frame(Position()).marks if some.layer == "pills"]
     assert max((one["x"] + one["width"] / 2).max() for one in pills) <= scene.layout.bounds[2] + 1e-6
+
+
+def test_the_page_blames_bp_for_no_impossible_error_and_credits_no_idle_strategy():
+    impossible = Run(Case("steane", error="0010000", noise="phase-flip", p=0.05))
+    assert impossible.diagnosis.sentence == impossible.case.impossible and not impossible.diagnosis.qubits
+    assert "osd never had to run" in Run(Case("steane", error="X1", p=0.05, decoder="bp2+osd")).diagnosis.sentence
+
+
+@pytest.mark.parametrize(
+    ("only", "drawn"),
+    [("syndrome", set()), ("syndrome,beliefs", {"rings"}), ("messages,frustration", {"dashes", "plates"})],
+)
+def test_a_lesson_chooses_its_marks(only, drawn):
+    scene = Scene(Run(Case("five-qubit", error="IIIYI", p=0.1)), View(only=only))
+    assert {marks.layer for marks in scene.frame(Position(2)).marks} & {"rings", "dashes", "plates"} == drawn
+
+
+def test_steane_has_a_letter_for_each_check_in_order_and_only_the_checks_that_can_light():
+    scene = Scene(Run(Case("steane", error="I", p=0.1)), View(only="letters"))
+    assert sum(text in "XZ" for text, *_ in written(scene.frame(Position()).marks)) == 6
+    assert (np.diff(scene.layout.check_at[:, 0].reshape(2, 3)) > 0).all()
+    flips = Run(Case("steane", error="X1", p=0.1, noise="bit-flip"))
+    assert [len(Scene(flips, View(select=name)).layout.checks) for name in ("q1", "S1")] == [3, 6]
+
+
+def test_there_is_no_verdict_before_the_end():
+    scene = Scene(Run(Case("five-qubit", error="IIIYI", p=0.1, decoder="bp4:schedule=serial")), View())
+    assert [scene.frame(Position(step)).status for step in range(4)] == ["not started", "decoding", "decoding", "exact"]

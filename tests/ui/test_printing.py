@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb
-from PIL import Image
+from PIL import Image, ImageSequence
 
 from explorer import InputError, Stepper
 from explorer.render import printing
@@ -67,13 +67,14 @@ def test_a_refused_export_writes_nothing(name, options, cause, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_each_picture_of_a_gif_is_its_frame_with_nothing_left_from_the_last(tmp_path):
-    stepper = Stepper("ea-4-1-1", **WANG, decoder="bp4:iterations=2", moves=["1:feedback:S2:q4"])
+def test_a_gif_moves_and_comes_to_rest_on_each_frame_with_nothing_left_from_the_last(tmp_path):
+    stepper = Stepper("ea-4-1-1", **WANG, decoder="bp4:iterations=1", moves=["1:feedback:S2:q4"])
     stepper.save(tmp_path / "run.gif")
     gif, playback = Image.open(tmp_path / "run.gif"), stepper._store.playback
-    assert gif.n_frames == playback.count
-    for index in range(playback.count):
+    resting = [index for index, picture in enumerate(ImageSequence.Iterator(gif)) if picture.info["duration"] >= 800]
+    assert len(resting) == playback.count and min(np.diff(resting)) > 10
+    for index, picture in enumerate(resting):
         canvas = FigureCanvasAgg(printing.frame_figure(playback, playback.position(index), explained=False))
         canvas.draw()
-        gif.seek(index)
+        gif.seek(picture)
         assert np.abs(np.asarray(gif.convert("RGB"), int) - np.asarray(canvas.buffer_rgba())[..., :3]).max() < 48

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from explorer.codes.names import check_name, qubit_name
 from explorer.codes.paulis import LETTERS
-from explorer.engine.graphs import qubit_name
 from explorer.scene.run import Run
 from explorer.scene.text.formulas import in_form
 from explorer.scene.view import Selection, View
@@ -21,6 +21,8 @@ class Line:
     values: np.ndarray
     tone: str
     dashed: bool = False
+    names: str = ""
+    """The node or edge that it is about."""
 
 
 @dataclass(frozen=True)
@@ -55,12 +57,12 @@ def timeline_chart(runs: list[Run]) -> Chart:
 
 def _belief_chart(run: Run, qubit: int, first: int, last: int, *, insist: bool) -> Chart:
     code, beliefs = run.case.code, run.moments.series(first, last, lambda steps: steps.beliefs[:, qubit])
-    names = "01" if code.classical else LETTERS
+    name, names = qubit_name(code, qubit), "01" if code.classical else LETTERS
     possible = [pauli for pauli in range(len(names)) if beliefs[:, pauli].max() > 1e-12 or pauli == 0]
-    lines = [Line(names[pauli], beliefs[:, pauli], LETTERS[pauli]) for pauli in possible]
+    lines = [Line(names[pauli], beliefs[:, pauli], LETTERS[pauli], names=name) for pauli in possible]
     if (exact := run.marginals(insist=insist)) is not None:
         lines += [Line("exact", np.full(len(beliefs), exact[qubit, pauli]), LETTERS[pauli], True) for pauli in possible]
-    return Chart(f"Belief of {qubit_name(code, qubit)}", "probability", first, last, (0.0, 1.0), lines)
+    return Chart(f"Belief of {name}", "probability", first, last, (0.0, 1.0), lines)
 
 
 def _message_chart(run: Run, selection: Selection, form: str, first: int, last: int) -> Chart:
@@ -71,7 +73,8 @@ def _message_chart(run: Run, selection: Selection, form: str, first: int, last: 
     if selection.qubit is not None:
         chosen &= wires.qubits == selection.qubit
     columns = np.flatnonzero(chosen)[: len(_LINE_TONES)]
-    checks, qubits = [f"S{c + 1}" for c in wires.checks[columns]], [qubit_name(code, q) for q in wires.qubits[columns]]
+    checks = [check_name(code, check) for check in wires.checks[columns]]
+    qubits = [qubit_name(code, qubit) for qubit in wires.qubits[columns]]
     llrs = run.moments.series(first, last, lambda steps: steps.to_qubit[:, columns])
     if selection.is_edge:
         llrs = np.hstack([llrs, run.moments.series(first, last, lambda steps: steps.to_check[:, columns])])
@@ -84,5 +87,7 @@ def _message_chart(run: Run, selection: Selection, form: str, first: int, last: 
     values = in_form(llrs, form)
     reach = float(max(np.abs(llrs).max(initial=0), 1))
     limits = {"difference": (-1.0, 1.0), "llr": (-reach, reach), "probability": (0.0, 1.0)}[form]
-    lines = [Line(label, column, tone) for label, column, tone in zip(labels, values.T, _LINE_TONES, strict=False)]
+    edges = [f"{check}-{qubit}" for check, qubit in zip(checks, qubits, strict=True)] * 2
+    each = zip(labels, values.T, _LINE_TONES, edges, strict=False)
+    lines = [Line(label, column, tone, names=edge) for label, column, tone, edge in each]
     return Chart(title, _AXES[form], first, last, limits, lines)

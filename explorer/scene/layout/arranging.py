@@ -3,7 +3,7 @@
 import numpy as np
 
 
-def order_rows(adjacency: np.ndarray, below: np.ndarray, *, qubits_stay: bool) -> tuple[np.ndarray, np.ndarray]:
+def order_rows(adjacency: np.ndarray, below: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Orders of qubits and checks, by barycentres. The code's own order stays unless that cuts crossings by a third."""
     checks, qubits = np.nonzero(adjacency)
 
@@ -18,7 +18,7 @@ def order_rows(adjacency: np.ndarray, below: np.ndarray, *, qubits_stay: bool) -
     fewest = crossings(*best) * 2 / 3
     for _ in range(6):
         check_order = by_barycentre(adjacency, orders[0])
-        qubit_order = orders[0] if qubits_stay else by_barycentre(adjacency.T, check_order)
+        qubit_order = by_barycentre(adjacency.T, check_order)
         for tried in ((orders[0], check_order), (qubit_order, check_order)):
             if (count := crossings(*tried)) < fewest:
                 best, fewest = tried, count

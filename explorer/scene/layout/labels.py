@@ -46,6 +46,28 @@ def clear_corners(
     return placed, found
 
 
+def tag_places(layout: Layout, ends: np.ndarray, half: np.ndarray, taken: np.ndarray) -> np.ndarray:
+    """A place for a tag of this `half` size on each line, or beside it where there is no room on it.
+
+    `taken` has a row (x, y, half width, half height) for each mark to avoid.
+    """
+    along, aside = (
+        grid.ravel()
+        for grid in np.meshgrid(np.linspace(0.2, 0.85, 14), [1, -1] if layout.style == "lattice" else [0, 1, -1])
+    )
+    placed, edges = np.empty((len(ends), 2)), layout.strokes[1]
+    for index, (start, stop) in enumerate(zip(ends[:, :2], ends[:, 2:], strict=True)):
+        across = (stop - start)[::-1] * [1, -1] / np.linalg.norm(stop - start)
+        spots = start + along[:, None] * (stop - start) + aside[:, None] * across * (np.abs(across) @ half + 3)
+        boxes = np.vstack([taken, np.hstack([placed[:index], np.tile(half + 1, (index, 1))])])
+        covered = np.prod(np.maximum(half + boxes[:, 2:] - np.abs(spots[:, None] - boxes[:, :2]), 0), axis=2).sum(
+            axis=1
+        )
+        crossing = (distances_to_lines(spots, edges) < half[1] * 1.2).sum(axis=1) if len(edges) <= 60 else 0
+        placed[index] = spots[np.argmin(covered + 40 * np.abs(aside) + 8 * crossing + 12 * np.abs(along - 0.55))]
+    return placed
+
+
 def _overlap(at: np.ndarray, halves: np.ndarray, other_at: np.ndarray, other_halves: np.ndarray) -> np.ndarray:
     within = np.abs(at - other_at) < halves + other_halves
     return within[..., 0] & within[..., 1]

@@ -13,10 +13,14 @@ from explorer.support.caching import cached_property
 WIDTH, HEIGHT = 660.0, 420.0
 MOST_IN_A_ROW = 16
 LONGEST_SPELLED = 9
-"""Up to this many qubits, operators are spelled letter by letter, and the qubits stand in the letters' order."""
+"""Up to this many qubits, operators are spelled letter by letter, and the nodes stand in their own order."""
 MOST_WHOLE_EDGES = 200
 """Past this, a code with no lattice is a hairball, and gets the overview and the focus view instead."""
 LARGEST_WHOLE_LATTICE = 20
+SEAM = 7.0
+"""How far from the picture's edge a torus is cut open."""
+_STUB = 0.8
+"""How much of an edge that wraps is drawn at each of its ends."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +41,6 @@ class Layout:
     """The distance after which a torus wraps."""
     receivers: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
     """Where the receiver's qubits of an assisted code are."""
-    guides: np.ndarray = field(default_factory=lambda: np.empty((0, 4)))
-    """The lattice itself, whose edges hold the qubits, as one line for each row and column."""
 
     @cached_property
     def qubit_slot(self) -> np.ndarray:
@@ -69,7 +71,7 @@ class Layout:
             return edges, np.hstack([start, end])
         step = end - start - self.period * np.round((end - start) / self.period)
         wraps = ~np.isclose(start + step, end).all(axis=1)
-        reach = np.where(wraps, 0.8, 1.0)[:, None] * step
+        reach = np.where(wraps, _STUB, 1.0)[:, None] * step
         ends = np.vstack([np.hstack([start, start + reach]), np.hstack([end - reach, end])[wraps]])
         return np.concatenate([edges, edges[wraps]]), ends
 
@@ -151,8 +153,8 @@ def lattice_layout(
     elif not lattice.period:
         corner = np.clip(corner, 0, across - cells)
     wraps = bool(lattice.period) and cells == across
-    margin = 0.9 if wraps else 0.7
-    pitch = HEIGHT / (cells - 1 + 2 * margin)
+    pitch = (HEIGHT - 2 * SEAM) / (cells - 1 + 2 * _STUB) if wraps else HEIGHT / (cells + 0.4)
+    margin = (HEIGHT / pitch - cells + 1) / 2
 
     def place(nodes: np.ndarray, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         moved = (at[nodes] - corner) % across
@@ -160,9 +162,6 @@ def lattice_layout(
         return nodes[inside], ([margin, margin + cells - 1] + moved[inside] * [1, -1]) * pitch
 
     qubits, qubit_at = place(np.arange(code.n), lattice.qubits)
-    horizontal = lattice.qubits[qubits, 1] % 2 == 0
-    ys, xs = np.unique(qubit_at[horizontal, 1]), np.unique(qubit_at[~horizontal, 0])
-    low, high = (0.0, HEIGHT) if lattice.period or cells < across else (ys[0], ys[-1])
     return Layout(
         code,
         "lattice",
@@ -173,7 +172,6 @@ def lattice_layout(
         side=pitch * (0.4 if pitch > 45 else 0.48),
         bounds=(0.0, 0.0, HEIGHT, HEIGHT),
         period=across * pitch if wraps else None,
-        guides=np.array([*([0, y, HEIGHT, y] for y in ys), *([x, low, x, high] for x in xs)]),
     )
 
 
@@ -181,13 +179,15 @@ def rows_layout(code: Code, qubits: np.ndarray, checks: np.ndarray) -> Layout:
     """Checks above qubits. If there are both X and Z checks, or too many for one row, some go below."""
     letters, adjacency = check_letters(code)[checks], code.checks[checks][:, qubits].toarray() > 0
     below = (letters == paulis.Z) & (code.is_css and (letters == paulis.X).any() and len(checks) > 2)
-    qubit_order, check_order = order_rows(adjacency, below, qubits_stay=code.n <= LONGEST_SPELLED)
+    qubit_order, check_order = np.arange(len(qubits)), np.arange(len(checks))
+    if code.n > LONGEST_SPELLED:
+        qubit_order, check_order = order_rows(adjacency, below)
     if len(checks) > MOST_IN_A_ROW and not below.any():
         below[check_order[1::2]] = True
     receivers = code.ebits if len(qubits) == code.n and code.ebits <= 2 else 0
     pitch = min(WIDTH / (len(qubits) + 0.75 * receivers + 0.15), 165.0)
     radius = min(pitch * 0.29, 29.0 if below.any() else 35.0)
-    level = HEIGHT / 2 if below.any() else radius + 38
+    level = HEIGHT / 2 if below.any() else radius + 42
 
     def row(count: int, gap: float, height: float) -> np.ndarray:
         return np.column_stack([WIDTH / 2 + gap * (np.arange(count) - (count - 1) / 2), np.full(count, height)])

@@ -7,7 +7,8 @@ import numpy as np
 from markupsafe import Markup
 
 from explorer.codes import paulis
-from explorer.engine.graphs import qubit_name
+from explorer.codes.names import check_name, qubit_name
+from explorer.engine.graphs import Graph
 from explorer.scene.moments import Moment, State, starting_state
 from explorer.scene.text import formulas
 from explorer.scene.text.formulas import Evidence, Table
@@ -18,14 +19,26 @@ _MOST_ROWS = 6
 
 
 @dataclass(frozen=True)
+class Arrow:
+    """A message that a rule uses or makes."""
+
+    wire: int
+    upward: bool
+    """From the qubit to the check."""
+    llr: float
+    text: str
+    """As the rule writes it. Empty if it is one of many, and is not written out."""
+    result: bool = False
+
+
+@dataclass(frozen=True)
 class Explanation:
     title: str
     prose: str
     lines: list[Markup] = field(default_factory=list)
     table: Table | None = None
     after: list[Markup] = field(default_factory=list)
-    inputs: np.ndarray = field(default_factory=lambda: np.empty(0, int))
-    """The wires whose messages go into the rule."""
+    arrows: list[Arrow] = field(default_factory=list)
     computed: float | None = None
     """The LLR that the shown inputs give, for a message. The lines end with the recorded one."""
     recorded: float | None = None
@@ -35,7 +48,8 @@ def explain(moment: Moment, selection: Selection, form: str) -> list[Explanation
     """One explanation for each variable or wire concerned: BP2 may keep two bits for a qubit."""
     found, first_wire = [], 0
     for state in moment.states:
-        found += [replace(one, inputs=one.inputs + first_wire) for one in _in_graph(moment, state, selection, form)]
+        for one in _in_graph(moment, state, selection, form):
+            found.append(replace(one, arrows=[replace(arrow, wire=arrow.wire + first_wire) for arrow in one.arrows]))
         first_wire += state.graph.matrix.nnz
     name = selection.text(moment.trace.code).replace("-", " → ")
     graph = moment.states[0].graph
@@ -95,36 +109,42 @@ def _to_variable(
     parity = f"exactly when {rest} together {'flip' if bit else 'leave'} the check{'' if bit else ' alone'}"
     prose = f"{source} measured {bit}, so {target} {claim} {parity}." if names else f"{source} alone fixes {target}."
     recorded = float(state.llrs(state.steps.to_variable[made[0], edge]))
-    lines, computed = formulas.check_rule(bit, state.llrs(made[1][others]).astype(float), recorded, form, settings)
+    heard = state.llrs(made[1][others]).astype(float)
+    lines, computed = formulas.check_rule(
+        bit, heard, [_edge_name(graph, one) for one in others], recorded, form, settings
+    )
+    inputs = zip(others, heard, formulas.check_inputs(heard, form, settings), strict=True)
+    arrows = [Arrow(int(one), True, llr, text) for one, llr, text in inputs]
+    arrows.append(Arrow(edge, False, recorded, formulas.number(recorded, form), result=True))
     if graph.quaternary and form == "probability":
         lines.append(formulas.four_vector(recorded, int(graph.matrix.data[edge])))
     after = [formulas.symbols(form, settings, quaternary=graph.quaternary)]
-    return Explanation(f"Message {source} → {target}", prose, lines, None, after, others, computed, recorded)
+    return Explanation(f"Message {source} → {target}", prose, lines, None, after, arrows, computed, recorded)
 
 
 def _check(moment: Moment, state: State, check: int, edges: np.ndarray, form: str) -> Explanation:
     graph, name = state.graph, state.graph.check_name(check)
     bit, frustrated = int(moment.trace.syndrome[graph.rows[check]]), bool(moment.frustrated[graph.rows[check]])
     verdict = f"but the guess would give {1 - bit}, so it is frustrated" if frustrated else "and the guess agrees"
-    rows = []
+    rows: list[list[str]] = []
+    arrows = []
     for edge in edges:
         made = None if moment.position.half else _row_of(moment, state, edge)
         heard = state.steps.to_check[state.row] if not state.steps.running[state.row] else state.steps.heard[state.row]
         if made:  # Under the serial schedule a qubit's own input is not used, so it shows what it said last.
             heard = made[1]
-        told = formulas.number(float(state.llrs(state.incoming[edge])), form) if made else "…"
-        rows.append(
-            [
-                graph.variable_name(graph.matrix.indices[edge]),
-                formulas.number(float(state.llrs(heard[edge])), form),
-                told,
-            ]
-        )
-    if len(rows) > _MOST_ROWS + 2:
-        rows = [*rows[:_MOST_ROWS], [f"{len(rows) - _MOST_ROWS} more", "", ""]]
+        llr, answer = float(state.llrs(heard[edge])), float(state.llrs(state.incoming[edge]))
+        written = len(edges) <= _MOST_ROWS + 2 or len(rows) < _MOST_ROWS
+        arrows.append(Arrow(int(edge), True, llr, formulas.number(llr, form) * written))
+        if written:
+            source = graph.variable_name(graph.matrix.indices[edge])
+            rows.append([source, arrows[-1].text, formulas.number(answer, form) if made else "…"])
+    names = [_edge_name(graph, edge) for edge in edges[: len(rows)]]
+    rows += [[f"{len(edges) - len(rows)} more", "", ""]] * (len(rows) < len(edges))
     prose = f"{name} measured {bit}, {verdict}. It answers each neighbour from what the others said."
     rule = formulas.check_rule_heading(form, state.history.runner.settings)
-    return Explanation(f"Check {name}", prose, [rule], Table(["", *formulas.in_and_out(form)], rows), inputs=edges)
+    table = Table(["", *formulas.in_and_out(form)], rows, names=names)
+    return Explanation(f"Check {name}", prose, [rule], table, arrows=arrows)
 
 
 def _belief(moment: Moment, state: State, variable: int, form: str) -> Explanation:
@@ -138,8 +158,29 @@ def _belief(moment: Moment, state: State, variable: int, form: str) -> Explanati
     heard = (np.abs(state.llrs(state.incoming[edges])) > 0).any()
     verb = "plus" if form == "llr" else "times"
     prose = f"The prior {verb} what each check says." if heard else "No check has spoken, so this is its prior."
-    table = formulas.variable_rule(evidence if heard else evidence[:1], belief, "belief", form, _MOST_ROWS)
-    return Explanation(f"Belief of {name}", prose, table=table, inputs=edges if heard else edges[:0])
+    table, arrows = _variable_rule(graph, evidence if heard else evidence[:1], belief, "belief", form)
+    after = [formulas.weighing(form, quaternary=graph.quaternary)] * bool(heard)
+    return Explanation(f"Belief of {name}", prose, [], table, after, arrows)
+
+
+def _variable_rule(
+    graph: Graph, evidence: list[Evidence], total: np.ndarray, name: str, form: str
+) -> tuple[Table, list[Arrow]]:
+    rows = formulas.strongest(evidence, _MOST_ROWS)
+    names = ["" if row.edge is None else _edge_name(graph, row.edge) for row in rows]
+    written = {row.edge for row in rows}
+    arrows = [
+        Arrow(item.edge, False, item.message, formulas.number(item.message, form) * (item.edge in written))
+        for item in evidence
+        if item.edge is not None and item.message is not None
+    ]
+    return formulas.variable_rule(rows, names, total, name, form), arrows
+
+
+def _edge_name(graph: Graph, edge: int) -> str:
+    """Nothing for a tie's edge, which is not drawn."""
+    check, qubit = graph.edge_checks[edge], int(graph.qubits[graph.matrix.indices[edge]])
+    return Selection(qubit, int(graph.rows[check])).text(graph.code) if check < len(graph.rows) else ""
 
 
 def _to_check(moment: Moment, state: State, edge: int, form: str) -> Explanation:
@@ -163,10 +204,10 @@ def _to_check(moment: Moment, state: State, edge: int, form: str) -> Explanation
     prose = f"{source} sends its prior." if fresh else f"{source} combines its prior with every check but {target}."
     if graph.quaternary:
         prose += f" {target} needs only to know if it commutes with {paulis.LETTERS[letter]}."
-    table = formulas.variable_rule(evidence[:1] if fresh else evidence, total, "together", form, _MOST_ROWS)
+    table, arrows = _variable_rule(graph, evidence[:1] if fresh else evidence, total, "together", form)
     after = formulas.outgoing(recorded, letter if graph.quaternary else None, form, 1 if fresh else settings.alpha_v)
-    others = edges[(edges != edge) & (not fresh)]
-    return Explanation(f"Message {source} → {target}", prose, [], table, after, others, computed, recorded)
+    arrows.append(Arrow(edge, True, recorded, formulas.number(recorded, form), result=True))
+    return Explanation(f"Message {source} → {target}", prose, [], table, after, arrows, computed, recorded)
 
 
 def _evidence(
@@ -189,9 +230,10 @@ def _evidence(
     for edge in edges:
         llr, check = float(state.llrs(incoming[edge])), graph.edge_checks[edge]
         weight = float(every[check]) - (edge == leaving)
-        name = f"S{graph.rows[check] + 1}" if check < len(graph.rows) else "tie"
+        name = check_name(graph.code, graph.rows[check]) if check < len(graph.rows) else "tie"
         if abs(weight) > 1e-6:
-            found.append(Evidence(name if weight == 1 else f"{name} × {weight:.2f}", llr, spread(edge, llr * weight)))
+            name += "" if weight == 1 else f" × {weight:.2f}"
+            found.append(Evidence(name, llr, spread(edge, llr * weight), int(edge)))
     return found
 
 

@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from explorer.codes import paulis
 from explorer.engine.settings import Settings
+from explorer.scene.text.linking import named
 
 _MOST_FACTORS = 4
 _SYMBOLS = {"difference": ("d", "δ"), "llr": ("Λ", "Δ"), "probability": ("q", "r")}
@@ -19,6 +20,8 @@ class Table:
     heading: list[str]
     rows: list[list[str]]
     total: list[str] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)
+    """The node or edge that each row is about, if any."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,8 @@ class Evidence:
     """A check's LLR. None for the prior."""
     llrs: np.ndarray
     """−log of the weight on I, X, Y and Z, or for a bit, −log of its odds."""
+    edge: int | None = None
+    """On which the message came."""
 
 
 def in_form(llrs: Any, form: str) -> Any:
@@ -39,6 +44,11 @@ def in_form(llrs: Any, form: str) -> Any:
 
 def number(llr: float, form: str) -> str:
     digits = {"difference": "+.3f", "llr": "+.2f", "probability": ".3f"}[form]
+    return _minus(format(in_form(llr, form) + 0.0, digits))
+
+
+def short_number(llr: float, form: str) -> str:
+    digits = {"difference": "+.2f", "llr": "+.1f", "probability": ".2f"}[form]
     return _minus(format(in_form(llr, form) + 0.0, digits))
 
 
@@ -58,18 +68,24 @@ def check_rule_heading(form: str, settings: Settings) -> Markup:
     )
 
 
+def check_inputs(llrs: np.ndarray, form: str, settings: Settings) -> list[str]:
+    """Each input as the check rule writes it. Of many, only the weakest are written, since they decide the result."""
+    weakest = np.argsort(np.abs(llrs), kind="stable")[:_MOST_FACTORS]
+    working = "llr" if settings.rule == "min-sum" else form
+    return [number(llr, working) if index in weakest else "" for index, llr in enumerate(llrs)]
+
+
 def check_rule(
-    bit: int, llrs: np.ndarray, recorded: float, form: str, settings: Settings
+    bit: int, llrs: np.ndarray, edges: list[str], recorded: float, form: str, settings: Settings
 ) -> tuple[list[Markup], float]:
-    """The lines, ending in the recorded message, and the LLR that their numbers give."""
+    """The lines, ending in the recorded message, and the LLR that their numbers give. `edges` names the inputs."""
     sign, signed = (-1) ** bit, f"({'−' if bit else '+'}1)"
-    weakest = np.sort(np.argsort(np.abs(llrs), kind="stable")[:_MOST_FACTORS])
     more = ["…"] * (len(llrs) > _MOST_FACTORS)
     working = "llr" if settings.rule == "min-sum" else form
-    shown = [number(llr, working) for llr in llrs[weakest]]
+    shown = [named(edge, text) for edge, text in zip(edges, check_inputs(llrs, form, settings), strict=True) if text]
     if settings.rule == "min-sum":
         plain = sign * np.prod(np.sign(llrs)) * np.abs(llrs).min(initial=1e4)
-        sizes = ", ".join([text[1:] for text in shown] + more)
+        sizes = ", ".join([f"|{text}|" for text in shown] + more)
         filled = f"{signed} · ({'−' if np.prod(np.sign(llrs)) < 0 else '+'}1) · min({sizes})"
     else:
         with np.errstate(divide="ignore"):
@@ -79,7 +95,7 @@ def check_rule(
             "llr": f"{signed} · 2 atanh[{' · '.join([f'tanh({text}/2)' for text in shown] + more) or 1}]",
             "probability": f"½ {'−' if bit else '+'} ½ {' '.join([f'(2·{text} − 1)' for text in shown] + more)}",
         }[form]
-    lines = [check_rule_heading(form, settings), Markup("= {}").format(filled)]
+    lines = [check_rule_heading(form, settings), Markup(f"= {filled}")]
     computed = float(np.sign(plain) * settings.scale * max(abs(plain) - settings.offset, 0))
     if (settings.scale, settings.offset) != (1, 0):
         lines.append(Markup("= {}, then tempered:").format(number(plain, working)))
@@ -105,13 +121,18 @@ def four_vector(llr: float, letter: int) -> Markup:
     return Markup("<span class='four'>over I, X, Y, Z: ({})</span>").format(", ".join(entries))
 
 
-def variable_rule(evidence: list[Evidence], total: np.ndarray, name: str, form: str, most_rows: int) -> Table:
+def strongest(evidence: list[Evidence], most_rows: int) -> list[Evidence]:
+    """The prior and the checks that matter most, with the rest merged into one row."""
+    if len(evidence) <= most_rows:
+        return evidence
+    checks = sorted(evidence[1:], key=lambda item: -np.ptp(np.append(item.llrs, 0)))
+    rest = checks[most_rows - 2 :]
+    merged = Evidence(f"{len(rest)} more", None, np.sum([item.llrs for item in rest], axis=0))
+    return [evidence[0], *checks[: most_rows - 2], merged]
+
+
+def variable_rule(evidence: list[Evidence], edges: list[str], total: np.ndarray, name: str, form: str) -> Table:
     """A row for each term and a column for each value. Rows multiply, or in LLRs add, to the total."""
-    if len(evidence) > most_rows:
-        checks = sorted(evidence[1:], key=lambda item: -np.ptp(np.append(item.llrs, 0)))
-        rest = checks[most_rows - 2 :]
-        merged = Evidence(f"{len(rest)} more", None, np.sum([item.llrs for item in rest], axis=0))
-        evidence = [evidence[0], *checks[: most_rows - 2], merged]
     values = ["I", "X", "Y", "Z"] if len(total) == 4 else ["0", "1"]
 
     def cells(llrs: np.ndarray, scale: float, *, factor: bool = True) -> list[str]:
@@ -127,12 +148,22 @@ def variable_rule(evidence: list[Evidence], total: np.ndarray, name: str, form: 
     for item in evidence:
         # A check's row holds r and 1 − r, or in differences 1 + δ and 1 − δ.
         scale = 1 if item.message is None else len(values) / (1 if form == "difference" else 2)
-        note = f" δ={number(item.message, form)[:5]}" if form == "difference" and item.message is not None else ""
-        rows.append([item.name + note, *cells(item.llrs, scale)])
-    heading = ["rows add", *(f"{values[0]} : {other}" for other in values[1:])] if form == "llr" else ["", *values]
-    if form != "llr" and len(rows) > 1:
-        heading[0] = "1 ± δ" if form == "difference" else "rows multiply"
-    return Table(heading, rows, [name, *cells(total, 1, factor=False)] if len(rows) > 1 else [])
+        rows.append([item.name, "" if item.message is None else number(item.message, form), *cells(item.llrs, scale)])
+    heading = [f"{values[0]} : {other}" for other in values[1:]] if form == "llr" else values
+    if len(rows) == 1:
+        return Table(["", "", *heading], rows)
+    return Table(["", "says", *heading], rows, [name, "", *cells(total, 1, factor=False)], edges)
+
+
+def weighing(form: str, *, quaternary: bool) -> Markup:
+    """How a check's one number becomes its row of the table."""
+    yes, no = ("the Paulis that commute with it", "the others") if quaternary else ("0", "1")
+    words = {
+        "difference": f"A check that says <i>δ</i> gives the weight 1 + <i>δ</i> to {yes}, and 1 − <i>δ</i> to {no}.",
+        "probability": f"A check that says <i>r</i> gives the weight <i>r</i> to {yes}, and 1 − <i>r</i> to {no}.",
+        "llr": f"A positive LLR favours {yes}, and a negative one {no}.",
+    }
+    return Markup(f"<small>{words[form]}</small>")
 
 
 def commuting_llr(llrs: np.ndarray, letter: int) -> float:

@@ -10,8 +10,9 @@ from explorer.scene.view import View
 Legend = tuple[tuple[str, str], ...]
 
 
-def node_key(code: Code, lead: str) -> list[tuple[str, str]]:
-    return [("bits" if code.classical else "paulis", lead), ("lit", "syndrome 1"), ("frustrated", "frustrated")]
+def node_key(code: Code, view: View, lead: str) -> list[tuple[str, str]]:
+    entries = [("bits" if code.classical else "paulis", lead)] * view.shows("beliefs")
+    return [*entries, ("lit", "syndrome 1"), *[("frustrated", "frustrated")] * view.shows("frustration")]
 
 
 def shows_error(run: Run, view: View) -> bool:
@@ -20,17 +21,22 @@ def shows_error(run: Run, view: View) -> bool:
 
 def graph_legend(run: Run, layout: Layout, view: View, moment: Moment, *, inputs: bool) -> Legend:
     code, trace, knows_error = run.case.code, run.trace, shows_error(run, view)
-    entries = node_key(code, "ring = belief")
-    if knows_error and (layout.style != "rows" or layout.radius < 15):
+    entries = node_key(code, view, "ring = belief")
+    entries += [("seam", "sides glued")] * (layout.period is not None)
+    if knows_error and view.shows("beliefs") and (layout.style != "rows" or layout.radius < 15):
         entries.append(("tag", "true error"))
     entries += [("pinned", "pinned")] * bool(len(moment.bent[1]))
     entries += [("star", "prior changed")] * shows_stars(layout, moment)
+    if view.panel == "why" and not view.hide and (run.diagnosis.qubits or run.diagnosis.checks):
+        entries.append(("glow", "the evidence"))
     if view.panel == "exact" and run.marginals(insist=True) is not None:
         entries.append(("thin", "outer ring = exact"))
     if moment.intervention:
         return (*entries, *picture_key(moment), *[("thin", "prior: old outside, new inside")] * shows_priors(moment))
     if moment.final and knows_error and trace.outcome in ("degenerate", "logical"):
         return (*entries, ("residual", "residual = error × guess, in its Pauli’s colour"))
+    if not view.shows("messages"):
+        return tuple(entries)
     speaker = ("bit" if code.classical else "qubit") if moment.position.half else "check"
     yes, no = ("0", "1") if code.classical else ("commute", "anticommute")
     entries += [("break", ""), ("solid", f"{speaker} says “{yes}”"), ("dashed", f"“{no}”"), ("", "width = how sure")]
@@ -44,5 +50,5 @@ def picture_key(moment: Moment) -> list[tuple[str, str]]:
     if picture.values is not None or picture.check_values is not None:
         name = picture.values_name
         entries.append(("weight", f"width = {name}") if picture.pseudocodeword else ("shade", f"darker = {name}"))
-    entries += [("cross", "left out")] * bool(len(picture.dropped_variables) + len(picture.dropped_checks))
+    entries += [("faded", "left out")] * bool(len(picture.dropped_variables) + len(picture.dropped_checks))
     return entries + [("path", "path")] * bool(len(picture.paths))

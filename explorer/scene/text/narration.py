@@ -6,15 +6,16 @@ from markupsafe import Markup
 from explorer.cases.case import Case, error_text
 from explorer.codes import paulis
 from explorer.codes.code import Code
-from explorer.engine.graphs import qubit_name
+from explorer.codes.names import check_name, qubit_name
 from explorer.scene.layout.layouts import LONGEST_SPELLED
 from explorer.scene.moments import Moment
+from explorer.scene.view import Position, View
 from explorer.strategies.shared.frustration import listing
 
 _LONGEST_OPERATOR = 20
 
 
-def narrate(case: Case, moment: Moment, *, hide_error: bool) -> Markup:
+def narrate(case: Case, moment: Moment, view: View) -> Markup:
     position, code = moment.position, case.code
     step, unit = position.step, "bit" if code.classical else "qubit"
     if moment.intervention:
@@ -27,22 +28,29 @@ def narrate(case: Case, moment: Moment, *, hide_error: bool) -> Markup:
         heading, words = _turn(moment)
     elif moment.final:
         heading = f"Iteration {step}" if not position.event else "The answer"
-        words = _ending(case, moment, hide_error)
+        words = _ending(case, moment, view.hide)
     elif step == 0:
         lit = moment.trace.syndrome > 0
         heading = "Before decoding"
-        words = f"{check_names(lit) if lit.any() else 'No check'} measured 1, and each {unit} knows only its prior."
+        words = f"{check_names(code, lit) if lit.any() else 'No check'} measured 1"
+        words += f", and each {unit} knows only its prior." if view.shows("beliefs") else "."
+    elif not view.shows("beliefs"):
+        heading, words = f"Iteration {step}", f"Each check has answered each of its {unit}s."
+    elif not view.shows("frustration"):
+        heading, words = f"Iteration {step}", Markup("BP guesses {}.").format(operator(code, moment.estimate))
     else:
         heading = f"Iteration {step}"
         words = Markup("BP guesses {}, which {}.").format(operator(code, moment.estimate), _fit(moment))
     return Markup("<b>{}.</b> {}").format(heading, words)
 
 
-def status(moment: Moment, *, hide_error: bool) -> str:
-    """The outcome at the end. Until then, only whether the guess fits."""
-    if moment.final and not hide_error:
-        return moment.trace.outcome
-    return "unmatched" if moment.frustrated.any() else "matched"
+def status(moment: Moment, view: View) -> str:
+    """There is no verdict until the run ends. Then it is the outcome, or with the error hidden, only the match."""
+    if not moment.final:
+        return "not started" if moment.position == Position() else "decoding"
+    if view.hide:
+        return "matched" if moment.trace.matched else "unmatched"
+    return moment.trace.outcome
 
 
 def operator(code: Code, letters: np.ndarray) -> Markup:
@@ -59,21 +67,23 @@ def operator(code: Code, letters: np.ndarray) -> Markup:
     return Markup("<code>{}</code>").format(text)
 
 
-def check_names(chosen: np.ndarray) -> str:
-    checks = np.flatnonzero(chosen)
-    return f"{len(checks):,} checks" if len(checks) > 5 else listing([f"S{check + 1}" for check in checks])
+def check_names(code: Code, chosen: np.ndarray) -> str:
+    checks = np.flatnonzero(chosen).tolist()
+    return f"{len(checks):,} checks" if len(checks) > 5 else listing([check_name(code, check) for check in checks])
 
 
 def _fit(moment: Moment) -> str:
-    return f"leaves {check_names(moment.frustrated)} frustrated" if moment.frustrated.any() else "satisfies every check"
+    if not moment.frustrated.any():
+        return "satisfies every check"
+    return f"leaves {check_names(moment.trace.code, moment.frustrated)} frustrated"
 
 
 def _turn(moment: Moment) -> tuple[str, Markup]:
     code, node = moment.trace.code, moment.position.node - 1
-    if moment.trace._settings.schedule == "serial":
+    if moment.schedule == "serial":
         name, action = qubit_name(code, node), "It hears afresh from its checks and answers at once"
     else:
-        name, action = f"S{node + 1}", "It speaks, and its neighbours update at once"
+        name, action = check_name(code, node), "It speaks, and its neighbours update at once"
     words = Markup("{}. The guess is now {}.").format(action, operator(code, moment.estimate))
     return f"Iteration {moment.position.step + 1}, {name}’s turn", words
 

@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from explorer.analysis.covers import Configuration, DoubleCover
 from explorer.codes.code import Code
+from explorer.codes.names import check_name
 from explorer.scene.drawing import Drawing, Marks
 from explorer.scene.graph_view import GraphView
 from explorer.scene.layout.arranging import spread_graph
@@ -74,7 +75,7 @@ def cover_marks(code: Code, cover: DoubleCover) -> list[Marks]:
         drawing.texts("labels", [middle, HEIGHT - 12], title, 16, "ink", bold=True)
         drawing.texts("labels", [middle, HEIGHT - 33], "in the two copies", 12.5, "muted")
         drawing.texts("labels", [middle, 208], "↓  the mean of the copies", 12.5, "muted")
-        _draw(drawing, cover, configuration, (checks, ends), places + [middle, 0], pitch)
+        _draw(drawing, code, cover, configuration, (checks, ends), places + [middle, 0], pitch)
         lines = textwrap.wrap(configuration.sentence.replace("Below, ", "In the mean, "), 56)
         drawing.texts("labels", [[middle, 40 - 14 * row] for row in range(len(lines))], lines, 12, "ink")
     return drawing.marks
@@ -82,6 +83,7 @@ def cover_marks(code: Code, cover: DoubleCover) -> list[Marks]:
 
 def _draw(
     drawing: Drawing,
+    code: Code,
     cover: DoubleCover,
     configuration: Configuration,
     graph: tuple[np.ndarray, np.ndarray],
@@ -109,7 +111,7 @@ def _draw(
     nodes(below)
     words = ["1" if weight == 1 else "½" for weight in weights[weights > 0]]
     drawing.tags(below[ends].mean(axis=1)[weights > 0], words, min(pitch * 0.28, 14.0), "paper", "ink")
-    names = [f"S{check + 1}" for check in checks[lit]]
+    names = [check_name(code, check) for check in checks[lit]]
     drawing.texts("labels", below[lit] + [side * 0.35, side * 0.5 + 8], names, 11, "muted", align="left")
 
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from explorer.codes.names import qubit_name
 from explorer.codes.paulis import LETTERS, X, Y, Z
-from explorer.engine.graphs import qubit_name
 from explorer.scene.drawing import Drawing, Marks
 from explorer.scene.graph_view import Chip, Switch
 from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout, can_draw_whole, grid_layout
 from explorer.scene.moments import Moment
+from explorer.scene.motion import Motion
 from explorer.scene.run import Run
 from explorer.scene.tanner_view import TannerView
 from explorer.scene.text.explaining import Explanation
@@ -35,12 +36,16 @@ class Overview(TannerView):
     def lay_out(self) -> Layout:
         return grid_layout(self.code, _GRID_HEIGHT)
 
+    def motion(self, before: Moment, after: Moment, resting: list[Marks]) -> Motion | None:
+        """It has no edges for a message to travel along."""
+        return None
+
     def controls(self) -> list[Switch | Chip]:
         chosen = self.chosen.text(self.code) if self.chosen else ""
         return [Chip(f"Focus on {chosen}", {"graph": "focus", "around": chosen})] if chosen else []
 
     def legend(self, moment: Moment, explanations: list[Explanation] | None) -> Legend:
-        entries = [*node_key(self.code, "guess:"), ("glow", "unsettled")]
+        entries = [*node_key(self.code, self.view, "guess:"), ("glow", "unsettled")]
         entries += [("circled", "true error")] * shows_error(self.run, self.view)
         return (*entries, *[("grey", "pinned")] * bool(len(moment.bent[1])), *picture_key(moment))
 

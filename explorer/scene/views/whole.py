@@ -1,10 +1,13 @@
 """The whole Tanner graph of a small code."""
 
+import numpy as np
+
 from explorer.scene.graph_view import Chip, Switch
 from explorer.scene.layout.layouts import Layout, can_draw_whole, whole_layout
 from explorer.scene.run import Run
 from explorer.scene.tanner_view import TannerView
-from explorer.scene.view import View
+from explorer.scene.trouble import troubled_qubits
+from explorer.scene.view import View, nodes_of
 
 
 class Whole(TannerView):
@@ -17,5 +20,16 @@ class Whole(TannerView):
     def lay_out(self) -> Layout:
         return whole_layout(self.code, self.checks_shown)
 
+    def trouble_box(self) -> list[float] | None:
+        layout, trace = self.layout, self.run.trace
+        if layout.style == "rows" or not trace.syndrome.any():
+            return None
+        qubits = [] if self.view.hide else troubled_qubits(self.run.trouble[0], 24).tolist()
+        named = nodes_of([*self.marked, *filter(None, [self.chosen])])
+        checks = [*np.flatnonzero(trace.syndrome), *named[1]]
+        places = np.vstack([layout.qubits_at(qubits + named[0]), layout.checks_at(checks)])
+        margin = 8 * layout.radius  # The neighbours take part too.
+        return [*(places.min(axis=0) - margin), *(places.max(axis=0) + margin)] if len(places) else None
+
     def controls(self) -> list[Switch | Chip]:
-        return self.check_switch()
+        return self.check_switch() + self.values_chip()

@@ -1,0 +1,62 @@
+"""Messages with their numbers on them: a rule's inputs and its result, or all those of a small graph."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from explorer.scene.drawing import Drawing
+from explorer.scene.graph_marks import GraphPainter
+from explorer.scene.layout.labels import tag_places
+from explorer.scene.text.explaining import Arrow
+from explorer.scene.text.formulas import short_number
+from explorer.support.caching import cached_property
+
+MOST_VALUES = 32
+"""A graph with more wires than this has no room for all their values."""
+
+
+class MessagePainter:
+    def __init__(self, painter: GraphPainter) -> None:
+        self._painter = painter
+        self._size = float(np.clip(painter.layout.radius * 0.8, 5, 13))
+        self._places: dict[tuple[int, ...], np.ndarray] = {}
+
+    def rule(self, drawing: Drawing, arrows: Sequence[Arrow]) -> np.ndarray:
+        """Each message of the rule, in its own direction. Returns which strokes it has drawn."""
+        painter, carried = self._painter, self._painter.stroke_wires
+        drawn = np.zeros(len(carried), bool)
+        for upward, result in {(arrow.upward, arrow.result) for arrow in arrows}:
+            llrs = np.full(carried.max(initial=0) + 1, np.nan)
+            for arrow in arrows:
+                if (arrow.upward, arrow.result) == (upward, result) and arrow.wire < len(llrs):
+                    llrs[arrow.wire] = arrow.llr
+            chosen, values = np.isfinite(llrs[carried]), np.nan_to_num(llrs[carried])
+            if not result:
+                painter.glow(drawing, painter.wire_ends[chosen], "input", 0.5)
+            painter.wires(drawing, values, chosen, alpha=1.0)
+            painter.arrowheads(drawing, values, chosen, upward=upward)
+            drawn |= chosen
+        numbered = [arrow for arrow in arrows if arrow.text and arrow.wire in carried]
+        strokes = [int(np.argmax(carried == arrow.wire)) for arrow in numbered]
+        llrs = np.array([arrow.llr for arrow in numbered])
+        self._tags(drawing, strokes, llrs, [arrow.text for arrow in numbered], self._size)
+        return drawn
+
+    def values(self, drawing: Drawing, llrs: np.ndarray, chosen: np.ndarray, form: str) -> None:
+        words = [short_number(llr, form) for llr in llrs[chosen]]
+        self._tags(drawing, np.flatnonzero(chosen).tolist(), llrs[chosen], words, self._size * 0.85)
+
+    def _tags(self, drawing: Drawing, strokes: list[int], llrs: np.ndarray, words: list[str], size: float) -> None:
+        if not strokes:
+            return
+        key, painter = tuple(strokes), self._painter
+        if key not in self._places:
+            half = np.array([0.3 * max(map(len, words)) + 0.35, 0.73]) * size
+            self._places[key] = tag_places(painter.layout, painter.wire_ends[strokes], half, self._taken)
+        for tone, some in (("agree", llrs >= -1e-6), ("disagree", llrs < -1e-6)):
+            if some.any():
+                drawing.tags(self._places[key][some], np.array(words)[some].tolist(), size, tone, "paper")
+
+    @cached_property
+    def _taken(self) -> np.ndarray:
+        return Drawing(self._painter.fixed).footprints() + [0, 0, 2, 2]

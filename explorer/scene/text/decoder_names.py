@@ -1,0 +1,38 @@
+"""Decoders in words."""
+
+from explorer.decoder_spec import Spec
+from explorer.support.options import changed_options
+
+_BP = {"bp2": "BP2", "bp2y": "BP2+Y", "bp4": "BP4"}
+_STRATEGIES = {
+    "collide": "collision",
+    "decimate": "decimation",
+    "freeze": "freezing",
+    "imr": "random prior weights",
+    "inactivate": "stabilizer inactivation",
+    "osd": "OSD",
+    "paths": "pseudocodeword paths",
+    "perturb": "perturbation",
+    "reuse": "beliefs as priors",
+    "reweight": "random check weights",
+}
+_OPTIONS = {"alpha_v": "αᵥ", "delta": "δ", "p": "assumed p"}
+
+
+def decoder_name(decoder: str) -> str:
+    """Limits on iterations are left out, since a budget says more.
+
+    >>> decoder_name("bp2:iterations=10,schedule=serial,rule=min-sum,scale=0.8+osd:order=7")
+    'Serial min-sum BP2 (scale 0.8), then OSD (order 7)'
+    """
+    spec = Spec.read(decoder)
+    options = changed_options(spec.settings)
+    kind = " ".join([*(options.pop(key) for key in ("schedule", "rule") if key in options), _BP[spec.bp]])
+    parts = [_with_options(kind[0].upper() + kind[1:], options)]
+    parts += [_with_options(_STRATEGIES.get(one.name, one.name), changed_options(one)) for one in spec.strategies]
+    return ", then ".join(parts)
+
+
+def _with_options(name: str, options: dict[str, str]) -> str:
+    words = ", ".join(f"{_OPTIONS.get(key, key)} {value}" for key, value in options.items() if key != "iterations")
+    return f"{name} ({words})" if words else name
