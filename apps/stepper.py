@@ -1,4 +1,4 @@
 from explorer.ui.common.bridge import serve_page
-from explorer.ui.stepper.page import StepperPage
+from explorer.ui.stepper.tour import FrontPage
 
-serve_page(StepperPage())
+serve_page(FrontPage())

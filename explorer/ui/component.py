@@ -71,8 +71,7 @@ class Stepper(PyComponent):
 
         if _in_notebook():
             raise InputError("serve() would block this notebook. End a cell with the Stepper itself to see it.")
-        first = (self.case, self._store.view, self._store.position)
-        serve("127.0.0.1", port, open_browser=open_browser, pages={"/": lambda: StepperPage(first)})
+        serve("127.0.0.1", port, open_browser=open_browser, pages={"/": lambda: StepperPage(self._store.state)})
 
     def save(self, path: str | PathLike[str], *, of: str | None = None, theme: str = "light") -> None:  # type: ignore[override]
         """Save the run, or a picture of it.
@@ -108,7 +107,7 @@ class Stepper(PyComponent):
             if not isinstance(self.case, Case):
                 raise InputError(f"A stepper’s case must be a Case, not {self.case!r}.")
             view, position = _read_view(self.view)
-            if (self.case, view, position) == (store.case, store.view, store.position):
+            if (self.case, view, position) == store.state:
                 return
             if any(event.name == "view" for event in events):
                 store.show(self.case, view, position)

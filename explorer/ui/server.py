@@ -23,7 +23,7 @@ USUAL_PORT = 5006
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _EVERYWHERE = ("0.0.0.0", "::")
 _DEFAULT_PORTS = {"http": 80, "https": 443}
-PAGES = {"/": "stepper.page.StepperPage", "/lessons": "lessons.LessonsPage", "/lab": "lab.LabPage"}
+PAGES = {"/": "stepper.tour.FrontPage", "/lessons": "lessons.LessonsPage", "/lab": "lab.LabPage"}
 
 
 def serve(

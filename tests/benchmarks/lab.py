@@ -5,7 +5,8 @@ import time
 import psutil
 from playwright.sync_api import sync_playwright
 
-from tests.benchmarks.pages import laps, opened
+from tests.benchmarks.pages import changing, laps, opened
+from tests.browser.cases import WANG
 from tests.browser.harness import Visitor, launch, serving
 
 SWEEP = "lab?code=b1&noise=bit-flip&p=0.05&p=0.06&decoder=bp2&decoder=bp2:iterations=10%2Bdecimate&shots=1e7"
@@ -21,11 +22,11 @@ def cores_in_use(processes, seconds):
 
 
 def main(browser, server):
-    stepper, own = opened(browser, server.url, ""), psutil.Process(server.process.pid)
-    place = stepper.place_of("q1")
+    stepper, own = opened(browser, server.url, WANG), psutil.Process(server.process.pid)
+    change = changing(stepper, "q1")
 
     def click():
-        return laps(stepper, "click", "graphPainted", lambda: stepper.page.mouse.click(*place), 100)
+        return laps(stepper, "click", "graphPainted", change, 100)
 
     def row(what, taken):
         print(f"| A click in the stepper, {what} | {taken:.0f} ms | {taken / usual:.2f} | at most 3 |", flush=True)

@@ -2,11 +2,15 @@
 
 import sys
 import time
+from functools import partial
+from itertools import cycle, product
+from random import randrange
 from statistics import median
 
 import psutil
 from playwright.sync_api import sync_playwright
 
+from tests.browser.cases import FIRST_CODES, WANG, case_of
 from tests.browser.harness import Visitor, launch, serving
 
 ONE_BUTTON = {"command": (sys.executable, "-m", "tests.benchmarks.one_button"), "port": None}
@@ -30,6 +34,16 @@ window.graphPainted = (report) => {
   view.repainted.connect(slot);
 };
 """
+_COUNT_PAINTS = """() => { window.rate = new Promise((done) => {
+  const [graph] = tanner.graphs, times = [];
+  const slot = () => {
+    times.push(performance.now());
+    if (graph.moving) return;
+    graph.view.repainted.disconnect(slot);
+    done(1000 * (times.length - 1) / (times.at(-1) - times[0]));
+  };
+  graph.view.repainted.connect(slot);
+}) }"""
 _DISPLAY_FRAME = """async () => {
   const times = [];
   while (times.length < 31) times.push(await new Promise(requestAnimationFrame));
@@ -48,11 +62,26 @@ def laps(visitor, event, changed, act, pause_ms=60):
     return median(times)
 
 
+def changing(visitor, qubit):
+    """A function that gives the qubit its next error, with one click."""
+    visitor.click_on(qubit)
+    boxes = [visitor.page.get_by_label(f"{letter} on {qubit}").bounding_box() for letter in "XYZI"]
+    places = cycle((box["x"] + box["width"] / 2, box["y"] + box["height"] / 2) for box in boxes)
+    return lambda: visitor.page.mouse.click(*next(places))
+
+
 def opened(browser, url, link):
     visitor = Visitor(browser, url).open(link)
     visitor.page.wait_for_selector("#chart[data-drawn]")
     visitor.page.wait_for_timeout(2500)
     return visitor
+
+
+def step_and_rest(visitor):
+    """A step that moves: one that comes in the middle of another would skip its motion."""
+    visitor.page.wait_for_function("!tanner.graphs[0].moving")
+    visitor.page.wait_for_timeout(300 + randrange(17))
+    visitor.page.keyboard.press("ArrowRight")
 
 
 def stepping(browser, link, title, most):
@@ -62,7 +91,7 @@ def stepping(browser, link, title, most):
         visitor.page.evaluate(
             "() => { WebSocket.prototype.send = () => {} }"
         )  # A step that needed the server would hang.
-        step = laps(visitor, "keydown", "graphPainted", lambda: visitor.page.keyboard.press("ArrowRight"))
+        step = laps(visitor, "keydown", "graphPainted", partial(step_and_rest, visitor))
         frame = visitor.page.evaluate(_DISPLAY_FRAME)
         visitor.close()
     return [(title, f"{step:.0f} ms", f"a display frame, {frame:.1f} ms", step / frame, most)]
@@ -73,10 +102,38 @@ def step(browser):
 
 
 def focus(browser):
-    from tests.browser.cases import case_of
-
     link = next(B1.format(shot=shot) for shot in range(100) if not case_of(B1.format(shot=shot)).run().matched)
     return stepping(browser, link, "A step in b1’s focus view, painted", 3)
+
+
+def motion(browser):
+    """Pictures painted in each second of a step's motion, over five steps."""
+    links = {name: (link, 50) for name, link in list(FIRST_CODES.items())[:3]} | {"toric:9": (TORIC, 30)}
+    rows = []
+    with serving() as server:
+        for (name, (link, least)), schedule in product(links.items(), ("parallel", "serial")):
+            decoder = f"decoder=bp4:schedule={schedule}"
+            visitor = opened(browser, server.url, f"{link.partition('decoder=')[0]}{decoder}")
+            rates = []
+            for _ in range(5):
+                visitor.press("Home")
+                visitor.page.wait_for_timeout(400)
+                visitor.page.evaluate(_COUNT_PAINTS)
+                visitor.page.keyboard.press("ArrowRight")
+                rates.append(visitor.page.evaluate("rate"))
+            frame = visitor.page.evaluate(_DISPLAY_FRAME)
+            visitor.close()
+            rate, display = median(rates), f"the display, {1000 / frame:.0f} a second"
+            rows.append(
+                (
+                    f"Motion on {name}, {schedule}",
+                    f"{rate:.0f} a second",
+                    display,
+                    1000 / frame / rate,
+                    round(60 / least, 1),
+                )
+            )
+    return rows
 
 
 def click(browser):
@@ -93,13 +150,14 @@ def click(browser):
         visitor.close()
     rows = []
     with serving() as server:
-        for name, link, qubit in (("ea-4-1-1", "", "q1"), ("toric:9", f"{TORIC}&step=5", "q40")):
+        for name, link, qubit in (("ea-4-1-1", WANG, "q1"), ("toric:9", f"{TORIC}&step=5", "q40")):
             visitor = opened(browser, server.url, link)
-            place = visitor.place_of(qubit)
-            ours = laps(visitor, "click", "graphPainted", lambda v=visitor, at=place: v.page.mouse.click(*at), 400)
+            ours = laps(visitor, "click", "graphPainted", changing(visitor, qubit), 400)
             visitor.close()
             peer_time = f"an empty Panel button, {button:.0f} ms"
-            rows.append((f"A click on a qubit of {name}, redrawn", f"{ours:.0f} ms", peer_time, ours / button, 3))
+            rows.append(
+                (f"A click that changes a qubit of {name}, redrawn", f"{ours:.0f} ms", peer_time, ours / button, 3)
+            )
     return rows
 
 
@@ -124,7 +182,7 @@ def start(browser):
 def long_run(browser):
     with serving() as server:
         process = psutil.Process(server.process.pid)
-        opened(browser, server.url, "").close()
+        opened(browser, server.url, WANG).close()
         idle, began = process.memory_info().rss, time.perf_counter()
         visitor = Visitor(browser, server.url).open(C2)
         opening, peak = time.perf_counter() - began, process.memory_info().rss
@@ -152,7 +210,7 @@ def _high_water(process):
         return 0
 
 
-BENCHMARKS = {one.__name__: one for one in (step, focus, click, start, long_run)}
+BENCHMARKS = {one.__name__: one for one in (step, focus, motion, click, start, long_run)}
 
 if __name__ == "__main__":
     print("| What | Measured | Against | Ratio | Target |\n|---|---|---|---|---|")

@@ -1,5 +1,6 @@
 from explorer.ui.stepper.store import parse_query, read_link
 
+WANG = "?code=ea-4-1-1&error=IIZX&p=0.1&decoder=bp4&step=8"
 FIRST_CODES = {
     "steane": "?code=steane&error=XIIZIIY&p=0.1&decoder=bp4:iterations=12",
     "five-qubit": "?code=five-qubit&error=IIIYI&p=0.1&decoder=bp4:iterations=12",

@@ -61,8 +61,8 @@ def visitors(browser, server):
     """Makes tabs. The test fails on a console error, an outside request or a traceback on the server."""
     made, logged = [], len(server.errors())
 
-    def make(url=server.url, **options):
-        made.append(Visitor(browser, url, **options))
+    def make(url=server.url, motion=False, **options):
+        made.append(Visitor(browser, url, motion=motion, **options))
         return made[-1]
 
     yield make

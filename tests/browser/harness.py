@@ -95,13 +95,19 @@ def serving(*options, command=(sys.executable, "-m", "explorer", "serve", "--no-
 class Visitor:
     """One browser tab. It notes every console error and every request that leaves its server."""
 
-    def __init__(self, browser, url, **options):
+    def __init__(self, browser, url, *, newcomer=False, motion=True, **options):
         self.url, self.faults = url, []
+        chromium = browser.browser_type.name == "chromium"
+        options |= {"reduced_motion": "reduce"} if chromium and not motion else {}
         self.context = browser.new_context(**{"viewport": PROJECTOR, **options})
         self.context.set_default_timeout(PATIENCE_MS)
         self.context.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         self.context.on("weberror", lambda error: self.faults.append(str(error.error)))
         self.context.on("request", self._note)
+        if not newcomer:
+            self.context.add_init_script("try { localStorage.setItem('tanner-toured', 'true') } catch {}")
+        if not (motion or chromium):
+            self.context.add_init_script(_REDUCED_MOTION)
         self.page = self.context.new_page()
 
     def open(self, link=""):
@@ -141,6 +147,11 @@ class Visitor:
     def click_on(self, name, **options):
         self.page.mouse.click(*self.place_of(name), **options)
         self.settle()
+
+    def change(self, node, letter=None):
+        """Select a node, and give it this error, or flip it."""
+        self.click_on(node)
+        self.click(f"{letter} on {node}" if letter else f"Flip {node}")
 
     def painted(self, pane=0):
         """The text that the graph's glyphs hold, as (x, y, text) in screen pixels."""
@@ -189,15 +200,21 @@ class Embedded:
     def flip(self, qubit):
         x, y = self.frame.evaluate(_PLACE_OF, [qubit, 0])
         self.iframe.click(position={"x": x, "y": y})
-        self.settle()
+        self.click(f"X on {qubit}")
 
     @property
     def sentence(self):
         return self.frame.locator("#sentence").inner_text()
 
 
+# Firefox can be told this only for the whole browser.
+_REDUCED_MOTION = """{
+  const ask = matchMedia;
+  window.matchMedia = (query) => ask(query.includes("prefers-reduced-motion: reduce") ? "all" : query);
+}"""
+
 _SETTLED = """() => document.documentElement.dataset.busy === "false"
-  && document.documentElement.dataset.starved !== "true"
+  && document.documentElement.dataset.starved !== "true" && !document.querySelector(".graph.moving")
   && (!document.querySelector("main:not([hidden]) .graph") || document.querySelector(".graph[data-drawn]"))"""
 
 _TWO_FRAMES_AND_THEIR_TIMERS = """async () => {

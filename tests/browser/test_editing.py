@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from explorer.codes.paulis import bits_text
-from tests.browser.cases import FIRST_CODES, case_of
+from tests.browser.cases import FIRST_CODES, WANG, case_of
 
 
 @pytest.mark.parametrize("link", FIRST_CODES.values(), ids=FIRST_CODES)
@@ -12,15 +12,15 @@ def test_clicks_and_typing_set_the_case_and_back_undoes_them(visitor, link):
     case, page = case_of(link), visitor.page
     visitor.open(link)
     for letter in "XYZI":
-        visitor.click_on("q2")
+        visitor.change("q2", letter)
         assert visitor.link["error"] == f"{case.error[0]}{letter}{case.error[2:]}"
     visitor.type("Error", "Y1")
     wanted = case.replace(error="Y1")
     expect(page.get_by_label("or syndrome")).to_have_value(bits_text(wanted._syndrome))
 
     visitor.click("Clear")
-    visitor.click_on("S1")
-    visitor.click_on("S2")
+    visitor.change("S1")
+    visitor.change("S2")
     assert visitor.link["syndrome"] == "11" + "0" * (case.code.m - 2)
     assert visitor.sentence.startswith("Before decoding. S1 and S2 measured 1")
     visitor.click("Random")
@@ -36,16 +36,16 @@ def test_clicks_and_typing_set_the_case_and_back_undoes_them(visitor, link):
 
 def test_a_lone_check_on_the_torus_waits_for_its_partner(visitor):
     visitor.open("?code=toric:3&error=I&p=0.05")
-    visitor.click_on("S1")
+    visitor.change("S1")
     assert "No error can make this syndrome" in visitor.text("#problem")
     assert "syndrome" not in visitor.link
-    visitor.click_on("S5")
+    visitor.change("S5")
     assert visitor.link["syndrome"] == "10001" + "0" * 13
     expect(visitor.page.locator("#problem")).to_have_count(0)
 
 
 def test_each_set_up_control_reaches_the_link(visitor):
-    visitor.open()
+    visitor.open(WANG)
     visitor.choose("Code", "surface")
     visitor.type("The code’s size", "3")
     visitor.choose("Noise", "1:1:10")
@@ -67,7 +67,7 @@ def test_each_set_up_control_reaches_the_link(visitor):
 
 def test_a_received_word_is_decoded_and_quantum_controls_say_why_they_are_off(visitor):
     visitor.open("?code=hamming&received=0000000&p=0.1")
-    visitor.click_on("b1")
+    visitor.change("b1")
     visitor.press("End")
     assert visitor.link["received"] == "1000000"
     assert visitor.sentence.endswith("The word sent: 0000000.")
@@ -113,7 +113,7 @@ def test_bad_input_is_named_beside_its_field_and_the_case_stays(visitor):
 def test_a_mangled_link_says_why_over_a_working_page(visitor, link, cause):
     visitor.open(link)
     assert cause in visitor.text("#notice")
-    assert "IYII" in visitor.sentence and visitor.page.url.endswith(link)
+    assert visitor.sentence.startswith("Before decoding") and visitor.page.url.endswith(link)
 
 
 def test_links_keep_leading_zeros_and_read_a_space_as_a_plus(visitor):

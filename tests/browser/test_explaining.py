@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.cases import FIRST_CODES, case_of
+from tests.browser.cases import FIRST_CODES, WANG, case_of
 
 
 def glowing(visitor):
@@ -36,7 +36,6 @@ def test_an_edge_a_qubit_and_a_check_each_show_their_rule(visitor, link):
     expect(page.locator("#chart-key li")).to_have_text([f"S1→{qubit}", f"{qubit}→S1"])
     page.wait_for_selector("#chart[data-drawn] canvas")
 
-    visitor.click("explain")
     visitor.click_on(qubit)
     assert visitor.text("#detail .total").split()[1:] == [f"{p:.3f}" for p in steps.beliefs[0, trace.wires.qubits[0]]]
     visitor.click_on("S2")
@@ -52,7 +51,7 @@ def test_an_edge_a_qubit_and_a_check_each_show_their_rule(visitor, link):
 
 
 def test_hovering_shows_values(visitor):
-    visitor.open()
+    visitor.open(WANG)
     visitor.page.mouse.move(*visitor.place_of("q2"))
     expect(visitor.page.locator("#tooltip")).to_contain_text("q2: guess Y")
     expect(visitor.page.locator("#tooltip")).to_contain_text("Y 0.437")
@@ -93,7 +92,7 @@ def test_a_large_lattice_fits_and_zooms(visitor, code):
 
 
 def test_the_exact_answer_lists_wangs_tie(visitor):
-    visitor.open()
+    visitor.open(WANG)
     visitor.click("Exact")
     expect(visitor.page.locator("#analysis tr.after", has_text="0.1624")).to_have_count(6)
     assert "outer ring = exact" in visitor.text("#legend")

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from explorer.cli import COMMANDS
+from tests.browser.cases import WANG
 from tests.browser.harness import serving
 
 INSTALLS = [folder for folder in os.environ.get("INSTALLED_ENVIRONMENTS", "").split(os.pathsep) if folder]
@@ -33,10 +34,10 @@ def test_an_install_runs_every_command_and_page(environment, visitors, tmp_path)
             assert done.returncode == 0 and expected in done.stdout, (command, done.stdout, done.stderr)
         assert {"wang-3.svg", "wang-3.pdf", "wang-3.png"} <= {path.name for path in (tmp_path / "figures").iterdir()}
 
-        visitor = visitors(server.url).open()
+        visitor = visitors(server.url).open(WANG)
         visitor.press("ArrowRight")
         assert "ZYYI" in visitor.sentence
-        visitor.click_on("q1")
+        visitor.change("q1", "X")
         assert visitor.link["error"] == "XIZX"
         visitor.page.wait_for_selector("#chart[data-drawn] canvas")
         assert "syndromes and messages" in visitor.open("lessons").text("#app")

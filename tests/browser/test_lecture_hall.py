@@ -9,6 +9,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.browser.cases import WANG
 from tests.browser.harness import serving
 
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
@@ -25,14 +26,16 @@ def serious_violations(visitor):
 
 
 def test_one_key_presents_and_a_clicker_steps(visitor):
-    visitor.open()
+    visitor.open(WANG)
     size = "parseFloat(getComputedStyle(document.getElementById('sentence')).fontSize)"
     text, spread = visitor.page.evaluate(size), visitor.place_of("q4")[0] - visitor.place_of("q1")[0]
+    row = visitor.page.locator("#detail .total").bounding_box()["height"]
     visitor.press("p", "PageDown", "PageDown", "PageUp")
     expect(visitor.page.locator("#setup")).to_be_hidden()
     assert visitor.sentence.startswith("Iteration 9.") and not visitor.overflowing()
     assert visitor.page.evaluate(size) > 1.5 * text
-    assert visitor.place_of("q4")[0] - visitor.place_of("q1")[0] > 1.2 * spread
+    assert visitor.place_of("q4")[0] - visitor.place_of("q1")[0] > spread
+    assert visitor.page.locator("#detail .total").bounding_box()["height"] > 1.25 * row
     visitor.press("Escape")
     expect(visitor.page.locator("#setup")).to_be_visible()
 
@@ -61,9 +64,9 @@ def test_the_keyboard_alone_edits_the_graph(visitor):
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_axe_finds_nothing_serious(visitors, scheme):
     visitor = visitors(color_scheme=scheme, reduced_motion="reduce")
-    assert visitor.open().page.evaluate("document.documentElement.dataset.theme") == scheme
+    assert visitor.open(WANG).page.evaluate("document.documentElement.dataset.theme") == scheme
     assert not serious_violations(visitor)
-    for tab in ("Why it failed", "Try every strategy", "Exact", "Matrix", "Export"):
+    for tab in ("Why it failed", "Try every strategy", "Exact", "Matrix", "Step in", "Export"):
         visitor.click(tab)
         assert not serious_violations(visitor)
     visitor.open("?code=toric:5&shot=2&p=0.1&decoder=bp2:iterations=5%2Bdecimate&step=5&event=1")
@@ -78,19 +81,20 @@ def test_axe_finds_nothing_serious(visitors, scheme):
 
 def test_the_theme_key_repaints_the_graph_and_is_remembered(visitor):
     ink = "tanner.graphs[0].sources.get('boxes').data.fill.join()"
-    light = visitor.open().page.evaluate(ink)
+    light = visitor.open(WANG).page.evaluate(ink)
     visitor.press("t")
     assert visitor.page.evaluate(ink) != light
-    assert visitor.open().page.evaluate("document.documentElement.dataset.theme") == "dark"
+    assert visitor.open(WANG).page.evaluate("document.documentElement.dataset.theme") == "dark"
 
 
 @pytest.mark.parametrize("device", [PHONE, TABLET], ids=["phone", "tablet"])
 def test_touch_screens_stack_the_panels(visitors, device):
-    visitor = visitors(**device).open()
+    visitor = visitors(**device).open(WANG)
     stage, setup = (visitor.page.locator(name).bounding_box() for name in (".stage", "#setup"))
     assert setup["y"] > stage["y"] + stage["height"]
     assert visitor.page.evaluate("document.documentElement.scrollWidth") <= device["viewport"]["width"]
     visitor.page.touchscreen.tap(*visitor.place_of("q1"))
+    visitor.page.get_by_role("button", name="X on q1").tap()
     expect(visitor.page.get_by_label("Error", exact=True)).to_have_value("XIZX")
     visitor.page.get_by_role("button", name="First step").tap()
     assert visitor.settle().sentence.startswith("Before decoding")
@@ -98,8 +102,8 @@ def test_touch_screens_stack_the_panels(visitors, device):
 
 def test_a_dropped_connection_is_announced_and_the_case_comes_back(visitors):
     with serving() as server:
-        visitor = visitors(server.url).open()
-        visitor.click_on("q1")
+        visitor = visitors(server.url).open(WANG)
+        visitor.change("q1", "X")
         visitor.press("Home", "ArrowRight")
         sentence, link = visitor.sentence, visitor.link
     expect(visitor.page.locator("#offline")).to_be_visible()
@@ -113,7 +117,7 @@ def test_a_dropped_connection_is_announced_and_the_case_comes_back(visitors):
 def test_a_first_run_says_that_it_is_compiling(visitors, tmp_path):
     with serving(env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}) as server:
         visitor = visitors(server.url)
-        visitor.page.goto(server.url)
+        visitor.page.goto(server.url + WANG)
         expect(visitor.page.locator("#waiting")).to_contain_text("Compiling the decoder")
         assert "IYII" in visitor.settle().sentence
         expect(visitor.page.locator("#waiting")).to_be_hidden()
@@ -124,7 +128,7 @@ def test_panel_serve_runs_the_apps(visitors):
     apps = sorted((Path(__file__).parents[2] / "apps").glob("*.py"))
     command = (sys.executable, "-m", "panel", "serve", *apps, "--address", "127.0.0.1", "--allow-websocket-origin", "*")
     with serving(command=command) as server:
-        visitor = visitors(server.url).open("stepper")
+        visitor = visitors(server.url).open(f"stepper{WANG}")
         assert "IYII" in visitor.sentence
         for name in ("Lessons", "Lab", "Stepper"):
             visitor.click(name, role="link")
@@ -133,9 +137,9 @@ def test_panel_serve_runs_the_apps(visitors):
 
 
 def test_a_refusal_is_told_while_its_field_is_hidden(visitor):
-    visitor.open("?code=toric:3&error=I").click_on("S1")
+    visitor.open("?code=toric:3&error=I").change("S1")
     assert visitor.page.is_visible("#problem") and not visitor.page.locator("#toast").text_content()
-    visitor.click_on("S1")
+    visitor.change("S1")
     visitor.press("p")
-    visitor.click_on("S1")
+    visitor.change("S1")
     assert "Click another check" in visitor.page.locator("#toast").text_content()

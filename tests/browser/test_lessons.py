@@ -73,10 +73,8 @@ def test_the_gallery_draws_each_case_study_and_opens_it_in_the_stepper(visitor):
 def test_wandering_off_keeps_the_slide_and_offers_the_way_back(visitor):
     page = visitor.open("lessons?lesson=2-steane&slide=2").page
     assert not page.is_visible("#return") and not page.is_visible(".side")
-    place = visitor.place_of("q2")
-    visitor.click_on("q2")
-    assert visitor.place_of("q2") == place and not page.is_visible(".side")
-    visitor.click_on("q3", button="right")
+    visitor.change("q2", "X")
+    visitor.click_on("q3")
     page.reload()
     link = visitor.settle().link
     assert (link["slide"], link["error"], visitor.text("#slide h2")) == ("2", "XXIIIII", "A success")
@@ -87,9 +85,18 @@ def test_wandering_off_keeps_the_slide_and_offers_the_way_back(visitor):
     expect(page.locator("#return")).to_be_visible()
 
 
+def test_where_a_slide_invites_flips_the_graph_stays_still_under_the_pointer(visitor):
+    place = visitor.open("lessons?lesson=1-messages&slide=1").place_of("b2")
+    visitor.click_on("b2")
+    assert visitor.place_of("b2") == place and visitor.link["error"] == "011000"
+    visitor.click_on("b3", button="right")
+    assert visitor.link["error"] == "011000"
+
+
 def test_a_clicker_drives_a_lesson_in_present_mode(visitor):
     visitor.open("lessons?lesson=2-steane&slide=2").press("p", "PageDown", "PageDown")
-    assert (visitor.link["slide"], visitor.link["step"]) == ("2", "2") and not visitor.page.is_visible(".prose p")
+    assert (visitor.link["slide"], visitor.link["step"]) == ("2", "2")
+    assert visitor.page.locator(".prose p, .takeaway").locator("visible=true").count() == 1
     visitor.press("PageDown", "ArrowRight", "End", " ")
     assert visitor.link == {"lesson": "2-steane", "slide": "3", "step": "0"} and visitor.page.is_visible(".choices")
     visitor.press("PageDown")

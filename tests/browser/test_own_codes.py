@@ -127,6 +127,6 @@ def test_an_oversized_message_is_refused_and_the_page_lives_on(visitors):
         paste.evaluate(enter, ["01", 1_500_000])
         expect(visitor.page.locator("#app")).to_contain_text("uploads of up to 2 MiB")
         visitor.press("Escape")
-        visitor.click_on("q2")
+        visitor.change("q2", "X")
         assert visitor.link["error"] == "XXIIIII" and visitor.page.is_hidden("#offline")
         visitor.page.goto("about:blank")

@@ -14,6 +14,7 @@ import pytest
 from playwright.sync_api import expect
 
 from explorer.cli import main
+from tests.browser.cases import WANG
 from tests.browser.harness import PATIENCE_MS, serving
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text(encoding="utf-8")
@@ -59,7 +60,7 @@ def test_the_manuals_configuration_serves_every_page_over_https_under_a_prefix(v
     with serving(*shlex.split(command), port=None) as server, proxying(block, tmp_path):
         assert server.wait_for(f"Students can open {url}")
         visitor = visitors(url, ignore_https_errors=True).open("?code=steane&error=X1&p=0.1")
-        visitor.click_on("q2")
+        visitor.change("q2", "X")
         visitor.press("Home", "ArrowRight")
         assert visitor.sentence.startswith("Iteration 1.") and visitor.link["error"] == "XXIIIII"
         for name in ("Lessons", "Lab", "Stepper"):
@@ -82,7 +83,7 @@ def test_a_forwarded_port_needs_no_option(visitors, server, tmp_path):
     unchanged += "proxy_set_header Connection $http_connection; proxy_http_version 1.1; proxy_buffering off;"
     block = f"server {{ listen 127.0.0.1:{port}; location / {{ proxy_pass {server.url}; {unchanged} }} }}"
     with proxying(block, tmp_path):
-        visitor = visitors(f"http://127.0.0.1:{port}/").open()
+        visitor = visitors(f"http://127.0.0.1:{port}/").open(WANG)
         assert "IYII" in visitor.sentence
         visitor.page.goto("about:blank")
 

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from explorer.cases.examples import PRESETS
 from explorer.strategies.registry import STRATEGIES
-from tests.browser.cases import case_of
+from tests.browser.cases import WANG, case_of
 from tests.browser.harness import serving
 
 BUILT_IN = [name for name, kind in STRATEGIES.items() if kind.__module__.startswith("explorer.")]
@@ -32,8 +32,9 @@ def test_each_strategy_is_seen_picture_by_picture(visitor, name):
 
 
 def test_wangs_case_study_by_clicking(visitor):
-    visitor.open()
+    visitor.open(WANG)
     visitor.click_on("S2-q4")
+    visitor.click("Step in")
     visitor.click("Feedback: S2 on q4")
     assert "resets the prior of q4 to favour I and X" in visitor.sentence
     assert visitor.text("#detail .after").split()[2:] == ["0.450", "0.450", "0.050", "0.050"]
@@ -44,11 +45,11 @@ def test_wangs_case_study_by_clicking(visitor):
     visitor.page.reload()
     assert "IIZX" in visitor.settle().sentence
     visitor.click("Undo")
-    assert "move" not in visitor.link and visitor.text(".headline .status") == "unmatched"
+    assert "move" not in visitor.link and visitor.text(".headline .status") == "decoding"
 
 
 def test_decimating_perturbing_and_editing_a_prior_by_hand(visitor):
-    visitor.open(f"{TIE}&step=4&select=q13")
+    visitor.open(f"{TIE}&step=4&select=q13&panel=moves")
     visitor.click("Decimate q13 to X")
     visitor.press("End")
     assert visitor.text(".headline .status") == "exact" and "pinned" in visitor.text("#legend")
@@ -64,10 +65,10 @@ def test_decimating_perturbing_and_editing_a_prior_by_hand(visitor):
 def test_two_decoders_share_one_timeline(visitor):
     visitor.open("?code=five-qubit&error=IIIYI&p=0.1&decoder=bp4:iterations=10")
     visitor.page.get_by_text("Compare decoders").click()
-    visitor.click("bp4:schedule=serial")
+    visitor.click("Serial BP4")
     visitor.press(*["ArrowRight"] * 3)
-    expect(visitor.page.locator(".headline .status")).to_have_text(["unmatched", "exact"])
-    assert visitor.link["compare"] == "bp4:schedule=serial" and not visitor.overflowing()
+    expect(visitor.page.locator(".headline .status")).to_have_text(["decoding", "exact"])
+    assert visitor.link["compare"] == "bp4:iterations=10,schedule=serial" and not visitor.overflowing()
     assert visitor.place_of("q1", pane=1)[0] > visitor.place_of("q5")[0]
     visitor.click("Stop comparing")
     expect(visitor.page.locator(".pane").nth(1)).to_be_hidden()
@@ -93,7 +94,7 @@ def test_a_pseudocodeword_rescales_and_shows_its_cover(visitor):
 
 
 def test_a_strategy_that_cannot_apply_says_why(visitor):
-    visitor.open()
+    visitor.open(WANG)
     option = visitor.page.get_by_label("When BP is stuck").locator("option[value=paths]")
     expect(option).to_be_disabled()
     expect(option).to_contain_text("not here")
@@ -110,7 +111,7 @@ def test_a_users_strategy_appears_in_the_page(visitors, tmp_path):
         "        return None if stuck.attempt else explorer.Intervention(priors=stuck.beliefs)\n"
     )
     with serving("--plugin", plugin) as server:
-        visitor = visitors(server.url).open()
+        visitor = visitors(server.url).open(WANG)
         visitor.choose("When BP is stuck", "again")
         assert visitor.sentence == "After iteration 100. BP is stuck, so again steps in."
         visitor.page.goto("about:blank")

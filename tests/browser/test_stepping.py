@@ -40,10 +40,10 @@ def test_the_documented_link_shows_wangs_output(visitor):
     assert (guess_on_screen(visitor, 4), visitor.link["step"]) == ("ZYYI", "9")
 
 
-def test_the_page_opens_on_an_interesting_case(visitor):
+def test_the_page_opens_before_a_success(visitor):
     visitor.open()
-    expect(visitor.page.locator("#preset option:checked")).to_have_text("BP never settles")
-    assert "frustrated" in visitor.sentence
+    expect(visitor.page.locator("#preset option:checked")).to_have_text("One error, found")
+    assert visitor.sentence.startswith("Before decoding") and visitor.text(".headline .status") == "not started"
     visitor.page.get_by_label("Start from").select_option(label="Confident and wrong")
     visitor.settle()
     assert (visitor.link["code"], visitor.text(".headline .status")) == ("steane", "logical")
@@ -55,7 +55,7 @@ def test_keys_buttons_and_the_timeline_move_through_the_run(visitor, link):
     visitor.open(link)
     assert visitor.sentence.startswith("Before decoding")
     visitor.press("ArrowRight", "ArrowRight")
-    assert visitor.sentence.startswith("Iteration 2.")
+    assert visitor.sentence.startswith("Iteration 2.") and visitor.text(".headline .status") == "decoding"
     assert guess_on_screen(visitor, trace.code.n) == dense_text(trace.estimates[2])
     assert frustrated_on_screen(visitor, trace.code.m) == list(np.flatnonzero(trace.frustrated[2]) + 1)
     visitor.click("Step back")

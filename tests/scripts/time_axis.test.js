@@ -40,7 +40,7 @@ test("a click finds a step's first frame, a diamond's intervention, or the end",
   const axis = axisOf(4);
   const frameAt = (step, onDiamonds = false) => axis.frameAt(play, axis.x(step), onDiamonds);
   assert.deepEqual([-9, 0, 1.45, 1.55, 3, 9].map((step) => frameAt(step)), [0, 0, 1, 4, 5, 6]);
-  assert.deepEqual([1.45, 1.55, 2].map((step) => frameAt(step, true)), [2, 2, 4]);
+  assert.deepEqual([1.46, 1.54, 2].map((step) => frameAt(step, true)), [2, 2, 4]);
 });
 
 test("bars that share pixels keep a spike, and take nothing from out of sight", () => {

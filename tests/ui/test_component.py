@@ -24,7 +24,7 @@ def test_a_view_that_names_nodes_does_not_carry_over_to_another_code():
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [({"view": "select=q8"}, "between 1 and 7"), ({"view": "stpe=1"}, "Did you mean step"), ({"case": None}, "a Case")],
+    [({"view": "select=q8"}, "from q1 to q7"), ({"view": "stpe=1"}, "Did you mean step"), ({"case": None}, "a Case")],
 )
 def test_a_refused_value_leaves_the_last_in_place_and_tells_no_watcher(change, cause):
     stepper, seen = Stepper(CASE, view="step=1"), []

@@ -36,6 +36,8 @@ class Intent(TypedDict, total=False):
     generation: int
     """Of the playback on show."""
     theme: str
+    newcomer: bool
+    """This browser has neither finished the tour nor dismissed it."""
     files: list[File]
     kept: KeptCode | None
 
@@ -63,6 +65,7 @@ class Update(TypedDict, total=False):
     chart: dict[str, Any]
     lines: dict[str, Any]
     refused: str
+    autoplay: bool
 
     # The lessons'.
     slide: str

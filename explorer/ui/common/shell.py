@@ -14,6 +14,7 @@ from markupsafe import Markup
 
 from explorer.render.canvas import canvas_item
 from explorer.scene.palette import THEMES
+from explorer.scene.text.linking import TERMS
 from explorer.ui.common.templating import render
 from explorer.ui.limits import current_limits
 
@@ -48,7 +49,7 @@ def head(script: str) -> Markup:
         "head",
         styles=Markup(colours + styles),
         modules=script_json({"imports": modules}),
-        settings=script_json({"themes": THEMES, "canvas": canvas_item()}),
+        settings=script_json({"themes": THEMES, "terms": TERMS, "canvas": canvas_item()}),
         script=script,
     )
 

@@ -7,7 +7,9 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from explorer.engine.graphs import qubit_name
+from explorer.codes.names import check_name, qubit_name
+from explorer.scene.text.decoder_names import decoder_name
+from explorer.scene.text.linking import linked
 from explorer.scene.text.narration import operator
 
 _ENVIRONMENT = jinja2.Environment(
@@ -18,7 +20,10 @@ _ENVIRONMENT = jinja2.Environment(
     lstrip_blocks=True,
     undefined=jinja2.StrictUndefined,
 )
-_ENVIRONMENT.globals.update(operator=operator, qubit_name=qubit_name, zip=zip)
+_ENVIRONMENT.filters.update(linked=linked)
+_ENVIRONMENT.globals.update(
+    decoder_name=decoder_name, operator=operator, check_name=check_name, qubit_name=qubit_name, zip=zip
+)
 
 
 def render(template: str, **values: Any) -> Markup:

@@ -75,6 +75,8 @@ def rehearse(lesson: Lesson) -> None:
                 Store(limits=current_limits()).show(stage.case, stage.view, stage.position)
             for text in stage.texts:
                 stage.html(text)
+            if stage.takeaway:
+                stage.html(stage.takeaway)
         _rehearse_task(slide)
 
 

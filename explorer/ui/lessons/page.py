@@ -18,8 +18,9 @@ from explorer.ui.common.templating import render
 from explorer.ui.lessons.course import Course, current_course
 from explorer.ui.lessons.slides import PLACE_KEYS, SHOWN, Place
 from explorer.ui.lessons.stages import BP_OPTIONS, END, SETUP_CONTROLS
-from explorer.ui.stepper.page import StepperPage
+from explorer.ui.stepper.page import Clicks, StepperPage
 from explorer.ui.stepper.store import parse_query, read_link
+from explorer.ui.stepper.undo import Undo
 
 _WITHOUT_A_SLIDE = ("open", "thumbnail", "chart", "frames")
 _WHILE_ASKING = (*_WITHOUT_A_SLIDE, "export_lesson")
@@ -56,6 +57,8 @@ class LessonsPage(StepperPage):
             yield from super().handle(
                 intent | {"at": query_text(END.pairs())} if self._stays_at_end(intent) else intent
             )
+            if name == "open":
+                self._undo = Undo()  # Another slide's case has no place on this one.
 
     def on_open(self, intent: Intent) -> Iterator[Update]:
         self._course, self._place, self._verdict = current_course(), None, None
@@ -85,11 +88,14 @@ class LessonsPage(StepperPage):
             yield from self.updates(history="replace")
 
     def on_click(self, intent: Intent) -> Iterator[Update]:
-        """Where a challenge keeps the error fixed, a click only selects."""
+        return self.on_view(intent | {"field": "select"}) if self.clicks() == "select" else super().on_click(intent)
+
+    def clicks(self) -> Clicks:
+        """A challenge may keep the error fixed. Otherwise a click flips where the slide is about changing the error."""
         challenge = self.place.slide.challenge
-        if challenge and "error" not in challenge.change:
-            return self.on_view(intent | {"field": "select"})
-        return super().on_click(intent)
+        if challenge:
+            return "flip" if "error" in challenge.change else "select"
+        return "flip" if {"flip", "error", "received", "syndrome"} & set(self.place.stage.controls) else "offer"
 
     def on_thumbnail(self, intent: Intent) -> Iterator[Update]:
         from explorer.ui.lessons.thumbnails import thumbnail  # Matplotlib is slow to import.

@@ -23,13 +23,13 @@ from explorer.ui.stepper.store import parse_query, read_link
 
 BP_OPTIONS = tuple(field.name for field in fields(Settings) if field.name not in ("p", "twins"))
 SETUP_CONTROLS = ("code", "error", "received", "syndrome", "noise", "bp", "schedule", "strategy", "more", "compare")
-CONTROLS = tuple(dict.fromkeys((*SETUP_CONTROLS, *BP_OPTIONS, "stride", "toolbar")))
+CONTROLS = tuple(dict.fromkeys((*SETUP_CONTROLS, *BP_OPTIONS, "stride", "toolbar", "flip")))
 BESIDE = ("rule", "chart", "moves", "tabs")
 _CODE_KEYS = ("code", "matrix", "link")
 _INPUT_KEYS = ("error", "syndrome", "received")
 _CASE_KEYS = (*_INPUT_KEYS, "p", "noise", "decoder", "seed", "shot")
 _LISTS = ("prior", "move")
-_LAYOUT_KEYS = ("controls", "beside", "clicks")
+_LAYOUT_KEYS = ("controls", "beside", "clicks", "takeaway")
 END = Position(10**9)
 
 
@@ -45,6 +45,8 @@ class Stage:
     """How many frames a clicker steps through before it moves on."""
     texts: tuple[Text, ...] = ()
     curve: Curve | None = None
+    takeaway: Text | None = None
+    """What stays on the screen in Present. By default, the last paragraph."""
 
     def html(self, text: Text, *, inline: bool = False) -> Markup:
         """With the numbers of this case and position filled in."""
@@ -72,7 +74,7 @@ def read_stage(block: Block, before: Stage | None) -> Stage:
         raise Mistake(block.line, "The first slide needs a code. Add a line such as “code: steane”.")
     else:
         case = changed_case(before.case, block.entries, block.line)
-    stage = replace(before, case=case, line=block.line, texts=(), curve=None, clicks=0)
+    stage = replace(before, case=case, line=block.line, texts=(), curve=None, clicks=0, takeaway=None)
     return _with_layout(_with_view(stage, block), block)
 
 
@@ -155,6 +157,8 @@ def _with_layout(stage: Stage, block: Block) -> Stage:
         stage = replace(stage, controls=entry.names(CONTROLS))
     if entry := block.find("beside"):
         stage = replace(stage, beside=entry.names(BESIDE))
+    if entry := block.find("takeaway"):
+        stage = replace(stage, takeaway=entry.text)
     if entry := block.find("clicks"):
         with on_line(entry.line):
             stage = replace(stage, clicks=read_number("clicks", entry.value, int, 0, 1000))

@@ -7,6 +7,7 @@ from explorer.cases.files import case_json
 from explorer.errors import unknown
 from explorer.formats import FORMATS, code_bytes
 from explorer.render import printing
+from explorer.render.gifs import gif_bytes
 from explorer.scene.charts.over_iterations import chart_of, timeline_chart
 from explorer.scene.palette import THEMES
 from explorer.scene.playback import Playback
@@ -47,7 +48,7 @@ def download(
         data = standalone_html([Part(playback, position)], case.code.name, most_frames=limits.exported_frames).encode()
     elif kind == "gif":
         check_length(playback, limits.gif_frames)
-        data = printing.gif_bytes(playback, theme, report)
+        data = gif_bytes(playback, theme, report, limits.gif_frames)
     elif subject == "frame":
         with printing.LOCK:
             data = printing.picture_bytes(printing.frame_figure(playback, position, theme), kind)

@@ -8,9 +8,10 @@ from functools import partial
 import numpy as np
 
 from explorer.cases.case import Case, read_priors
+from explorer.codes import paulis
 from explorer.codes.catalogue import CATALOGUE, catalogue_code
 from explorer.codes.code import Code
-from explorer.codes.noise import channel
+from explorer.codes.noise import channel, noise_ratios
 from explorer.decoder_spec import read_strategy
 from explorer.engine.settings import Settings
 from explorer.errors import InputError, quote
@@ -57,12 +58,17 @@ def random_error(case: Case) -> Case:
     return case.replace(error=lone, shot=int(shot), moves=())
 
 
-def cycle_qubit(case: Case, qubit: int) -> Case:
+def change_qubit(case: Case, qubit: int, letter: str = "") -> Case:
+    """Give a qubit's error this letter, or with none, the next that the noise can make."""
     code = case.code
     if case.received is not None:
         return case.replace(received=toggled(case.received, qubit), moves=())
     error = np.zeros(code.n, np.uint8) if case._error is None else case._error.copy()
-    error[qubit] = (error[qubit] + 1) % (2 if code.classical else 4)
+    if letter:
+        error[qubit] = paulis.read_error(letter, 1, classical=code.classical)[0]
+    else:
+        possible = np.flatnonzero(noise_ratios(case.noise)) + 1
+        error[qubit] = next((pauli for pauli in possible if pauli > error[qubit]), 0)
     return case.replace(error=error, moves=())
 
 

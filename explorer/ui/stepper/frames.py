@@ -10,9 +10,12 @@ from markupsafe import Markup
 from explorer.cases.links import query_text
 from explorer.scene.charts.over_iterations import chart_of, chart_start
 from explorer.scene.drawing import Marks
+from explorer.scene.moments import Moment
+from explorer.scene.motion import Motion
 from explorer.scene.playback import Playback
 from explorer.scene.scene import Frame, Scene
-from explorer.scene.view import Position
+from explorer.scene.text.linking import linked
+from explorer.scene.view import MARKS, Position
 from explorer.ui.common.templating import macro
 
 _MARKS_IN_A_WINDOW = 24_000
@@ -34,6 +37,7 @@ def describe(playback: Playback) -> dict[str, Any]:
     """What stays the same from frame to frame: the timeline, and where to find each node under the pointer."""
     return {
         "selection": playback.scenes[0].selection.text(playback.scenes[0].code),
+        "without": [kind for kind in MARKS if not playback.scenes[0].view.shows(kind)],
         "count": playback.count,
         "window": window_size(playback),
         "starts": pack(playback.starts, "f8"),
@@ -48,8 +52,10 @@ def _describe_pane(scene: Scene) -> dict[str, Any]:
     error = None if scene.view.hide else trace.error
     return {
         "decoder": scene.run.title,
+        "code": code.name,
         "classical": code.classical,
         "bounds": layout.bounds,
+        "trouble": scene.graph.trouble_box(),
         "radius": layout.radius,
         "side": layout.side,
         "qubits": pack(layout.qubits, "u4"),
@@ -70,8 +76,12 @@ def _describe_pane(scene: Scene) -> dict[str, Any]:
 class Window:
     """Consecutive frames. A column, a set of marks or a text that several of them share is sent once."""
 
-    def __init__(self, playback: Playback, indices: range, *, charted: bool = True) -> None:
-        self._playback, self._charted = playback, charted
+    def __init__(self, playback: Playback, indices: range, *, bare: bool = False) -> None:
+        """A `bare` window answers a click, so it goes without the chart and the motion."""
+        self._playback, self._bare = playback, bare
+        self._before: list[Moment] = []
+        if indices.start and not bare:
+            self._before = [scene.run.moments.at(playback.position(indices.start - 1)) for scene in playback.scenes]
         self._pool: list[Any] = []
         self._known: dict[Hashable, int] = {}
         self.message: dict[str, Any] = {"start": indices.start, "frames": [], "pool": self._pool}
@@ -94,15 +104,18 @@ class Window:
             "upward": bool(position.half),
             "detail": self._text(macro("detail")(frames[0], main.code)),
         }
-        if self._charted:
+        if not self._bare:
+            for scene, before, frame, pane in zip(playback.scenes, self._before, frames, entry["panes"], strict=False):
+                pane["motion"] = self._motion(scene.motion(before, frame))
+            self._before = [frame.moment for frame in frames]
             entry["chart"] = self._share(chart_start(main.run, position.step), lambda: chart(main, position))
         return entry
 
     def _pane(self, scene: Scene, frame: Frame) -> dict[str, Any]:
         layout, moment = scene.layout, frame.moment
         return {
-            "marks": [self._share(marks, lambda marks=marks: self._marks(marks)) for marks in frame.marks],
-            "sentence": self._text(frame.sentence),
+            "marks": list(map(self._marks, frame.marks)),
+            "sentence": self._text(linked(frame.sentence)),
             "status": frame.status,
             "final": moment.final,
             "beliefs": self._column(np.round(moment.beliefs[layout.qubits] * 65535), "u2"),
@@ -111,20 +124,28 @@ class Window:
             "messages": self._column(moment.messages[scene.graph.painter.stroke_wires]),
         }
 
-    def _marks(self, marks: Marks) -> dict[str, Any]:
+    def _motion(self, motion: Motion | None) -> dict[str, Any] | None:
+        if motion is None:
+            return None
+        tweens = [
+            {"marks": self._marks(tween.marks), "waits": tween.waits, "stays": tween.stays}
+            | self._columns(tween.to | {"begin": tween.begin, "end": tween.end})
+            for tween in motion.tweens
+        ]
+        return {"seconds": motion.seconds, "still": list(map(self._marks, motion.still)), "tweens": tweens}
+
+    def _marks(self, marks: Marks) -> int:
+        shape = {"layer": marks.layer, "count": marks.count, "zoom": [marks.zoom, marks.until]}
+        return self._share(marks, lambda: shape | self._columns(marks.columns))
+
+    def _columns(self, columns: dict[str, Any]) -> dict[str, Any]:
         same, each = {}, {}
-        for name, values in marks.columns.items():
+        for name, values in columns.items():
             if isinstance(values, list) or (isinstance(values, np.ndarray) and values.ndim):
                 each[name] = self._column(values)
             else:
                 same[name] = values if isinstance(values, str) else round(float(values), 4)
-        return {
-            "layer": marks.layer,
-            "count": marks.count,
-            "zoom": [marks.zoom, marks.until],
-            "same": same,
-            "each": each,
-        }
+        return {"same": same, "each": each}
 
     def _column(self, values: np.ndarray | list[str], kind: str = "f4") -> int:
         if isinstance(values, list):

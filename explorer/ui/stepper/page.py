@@ -5,14 +5,16 @@ from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 from markupsafe import Markup
 
 from explorer.analysis.rescue import Trial, try_strategies
 from explorer.cases.case import Case, ImpossibleSyndrome
-from explorer.cases.examples import PRESETS
+from explorer.cases.examples import OPENING, PRESETS
 from explorer.codes import paulis
 from explorer.codes.code import Code
+from explorer.codes.names import check_name
 from explorer.errors import InputError
 from explorer.scene.view import Position, Selection, View, read_position, read_view
 from explorer.support.options import read_number
@@ -25,7 +27,10 @@ from explorer.ui.limits import current_limits
 from explorer.ui.stepper import edits, frames, panels
 from explorer.ui.stepper.panels import Problem
 from explorer.ui.stepper.store import Store, parse_query
+from explorer.ui.stepper.undo import Undo
 
+Clicks = Literal["select", "offer", "flip"]
+"""A click selects a node; or selects it and offers to change it; or, where the words invite that, changes it."""
 _END = Position(10**9)
 
 
@@ -34,13 +39,13 @@ class StepperPage(Page):
     title = "Tanner Explorer"
 
     def __init__(self, first: tuple[Case, View, Position] | None = None) -> None:
-        """`first` is what a link with no case opens, if not the first preset."""
+        """`first` is what a link with no case opens, in place of the usual one."""
         super().__init__()
         self._first = first
         self.store = Store(limits=current_limits())
         self.problem: Problem | None = None
         self._trials: tuple[Case, tuple[Trial, ...]] | None = None
-        self._upload = Upload()
+        self._upload, self._undo = Upload(), Undo()
         self._kept: Code | None = None
         self._sent: dict[str, Markup] = {}
 
@@ -52,7 +57,22 @@ class StepperPage(Page):
     def handle(self, intent: Intent) -> Iterator[Update]:
         if intent.get("at"):
             self.store.position = read_position(dict(parse_query(intent["at"])))
+        before = None if self.store.playback is None or intent["name"] == "undo" else self.store.state
         yield from super().handle(intent)
+        if before:
+            self._undo.note(before, self.store.state)
+
+    def on_undo(self, intent: Intent) -> Iterator[Update]:
+        forward = intent.get("value") == "redo"
+        if self._draft:  # The clicks that make up a draft have changed nothing yet.
+            self._show_case(self.store.case)
+        elif state := self._undo.travel(self.store.state, forward=forward):
+            self.store.show(*state)
+        else:
+            yield {"toast": f"There is nothing to {'redo' if forward else 'undo'}."}
+            return
+        self.problem = None
+        yield from self.updates(history="replace")
 
     def on_open(self, intent: Intent) -> Iterator[Update]:
         """The page has loaded, or the visitor went Back."""
@@ -85,13 +105,13 @@ class StepperPage(Page):
         yield from self._attempt(field, value, change)
 
     def on_click(self, intent: Intent) -> Iterator[Update]:
-        """A click that sets the error or the syndrome. It may select too."""
+        """Changes a node's error, to the letter in `field` if there is one, or its syndrome bit. It may select too."""
         store, name = self.store, str(intent["value"])
         case, node = store.case, Selection.read(name, store.case.code)
         view = replace(store.view, select=name if self._click_selects() else store.view.select, mark="")
         if node.qubit is not None:
-            qubit = node.qubit
-            yield from self._attempt("error", "", lambda: store.show(edits.cycle_qubit(case, qubit), view))
+            changed_case = partial(edits.change_qubit, case, node.qubit, intent.get("field", ""))
+            yield from self._attempt("error", "", lambda: store.show(changed_case(), view))
             return
         assert node.check is not None
         # Redundant checks light in pairs, so a syndrome may pass through one that no error makes.
@@ -100,7 +120,9 @@ class StepperPage(Page):
         try:
             wanted = case.replace(syndrome=draft, moves=())
         except ImpossibleSyndrome as error:
-            changed = [f"S{check + 1}" for check, bit in enumerate(draft) if int(bit) != case._syndrome[check]]
+            changed = [
+                check_name(case.code, check) for check, bit in enumerate(draft) if int(bit) != case._syndrome[check]
+            ]
             store.show(case, replace(view, mark=",".join(changed)))
             self.problem = Problem("draft", draft, f"{error} Click another check.")
             yield from self.updates(history="replace")
@@ -195,8 +217,9 @@ class StepperPage(Page):
         """The graph first, so that a click is answered at once, and then the panels and the chart."""
         store, playback = self.store, self.store.playback
         index, link = playback.index(store.position), self.link()
-        window = frames.Window(playback, range(index, index + 1), charted=False)
+        window = frames.Window(playback, range(index, index + 1), bare=True)
         play = frames.describe(playback) | {"generation": store.generation, "index": index, "panel": store.view.panel}
+        play["flips"] = self.clicks() == "flip"
         yield {"play": play, "window": window.message, "link": link, "history": history, "notice": notice or ""}
         update: Update = {"regions": self._changed(self.regions()), "lines": frames.chart(store.scene, store.position)}
         if link.startswith(f"{KEPT_KEY}=") and self._kept is not store.case.code:
@@ -209,7 +232,10 @@ class StepperPage(Page):
     def regions(self) -> dict[str, Markup]:
         store = self.store
         own = {"setup": self.setup(), "toolbar": panels.toolbar(store), "stride": panels.stride(store)}
-        return own | self._side()
+        return own | {"changer": Markup() if self.clicks() == "select" else panels.changer(store)} | self._side()
+
+    def clicks(self) -> Clicks:
+        return "offer"
 
     def setup(self) -> Markup:
         return panels.setup(self.store, self.problem)
@@ -220,7 +246,7 @@ class StepperPage(Page):
         elif self._first:
             self.store.show(*self._first)
         else:
-            self.store.open(PRESETS[0].query)
+            self.store.open(OPENING.query)
 
     def _click_selects(self) -> bool:
         return True

@@ -1,6 +1,6 @@
 """The stepper's panels. Each reads the store and renders one region; its controls only send intents."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cache
 from typing import Any
 
@@ -11,8 +11,12 @@ from explorer.cases.case import Case
 from explorer.cases.examples import PRESETS
 from explorer.codes import paulis
 from explorer.codes.catalogue import CATALOGUE, catalogue_name
+from explorer.codes.code import Code
+from explorer.codes.names import check_name
 from explorer.codes.noise import NAMED_NOISE, channel, noise_ratios
+from explorer.decoder_spec import write_part
 from explorer.engine.graphs import graphs_for
+from explorer.engine.settings import Settings
 from explorer.scene.graph_view import graph_views
 from explorer.scene.playback import strides
 from explorer.scene.scene import Scene
@@ -39,7 +43,7 @@ def setup(store: Store, problem: Problem | None) -> Markup:
     name = catalogue_name(case.code)
     family, _, argument = (name or "").partition(":")
     lit = np.array(list(problem.typed), np.uint8) if problem and problem.field == "draft" else case._syndrome
-    syndrome = paulis.bits_text(lit) if len(lit) <= _LONGEST_DENSE_SYNDROME else _lit_names(lit)
+    syndrome = paulis.bits_text(lit) if len(lit) <= _LONGEST_DENSE_SYNDROME else _lit_names(case.code, lit)
     return render(
         "setup",
         case=case,
@@ -60,7 +64,6 @@ def setup(store: Store, problem: Problem | None) -> Markup:
         objections=_objections(case),
         strategies=STRATEGIES,
         options=_options,
-        impossible=_beyond_the_noise(case),
         rivals=_rivals(case),
     )
 
@@ -78,6 +81,14 @@ def toolbar(store: Store) -> Markup:
     )
 
 
+def changer(store: Store) -> Markup:
+    """Changes the selected node."""
+    case, selection = store.case, store.scene.selection
+    error = None if store.view.hide or case._error is None else case._error[selection.qubit or 0]
+    drawn = len(store.scene.layout.qubits) > 0
+    return render("changer", selection=selection, code=case.code, error=error, drawn=drawn)
+
+
 def stride(store: Store) -> Markup:
     return render("stride", strides=strides(store.playback.scenes), by=store.playback.by)
 
@@ -88,6 +99,7 @@ def side(store: Store, problem: Problem | None, trials: Any) -> dict[str, Markup
     shared = {"scene": scene, "view": view, "code": code, "case": store.case, "problem": problem}
     analysis = {
         "explain": lambda: Markup(),
+        "moves": lambda: Markup(),
         "why": lambda: render("why", found=store.run.diagnosis, trace=store.run.trace, trials=trials, **shared),
         "exact": lambda: render("exact", exact=store.run.exact, **shared),
         "matrix": lambda: render("matrix", **_matrix(scene), **shared),
@@ -107,8 +119,8 @@ def side(store: Store, problem: Problem | None, trials: Any) -> dict[str, Markup
     }
 
 
-def _lit_names(syndrome: np.ndarray) -> str:
-    return " ".join(f"S{check + 1}" for check in np.flatnonzero(syndrome))
+def _lit_names(code: Code, syndrome: np.ndarray) -> str:
+    return " ".join(check_name(code, check) for check in np.flatnonzero(syndrome).tolist())
 
 
 @cache
@@ -138,19 +150,18 @@ def _objections(case: Case) -> dict[str, str | None]:
     return {name: next(filter(None, map(kind().objection, graphs)), None) for name, kind in STRATEGIES.items()}
 
 
-def _beyond_the_noise(case: Case) -> str:
-    """The letters in the error that this noise never makes."""
-    if case._error is None or case.priors:
-        return ""
-    never = [pauli for pauli, ratio in enumerate(noise_ratios(case.noise), 1) if not ratio and pauli in case._error]
-    return " or ".join(paulis.LETTERS[pauli] for pauli in never)
-
-
 def _rivals(case: Case) -> list[str]:
     """Decoders worth comparing with this one."""
     plain = case.decoder.partition("+")[0]
     kinds = ["bp2"] if case.code.classical else ["bp2", "bp4"]
-    rivals = [*kinds, f"{case._spec.bp}:schedule=serial", plain, f"{plain}+decimate", f"{plain}+osd"]
+    settings = Settings(iterations=case._spec.settings.iterations)  # So that plain BPs meet at equal budgets.
+    rivals = [write_part(kind, settings) for kind in kinds]
+    rivals += [
+        write_part(case._spec.bp, replace(settings, schedule="serial")),
+        plain,
+        f"{plain}+decimate",
+        f"{plain}+osd",
+    ]
     return [rival for rival in dict.fromkeys(rivals) if rival != case.decoder or case.moves]
 
 

@@ -43,6 +43,10 @@ class Store(param.Parameterized):
     def view(self) -> View:
         return self.scene.view
 
+    @property
+    def state(self) -> tuple[Case, View, Position]:
+        return self.case, self.view, self.position
+
     def open(self, query: str, code: Code | None = None) -> None:
         """Open a link's query. `code` serves when the link holds none."""
         pairs = parse_query(query)

@@ -5,7 +5,7 @@ import { morph } from "tanner/morph";
 
 /** @import { File as SentFile, Intent, KeptCode, Update } from "tanner/protocol" */
 
-/** @type {{ themes: Record<string, Record<string, string>>, canvas: { item: object, layers: string[] } }} */
+/** @type {{ themes: Record<string, Record<string, string>>, terms: Record<string, string>, canvas: { item: object, layers: string[] } }} */
 export const settings = JSON.parse(document.getElementById("settings").textContent);
 export const element = (/** @type {string} */ id) => document.getElementById(id);
 export const dialog = (/** @type {string} */ id) => /** @type {HTMLDialogElement} */ (element(id));
@@ -23,6 +23,7 @@ export const hooks = {
   writeAddress: (how, query) => history[`${how}State`](null, "", query),
 };
 
+const TOURED = "tanner-toured";
 const MOST_UPLOAD_BYTES = Number(element("files")?.dataset.most ?? Infinity);
 /** @type {string | null} */
 let link = null;
@@ -41,7 +42,7 @@ export function open() {
   const key = new URLSearchParams(location.search).get("kept");
   clearTimeout(linkTimer);
   link = null;
-  send("open", { value: location.search, kept: key && JSON.parse(stored(`tanner-code-${key}`)) });
+  send("open", { value: location.search, newcomer: !stored(TOURED), kept: key && JSON.parse(stored(`tanner-code-${key}`)) });
 }
 
 /** @param {string} text */
@@ -186,6 +187,7 @@ document.addEventListener("click", ({ target }) => {
     if (!flyout.contains(target) || target.closest("[data-closes]")) flyout.open = false;
   }
   if (target instanceof HTMLDialogElement && !target.matches(":hover")) target.close();
+  if (target.closest("[data-ends-tour]")) stored(TOURED, "true");
   /** @type {HTMLButtonElement} */
   const button = target.closest("button");
   if (!button) return;

@@ -27,6 +27,7 @@
  * @property {string} [at]
  * @property {number} [generation]
  * @property {string} [theme]
+ * @property {boolean} [newcomer]
  * @property {File[]} [files]
  * @property {KeptCode | null} [kept]
  */
@@ -49,6 +50,7 @@
  * @property {object} [chart]
  * @property {ChartData} [lines]
  * @property {string} [refused]
+ * @property {boolean} [autoplay]
  *
  * @property {string} [slide]
  * @property {string} [title]

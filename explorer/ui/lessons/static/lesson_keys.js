@@ -2,7 +2,7 @@
 
 import { actions, element, toast } from "tanner/app";
 import { onUpdate } from "tanner/connection";
-import { player } from "tanner/stepper";
+import { player, stepForward } from "tanner/stepper";
 
 const STEPPING_KEYS = new Set(["ArrowRight", "ArrowLeft", "Home", "End", "[", "]", "h", "H"]);
 
@@ -17,7 +17,9 @@ function click(forward) {
   const last = Math.min(Number(start) + Number(clicks), player.play.count - 1);
   const within = forward ? player.index < last : player.index > Number(start);
   player.pause();
-  if (Number(clicks) && within && !slide().matches(".asking")) player.go(player.index + (forward ? 1 : -1));
+  const stepping = Number(clicks) && within && !slide().matches(".asking");
+  if (stepping && forward) stepForward();
+  else if (stepping) player.go(player.index - 1);
   else if (!forward) element("previous")?.click();
   else ((!slide().querySelector(".verdict.right") && element("solution")) || element("next"))?.click();
 }

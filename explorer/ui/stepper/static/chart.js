@@ -2,9 +2,12 @@
 
 import { element, palette } from "tanner/app";
 import { onUpdate, send } from "tanner/connection";
+import { isLit, light, onLight } from "tanner/linking";
 import { embed } from "tanner/plots";
 
 /** @import { ChartData } from "tanner/frames" */
+
+const KEY_HEIGHT = 14;
 
 export class Chart {
   /** @type {ChartData} */
@@ -12,6 +15,8 @@ export class Chart {
   /** @type {BokehObject} */
   view;
   asked = 0;
+  /** @type {Map<BokehObject, string>} What each renderer's line is about. */
+  names = new Map();
 
   constructor() {
     this.host = element("chart");
@@ -23,6 +28,8 @@ export class Chart {
       this.draw();
     });
     addEventListener("themechange", () => this.draw());
+    onLight(() => this.emphasise());
+    this.host.addEventListener("pointermove", (event) => event.target.closest("li") || light(this.lineAt(event)?.names));
   }
 
   /** @param {ChartData | undefined} data @param {number} at */
@@ -38,18 +45,16 @@ export class Chart {
 
   draw() {
     if (!this.data) return;
-    const { title, axis, first, last, limits, lines } = this.data;
+    const { title, first, last, limits, lines } = this.data;
     const colours = palette();
     element("chart-title").textContent = title;
-    const keys = [...new Map(lines.map((line) => [line.label, line])).values()].map(({ label, tone, dashed }) => {
-      const swatch = Object.assign(document.createElement("i"), { className: `key ${dashed ? "dotted" : "solid"}` });
-      swatch.style.borderColor = colours[dashed ? "muted" : tone];
-      const item = document.createElement("li");
-      item.append(swatch, label);
+    const keys = [...new Map(lines.map((line) => [line.label, line])).values()].map(({ label, tone, dashed, names }) => {
+      const item = Object.assign(document.createElement("li"), { textContent: label, className: dashed ? "dashed" : label.length > 6 ? "long" : "" });
+      if (!dashed) Object.assign(item, { tabIndex: 0 }).dataset.names = names;
+      item.style.borderColor = colours[dashed ? "muted" : tone];
       return item;
     });
     element("chart-key").replaceChildren(...keys);
-    this.host.title = `${axis} at each iteration`;
     if (!this.view) return;
     const plot = this.view.model;
     /** @type {Record<string, ChartData["lines"]>} */
@@ -58,6 +63,7 @@ export class Chart {
       const line = waiting[renderer.name].shift();
       const values = line?.values ?? [];
       renderer.data_source.data = { iteration: values.map((_, index) => first + index), value: values };
+      this.names.set(renderer, line?.names ?? "");
       if (line) renderer.glyph.line_color = { value: colours[line.tone] };
     }
     const margin = 0.06 * (limits[1] - limits[0]);
@@ -70,31 +76,49 @@ export class Chart {
     requestAnimationFrame(() => this.place());
   }
 
-  // Colour is not the only cue: each line is named where it stands furthest from the others.
+  /** @param {number} value */
+  heightOf(value) {
+    const { top, height } = this.view.frame.bbox;
+    const { start, end } = this.view.model.y_range;
+    return top + ((end - value) / (end - start)) * height;
+  }
+
+  // Colour is not the only cue: each line is named where it ends, and the names are moved apart.
   place() {
     if (!this.view || !this.data) return;
-    const { first, last, limits, lines } = this.data;
-    const { left, top, width, height } = this.view.frame.bbox;
-    const solid = lines.filter((line) => !line.dashed);
-    /** @type {number[]} */
-    const taken = [];
-    const names = solid.map((line) => {
-      /** @param {number} value @param {number} at */
-      const room = (value, at) =>
-        Math.min(...solid.filter((other) => other !== line).map((other) => Math.abs(other.values[at] - value)), 0.2 * (limits[1] - limits[0])) *
-        (at && at < last - first && taken.every((other) => Math.abs(other - at) > (last - first) / 12) ? 1 : 0.01);
-      const rooms = line.values.map(room);
-      const at = rooms.indexOf(Math.max(...rooms));
-      taken.push(at);
-      const name = Object.assign(document.createElement("span"), { textContent: line.label });
-      const { start, end } = this.view.model.y_range;
-      name.style.left = `${left + (at / (last - first)) * width}px`;
-      name.style.top = `${top + ((end - line.values[at]) / (end - start)) * height}px`;
-      name.style.borderColor = palette()[line.tone];
-      return name;
+    const { top, height } = this.view.frame.bbox;
+    const solid = this.data.lines.filter((line) => !line.dashed);
+    const keys = [...element("chart-key").querySelectorAll("li")];
+    const named = keys.slice(0, solid.length).map((key, index) => ({ key, y: this.heightOf(solid[index].values.at(-1)) }));
+    let floor = top - KEY_HEIGHT / 2;
+    named.sort((a, b) => a.y - b.y).forEach(({ key, y }, rank) => {
+      floor = Math.min(Math.max(y, floor + KEY_HEIGHT), top + height - (named.length - rank - 0.7) * KEY_HEIGHT);
+      key.style.top = `${floor}px`;
     });
-    this.host.querySelector(".names").replaceChildren(...names);
+    for (const key of keys.slice(solid.length)) key.style.top = `${top + height + KEY_HEIGHT}px`;
     this.point(this.at);
+  }
+
+  /** @param {PointerEvent} event */
+  lineAt({ clientX, clientY }) {
+    if (!this.view || !this.data) return undefined;
+    const { first, last, lines } = this.data;
+    const [box, { left, width }] = [this.host.getBoundingClientRect(), this.view.frame.bbox];
+    const at = ((clientX - box.left - left) / width) * (last - first);
+    /** @param {number[]} values */
+    const gap = (values) => {
+      const [low, high] = [values[Math.floor(at)], values[Math.ceil(at)]];
+      return Math.abs(this.heightOf(low + (high - low) * (at % 1)) - (clientY - box.top));
+    };
+    return lines.filter((line) => !line.dashed && gap(line.values) < 10).sort((a, b) => gap(a.values) - gap(b.values))[0];
+  }
+
+  emphasise() {
+    const alike = new Set([...this.names.values()].filter(Boolean)).size < 2;
+    for (const [{ name, glyph }, names] of this.names) {
+      const width = isLit(names) && !alike ? 4 : 2;
+      if (name === "solid" && glyph.line_width.value !== width) glyph.line_width = { value: width };
+    }
   }
 
   /** @param {number} at */

@@ -9,6 +9,8 @@ import { unpack, unpackAll } from "tanner/plots";
  * @property {number} index The frame to open on.
  * @property {string} panel
  * @property {string} selection
+ * @property {boolean} [flips] A click on a node changes it.
+ * @property {string[]} without The kinds of mark that a lesson has yet to bring in.
  * @property {number} count Of frames.
  * @property {number} window Frames in a window.
  * @property {Float64Array} starts Each step's first frame.
@@ -20,8 +22,10 @@ import { unpack, unpackAll } from "tanner/plots";
  * One decoder's graph. Its arrays are indexed by slot: a node's or a wire's place among those drawn.
  * @typedef {object} Pane
  * @property {string} decoder
+ * @property {string} code
  * @property {boolean} classical
  * @property {number[]} bounds Left, bottom, right and top.
+ * @property {number[] | null} trouble The part that Present zooms to.
  * @property {number} radius Of a qubit.
  * @property {number} side Of a check.
  * @property {Uint32Array} qubits
@@ -51,6 +55,7 @@ import { unpack, unpackAll } from "tanner/plots";
 /**
  * @typedef {object} PaneState
  * @property {Marks[]} marks
+ * @property {Motion | null} [motion] From the frame before.
  * @property {string} sentence
  * @property {string} status
  * @property {boolean} final
@@ -70,13 +75,19 @@ import { unpack, unpackAll } from "tanner/plots";
  */
 
 /**
+ * As scene/motion.py describes them. A tween's columns are `begin`, `end`, and those that its marks ease to.
+ * @typedef {Pick<Marks, "same" | "each"> & { marks: Marks, waits: boolean, stays: boolean }} Tween
+ * @typedef {{ seconds: number, still: Marks[], tweens: Tween[] }} Motion
+ */
+
+/**
  * @typedef {object} ChartData
  * @property {string} title
  * @property {string} axis
  * @property {number} first
  * @property {number} last
  * @property {number[]} limits
- * @property {{ label: string, tone: string, dashed: boolean, values: number[] }[]} lines
+ * @property {{ label: string, tone: string, dashed: boolean, names: string, values: number[] }[]} lines
  */
 
 /** @typedef {Omit<Play, "starts" | "events" | "panes"> & { panes: object[] }} PackedPlay */
@@ -98,16 +109,20 @@ export function readWindow({ start, frames, pool }) {
   const take = (place) => {
     if (!unpacked.has(place)) {
       const entry = pool[place];
-      const columns = entry?.each && Object.fromEntries(Object.entries(entry.each).map(([name, at]) => [name, take(at)]));
-      unpacked.set(place, columns ? { ...entry, each: columns } : unpack(entry));
+      unpacked.set(place, entry?.each ? withColumns(entry) : unpack(entry));
     }
     return unpacked.get(place);
   };
+  /** @param {any} entry */
+  const withColumns = (entry) => ({ ...entry, each: Object.fromEntries(Object.entries(entry.each).map(([name, at]) => [name, take(at)])) });
+  /** @param {any} tween @returns {Tween} */
+  const readTween = (tween) => ({ ...withColumns(tween), marks: take(tween.marks) });
   /** @param {any} pane @returns {PaneState} */
   const state = (pane) => ({
     ...pane,
     ...Object.fromEntries(["sentence", "beliefs", "estimate", "frustrated", "messages"].map((key) => [key, take(pane[key])])),
     marks: pane.marks.map(take),
+    motion: pane.motion && { ...pane.motion, still: pane.motion.still.map(take), tweens: pane.motion.tweens.map(readTween) },
   });
   /** @param {any} frame @returns {() => Frame} */
   const whole = (frame) => () => ({

@@ -1,16 +1,36 @@
 // One Tanner graph: swaps a frame's marks into the plot's glyphs, and keeps the picture fitted, zoomed and panned.
 
 import { palette, settings } from "tanner/app";
+import { glide, marksAt, reducedMotion } from "tanner/motion";
+import { nodeNames } from "tanner/picking";
 import { embed } from "tanner/plots";
 
-/** @import { Marks, Pane } from "tanner/frames" */
+/** @import { Marks, Motion, Pane } from "tanner/frames" */
 
 const COLOURS = new Set(["fill", "line", "ink"]);
 const MOST_ZOOM = 12;
+const MOST_TROUBLE_ZOOM = 2.5;
+
+/** @param {number[] | Float32Array} first @param {number[] | Float32Array} second */
+const sameNumbers = (first, second) => first.length === second.length && first.every((value, at) => value === second[at]);
+
+/** @param {Pane} pane */
+function nodePlaces(pane) {
+  const places = [...pane.qubitAt, ...pane.checkAt];
+  return new Map(nodeNames(pane).map((name, slot) => [name, places.slice(2 * slot, 2 * slot + 2)]));
+}
 
 export class Graph {
-  /** @type {Marks[]} */
+  /** @type {Marks[]} What is on show, in mid-motion too. */
   marks = [];
+  /** @type {Marks[]} */
+  resting = [];
+  /** @type {Marks[]} Around whatever is being pointed at. */
+  outlines = [];
+  /** @type {Pane | null} */
+  pane = null;
+  /** The request for the next picture of a motion, or 0 at rest. */
+  moving = 0;
   /** @type {Map<string, Marks[]>} */
   shown = new Map();
   /** @type {number[] | null} */
@@ -42,12 +62,13 @@ export class Graph {
    * A new picture of the same size keeps the zoom, so that a click does not throw the reader out.
    * @param {Pane} pane
    */
-  frame({ bounds, qubits, side }) {
+  frame(pane) {
+    const { bounds, qubits, side } = (this.pane = pane);
     const identity = `${bounds} ${qubits.length} ${side}`;
     this.embedding ??= this.start();
     if (identity === this.identity) return;
     Object.assign(this, { bounds, side, identity, zoom: 1, centre: [(bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2] });
-    this.marks = [];
+    this.show([]);
     this.fit();
   }
 
@@ -111,6 +132,61 @@ export class Graph {
     return [box.left + box.width / 2 + right, box.top + box.height / 2 - up];
   }
 
+  /** @param {number[] | null} box With none, the whole picture. */
+  zoomTo(box) {
+    const [left, bottom, right, top] = this.bounds;
+    const [x0, y0, x1, y1] = box ?? this.bounds;
+    const zoom = Math.min((right - left) / (x1 - x0), (top - bottom) / (y1 - y0), MOST_TROUBLE_ZOOM);
+    Object.assign(this, { zoom: zoom > 1.15 ? zoom : 1, centre: [(x0 + x1) / 2, (y0 + y1) / 2] });
+    this.fit();
+  }
+
+  /**
+   * Ends any motion at once, and comes to rest on these marks: by way of `motion`, if there is one.
+   * @param {Marks[]} resting @param {Motion | null} [motion]
+   */
+  show(resting, motion = null, pace = 1) {
+    const began = performance.now();
+    /** @param {number} now */
+    const draw = (now) => {
+      const time = motion ? (Math.max(now - began, 0) * pace) / (1000 * motion.seconds) : 1;
+      this.moving = time < 1 ? requestAnimationFrame(draw) : 0;
+      this.host.classList.toggle("moving", time < 1);
+      this.paint(time < 1 ? marksAt(motion, time) : this.resting);
+    };
+    cancelAnimationFrame(this.moving);
+    this.resting = resting;
+    draw(began);
+  }
+
+  /** Notes where the nodes are, and returns a function that glides them from there to wherever they then are. */
+  rememberPlaces() {
+    const { pane, scale, centre } = this;
+    if (!scale || !pane || reducedMotion() || !this.host.clientWidth) return () => {};
+    const middle = this.toScreen(centre[0], centre[1]);
+    return () => {
+      const alike = ["qubitAt", "checkAt"].every((/** @type {"qubitAt" | "checkAt"} */ key) => sameNumbers(pane[key], this.pane[key]));
+      if (pane.code !== this.pane.code || (alike && scale === this.scale && sameNumbers(centre, this.centre))) return;
+      this.fit();
+      const [left, top] = this.toScreen(0, 0);
+      const stayed = nodePlaces(pane);
+      const nodes = [...nodePlaces(this.pane)].map(([name, at]) => {
+        const old = stayed.get(name);
+        const screen = old && [middle[0] + (old[0] - centre[0]) * scale, middle[1] - (old[1] - centre[1]) * scale];
+        return { at, from: screen && [(screen[0] - left) / this.scale, (top - screen[1]) / this.scale] };
+      });
+      const motion = glide(this.resting, nodes, 2.2 * this.pane.radius + 8, (pane.radius * scale) / (this.pane.radius * this.scale));
+      if (motion) this.show(this.resting, motion);
+    };
+  }
+
+  /** @param {Marks[]} outlines */
+  outline(outlines) {
+    if (!outlines.length && !this.outlines.length) return;
+    this.outlines = outlines;
+    this.paint(this.marks);
+  }
+
   repaint() {
     this.shown.clear();
     this.paint(this.marks);
@@ -120,8 +196,9 @@ export class Graph {
   paint(marks) {
     this.marks = marks;
     if (!this.scale) return;
+    const all = [...marks, ...this.outlines];
     for (const [layer, source] of this.sources) {
-      const wanted = marks.filter((some) => some.layer === layer && some.zoom[0] <= this.scale && this.scale < some.zoom[1]);
+      const wanted = all.filter((some) => some.layer === layer && some.zoom[0] <= this.scale && this.scale < some.zoom[1]);
       const before = this.shown.get(layer);
       if (before?.length === wanted.length && wanted.every((some, index) => some === before[index])) continue;
       this.shown.set(layer, wanted);

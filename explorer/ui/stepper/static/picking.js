@@ -42,8 +42,7 @@ export function find(pane, point, scale) {
   const gaps = [qubit.distance - pane.radius, check.distance - 0.62 * pane.side];
   const wire = nearestWire(pane.wireEnds, point);
   if (Math.min(...gaps) > 0 && wire.distance * scale < 8) {
-    const name = `S${pane.wireChecks[wire.slot] + 1}-${qubitName(pane, pane.wireQubits[wire.slot])}`;
-    return { kind: "wire", slot: wire.slot, name };
+    return { kind: "wire", slot: wire.slot, name: wireName(pane, wire.slot) };
   }
   if (Math.min(...gaps) * scale > 6) return null;
   if (gaps[0] < gaps[1]) return { kind: "qubit", slot: qubit.slot, name: qubitName(pane, pane.qubits[qubit.slot]) };
@@ -67,4 +66,29 @@ export function describe({ kind, slot, name }, pane, state, upward) {
   /** @param {number} value @param {number} digits */
   const signed = (value, digits) => (value < 0 ? "−" : "+") + Math.abs(value).toFixed(digits);
   return [ends.join(" → ") + letter, `difference ${signed(Math.tanh(llr / 2), 3)}   LLR ${signed(llr, 2)}`];
+}
+
+/**
+ * Marks that pick out a node, or an edge with its check named first.
+ * @param {Pane} pane @param {string} name @returns {import("tanner/frames").Marks[]}
+ */
+export function outlines(pane, name) {
+  const zoom = [0, Infinity];
+  const width = Math.min(Math.max(pane.radius * 0.2, 2.5), 5);
+  if (name.includes("-")) {
+    const slots = [...pane.wireChecks.keys()].filter((slot) => wireName(pane, slot) === name);
+    const ends = ["x0", "y0", "x1", "y1"].map((end, at) => [end, Float32Array.from(slots, (slot) => pane.wireEnds[4 * slot + at])]);
+    return [{ layer: "trails", count: slots.length, zoom, same: { line: "shade", line_alpha: 0.3, line_width: 3.4 * width }, each: Object.fromEntries(ends) }];
+  }
+  const slot = name ? nodeNames(pane).indexOf(name) : -1;
+  if (slot < 0) return [];
+  const check = slot - pane.qubits.length;
+  const [x, y] = check < 0 ? pane.qubitAt.subarray(2 * slot) : pane.checkAt.subarray(2 * check);
+  const radius = (check < 0 ? pane.radius : 0.85 * pane.side) + 1.4 * width;
+  return [{ layer: "pulses", count: 1, zoom, same: { x, y, radius, fill: "", fill_alpha: 0, line: "shade", line_width: width }, each: {} }];
+}
+
+/** @param {Pane} pane @param {number} slot */
+function wireName(pane, slot) {
+  return `S${pane.wireChecks[slot] + 1}-${qubitName(pane, pane.wireQubits[slot])}`;
 }

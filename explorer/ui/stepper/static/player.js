@@ -6,6 +6,8 @@ import { readPlay, readWindow } from "tanner/frames";
 /** @import { Frame, FrameWindow, PackedPlay, PackedWindow, Play } from "tanner/frames" */
 /** @import { Update } from "tanner/protocol" */
 
+/** @typedef {"step" | "jump" | "again"} Arrival A step forward may move. A frame that comes again is already on show. */
+
 const MOST_WINDOWS = 14;
 const FETCH_ALL_AFTER_MS = 1200;
 
@@ -20,8 +22,12 @@ export class Player {
   timer = null;
   index = 0;
   rate = 2;
+  /** @type {Arrival} */
+  arrival = "jump";
+  /** How many milliseconds the latest frame's motion takes. */
+  motionTime = 0;
 
-  /** @param {(frame: Frame) => void} onFrame @param {(playing: boolean) => void} onPlaying */
+  /** @param {(frame: Frame, arrival: Arrival) => number | void} onFrame @param {(playing: boolean) => void} onPlaying */
   constructor(onFrame, onPlaying) {
     this.onFrame = onFrame;
     this.onPlaying = onPlaying;
@@ -45,7 +51,7 @@ export class Player {
     for (const start of [...this.windows.keys()].sort((a, b) => distance(a) - distance(b)).slice(MOST_WINDOWS)) {
       this.windows.delete(start);
     }
-    if (this.startOf(this.index) === message.start) this.go(this.index);
+    if (this.startOf(this.index) === message.start) this.go(this.index, this.arrival);
   }
 
   /**
@@ -69,12 +75,14 @@ export class Player {
     return window?.frames[index - window.start];
   }
 
-  /** @param {number} index */
-  go(index) {
+  /** @param {number} index @param {Arrival} arrival */
+  go(index, arrival = "jump") {
     if (!this.play) return;
+    this.arrival = index < this.play.count ? arrival : "jump";
     this.index = Math.min(Math.max(index, 0), this.play.count - 1);
     const frame = this.frame(this.index);
-    if (frame) this.onFrame(frame());
+    this.motionTime = (frame && this.onFrame(frame(), this.arrival)) || 0;
+    if (frame) this.arrival = "again";
     // After a click, the next one may be on its way: it should not have to queue behind frames nobody will see.
     clearTimeout(this.fetching);
     if (frame && !this.windows.size) this.fetching = setTimeout(() => this.fetch(), 120);
@@ -126,9 +134,14 @@ export class Player {
     if (this.timer) return this.pause();
     if (!this.play) return;
     const tick = () => {
-      if (this.frame(this.index)) this.go(this.index + 1);
+      if (this.frame(this.index)) this.go(this.index + 1, "step");
       if (this.index === this.play.count - 1) this.pause();
-      else this.timer = setTimeout(tick, 1000 / this.rate);
+      else this.timer = setTimeout(wait, 1000 / this.rate);
+    };
+    // A frame may have come late, so its motion is timed only now.
+    const wait = () => {
+      if (this.motionTime) this.timer = setTimeout(tick, this.motionTime);
+      else tick();
     };
     this.onPlaying(true);
     if (this.index < this.play.count - 1) return tick();

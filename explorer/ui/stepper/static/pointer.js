@@ -1,6 +1,7 @@
 // The pointer on a graph: its tooltip, and clicks, drags, pinches and the wheel.
 
 import { element } from "tanner/app";
+import { light } from "tanner/linking";
 import { describe, find } from "tanner/picking";
 
 /** @import { Pane, PaneState } from "tanner/frames" */
@@ -28,7 +29,8 @@ export function watchPointer(graph, current, onPick) {
     const found = hovering && under(hovering);
     host.classList.toggle("pointing", Boolean(found));
     if (!hovering) return;
-    tooltip.hidden = !found;
+    light(found?.name);
+    Object.assign(tooltip, { hidden: !found || Boolean(host.closest(".without-beliefs")), className: "" });
     if (!found) return;
     const { pane, state, upward } = current();
     const [title, words] = describe(found, pane, state, upward);
@@ -60,6 +62,7 @@ export function watchPointer(graph, current, onPick) {
   host.addEventListener("pointerleave", () => {
     hovering = null;
     tooltip.hidden = true;
+    light();
   });
   for (const name of ["click", "contextmenu"]) {
     host.addEventListener(name, (/** @type {MouseEvent} */ event) => {

@@ -4,14 +4,21 @@ import { actions, applyLink, dialog, element, flushLink, hooks, intend, open, re
 import { Chart } from "tanner/chart";
 import { onUpdate } from "tanner/connection";
 import { Graph } from "tanner/graph";
-import { nodeNames } from "tanner/picking";
+import { light, onLight, relight } from "tanner/linking";
+import { reducedMotion } from "tanner/motion";
+import { nodeNames, outlines } from "tanner/picking";
 import { Player } from "tanner/player";
 import { watchPointer } from "tanner/pointer";
 import { Timeline } from "tanner/timeline";
 
 /** @import { Frame } from "tanner/frames" */
 /** @import { Found } from "tanner/picking" */
+/** @import { Arrival } from "tanner/player" */
 /** @import { Update } from "tanner/protocol" */
+
+const FASTEST_MOVING_RATE = 4;
+const HURRIED_MS = 300;
+const MARKS = ["messages", "beliefs", "timeline"];
 
 const main = element("stepper");
 export const player = new Player(show, (playing) => {
@@ -22,7 +29,7 @@ const timeline = new Timeline((index) => seek(index));
 const chart = new Chart();
 /** @type {Frame | null} */
 let frame = null;
-let clicksSet = true;
+let lastStep = -Infinity;
 
 const panes = [...document.querySelectorAll(".pane")].map((host, index) => {
   const graph = new Graph(host.querySelector(".graph"));
@@ -34,7 +41,7 @@ const panes = [...document.querySelectorAll(".pane")].map((host, index) => {
 /** @param {Partial<Found>} found @param {boolean} explain */
 function pick({ kind, name }, explain) {
   if (standalone) return;
-  if (kind !== "wire" && clicksSet && !explain) intend("click", { value: name });
+  if (kind !== "wire" && player.play.flips && !explain) intend("click", { value: name });
   else intend("view", { field: "select", value: name });
 }
 
@@ -44,17 +51,28 @@ function seek(index) {
   player.go(index);
 }
 
+// A reader who presses again before the motion has ended is in a hurry, and lands at once.
+export function stepForward() {
+  const hurried = panes.some(({ graph }) => graph.moving) || performance.now() - lastStep < HURRIED_MS;
+  lastStep = performance.now();
+  player.pause();
+  player.go(player.index + 1, hurried ? "jump" : "step");
+}
+
 /** @param {HTMLElement} region @param {string} [html] */
 function fill(region, html) {
   if (html !== undefined && region.filled !== html) region.innerHTML = region.filled = html;
 }
 
-/** @param {Frame} next */
-function show(next) {
+/** @param {Frame} next @param {Arrival} arrival @returns {number} How many milliseconds its motion takes. */
+function show(next, arrival) {
+  const moves = arrival === "step" && player.rate <= FASTEST_MOVING_RATE && !reducedMotion();
+  const pace = player.rate / 2;
   frame = next;
   frame.panes.forEach((state, index) => {
     const { graph, sentence, status, refreshTooltip } = panes[index];
-    graph.paint(state.marks);
+    if (arrival === "again" && graph.moving) graph.resting = state.marks;
+    else graph.show(state.marks, moves ? state.motion : null, pace);
     fill(sentence, state.sentence);
     Object.assign(status, { hidden: false, textContent: state.status, className: `status ${state.status}` });
     status.title = standalone ? "" : "See how the run ends, and why";
@@ -64,7 +82,10 @@ function show(next) {
   fill(element("detail"), frame.detail);
   timeline.follow(player.at, element("sentence").textContent);
   chart.show(frame.chart, player.at);
+  main.classList.toggle("ended", frame.panes[0].final);
+  relight(player.play.selection);
   refreshLink();
+  return moves ? (1000 * Math.max(...frame.panes.map((state) => state.motion?.seconds ?? 0))) / pace : 0;
 }
 
 /** @param {Update} update */
@@ -73,6 +94,7 @@ function load(update) {
   player.load(update.play, update.window);
   const { play } = player;
   main.dataset.panel = play.panel;
+  for (const kind of MARKS) main.classList.toggle(`without-${kind}`, play.without.includes(kind));
   main.classList.toggle("comparing", play.panes.length > 1);
   main.classList.toggle("square", play.panes.length === 1 && play.panes[0].bounds[2] === play.panes[0].bounds[3]);
   panes.forEach(({ host, graph }, index) => {
@@ -81,6 +103,7 @@ function load(update) {
     if (!pane) return;
     host.querySelector(".decoder").textContent = pane.decoder;
     graph.frame(pane);
+    if (presenting()) graph.zoomTo(pane.trouble);
   });
   timeline.load(play);
   frame = player.frame(play.index)();
@@ -88,8 +111,23 @@ function load(update) {
   player.go(play.index);
 }
 
-function present(on = !document.body.classList.contains("presenting")) {
-  document.body.classList.toggle("presenting", on);
+/** The nodes glide to wherever `change` puts them. @param {() => void} change */
+function rearrange(change) {
+  const glides = panes.map(({ graph }) => graph.rememberPlaces());
+  change();
+  for (const glide of glides) glide();
+}
+
+function presenting() {
+  return document.body.classList.contains("presenting");
+}
+
+function present(on = !presenting()) {
+  if (on === presenting()) return;
+  rearrange(() => {
+    document.body.classList.toggle("presenting", on);
+    for (const { graph } of panes) if (graph.pane) graph.zoomTo(on ? graph.pane.trouble : null);
+  });
   document.querySelector("[data-action=present]").ariaPressed = String(on);
 }
 
@@ -98,13 +136,19 @@ function chooseNode(direction) {
   const names = nodeNames(player.play.panes[0]);
   const at = names.indexOf(player.play.selection);
   player.play.selection = names.at((at < 0 && direction < 0 ? -1 : at + direction) % names.length);
+  light(player.play.selection);
   pick({ name: player.play.selection }, true);
+}
+
+/** Presses one of the buttons that change the selected node. @param {string} selector */
+function change(selector) {
+  element("changer").querySelector(selector)?.click();
 }
 
 Object.assign(actions, {
   first: () => seek(0),
   back: () => seek(player.index - 1),
-  next: () => seek(player.index + 1),
+  next: stepForward,
   last: () => seek(Infinity),
   play: () => player.toggle(),
   earlier: () => player.jump(-1),
@@ -113,10 +157,6 @@ Object.assign(actions, {
   wider: () => timeline.zoomBy(1 / 3),
   present: () => present(),
   why: () => standalone || intend("view", { field: "panel", value: "why" }),
-  mode: (/** @type {HTMLButtonElement} */ button) => {
-    clicksSet = button.value === "set";
-    for (const other of button.parentElement.querySelectorAll("button")) other.ariaPressed = String(other === button);
-  },
 });
 
 /** @type {Record<string, () => unknown>} */
@@ -135,6 +175,7 @@ const KEYS = {
   "-": () => panes[0].graph.zoomBy(1 / 1.5),
   p: actions.present,
   t: actions.theme,
+  ...Object.fromEntries([..."IXYZ"].map((letter) => [letter.toLowerCase(), () => change(`[data-field=${letter}]`)])),
   h: () => element("hide")?.click(),
   "?": () => dialog("keys").showModal(),
 };
@@ -145,6 +186,14 @@ const GRAPH_KEYS = {
   Enter: () => /^\w+$/.test(player.play.selection) && !standalone && intend("click", { value: player.play.selection }),
 };
 
+/** Half-typed text keeps its own undo. @param {KeyboardEvent} event */
+function undo(event) {
+  const key = event.key.toLowerCase();
+  if (standalone || main.hidden || !"zy".includes(key) || (event.target.typing && event.target.matches("input, textarea"))) return;
+  event.preventDefault();
+  intend("undo", { value: key === "y" || event.shiftKey ? "redo" : "undo" });
+}
+
 // After a click, keys go back to stepping. Someone who tabbed to a control keeps its own keys.
 let tabbing = false;
 document.addEventListener("pointerdown", () => (tabbing = false), true);
@@ -152,7 +201,8 @@ document.addEventListener("keydown", (event) => {
   const { key, target } = event;
   if (key === "Tab") tabbing = true;
   if (key === "Escape" && !document.querySelector("dialog[open]")) present(false);
-  if (event.ctrlKey || event.metaKey || event.altKey || !player.play || document.querySelector("dialog[open]")) return;
+  if (event.altKey || !player.play || document.querySelector("dialog[open]")) return;
+  if (event.ctrlKey || event.metaKey) return undo(event);
   const clicker = key.startsWith("Page");
   if (!clicker && (target.matches("input, textarea") || (tabbing && target.matches("select")))) return;
   if (key === " " && tabbing && target.matches("button, summary")) return;
@@ -164,15 +214,20 @@ document.addEventListener("keydown", (event) => {
 });
 
 element("speed").addEventListener("change", ({ target }) => (player.rate = Number(/** @type {HTMLSelectElement} */ (target).value)));
+onLight((name) => panes.forEach(({ host, graph }) => graph.outline(graph.pane && !host.hidden ? outlines(graph.pane, name) : [])));
 hooks.linkEnd = () => frame?.link;
 hooks.intent = () => ({ at: frame?.link });
 
 onUpdate((update) => {
-  if (update.play) load(update);
+  if (update.play) rearrange(() => load(update));
   else if (update.window) player.receive(update.window);
   if (update.lines && !frame.chart) chart.show(update.lines, player.at);
   // The field that holds the reason is hidden while presenting, and on most slides.
   if (update.refused && !element("problem")?.checkVisibility?.()) toast(update.refused);
+  if (update.autoplay) {
+    player.pause();
+    player.toggle();
+  }
   if (update.done) player.answered(update);
 });
 

@@ -42,7 +42,7 @@ export class TimeAxis {
   }
 
   get pitch() {
-    return Math.min((this.width - 2 * SIDE) / this.span, 44);
+    return (this.width - 2 * SIDE) / this.span;
   }
 
   // How many steps share a bar.

@@ -7,6 +7,8 @@ import { SIDE, TimeAxis } from "tanner/time_axis";
 
 const TOP = 12;
 const BOTTOM = 15;
+const WIDEST_BAR = 44;
+const WORDED_FROM = 80;
 const ZOOMS_FROM = 60;
 
 export class Timeline {
@@ -77,13 +79,19 @@ export class Timeline {
     const y = (count) => (floor - (count / most) * (floor - TOP - 1)).toFixed(1);
     /** @param {number} index */
     const x = (index) => axis.x(first + index * group + (group - 1) / 2).toFixed(1);
-    const stroke = `stroke-width="${Math.max(group * pitch * (pitch > 3 ? 0.72 : 1), 1)}"`;
+    const stroke = `stroke-width="${Math.min(Math.max(group * pitch * (pitch > 3 ? 0.72 : 1), 1), WIDEST_BAR)}"`;
     const bars = series[0].map((count, index) => (count ? `M${x(index)} ${floor}V${y(count)}` : ""));
     const solved = series[0].map((count, index) => (count ? "" : `M${x(index)} ${floor}v-4`));
     const rival = (series[1] ?? []).map((count, index) => `${index ? "L" : "M"}${x(index)} ${y(count)}`);
     const places = this.play.panes.flatMap((pane) => pane.interventions).filter((step) => step >= first && step < first + span);
     const diamonds = [...new Set(places.map((step) => Math.round(axis.x(step + 0.5) / 2) * 2))];
-    const ticks = axis.ticks().map((step) => `<text x="${axis.x(step)}" y="${floor + 13}">${step}</text>`);
+    // A short run has room to say what its numbers are.
+    const worded = pitch > WORDED_FROM;
+    /** @param {number} step */
+    const label = (step) => (!worded ? step : step ? `iteration ${step}` : "start");
+    const ticks = axis.ticks().map((step) => `<text x="${axis.x(step)}" y="${floor + 13}">${label(step)}</text>`);
+    const counts = worded && !series[1] ? series[0] : [];
+    ticks.push(...counts.map((count, index) => `<text class="count" x="${Number(x(index)) + WIDEST_BAR / 2 + 10}" y="${floor - 3}">${count}</text>`));
     this.svg.innerHTML = `<path class="floor" d="M${SIDE} ${floor + 0.5}H${axis.width - SIDE}"/>
       <path class="bars" ${stroke} d="${bars.join("")}"/><path class="solved" ${stroke} d="${solved.join("")}"/>
       <path class="rival" d="${rival.join("")}"/>${ticks.join("")}

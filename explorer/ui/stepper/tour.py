@@ -1,0 +1,71 @@
+"""The front page: the stepper, with a tour for a first visit."""
+
+from collections.abc import Iterator
+
+from markupsafe import Markup
+
+from explorer.cases.case import Case
+from explorer.scene.text.narration import check_names
+from explorer.scene.view import Position, View
+from explorer.support.options import read_number
+from explorer.ui.common.protocol import History, Intent, Update
+from explorer.ui.common.templating import render
+from explorer.ui.stepper.page import Clicks, StepperPage
+
+FLIP, LIGHT, WATCH, FAIL = 1, 2, 3, 4
+_BARE, _DECODING = View(only="syndrome"), View(only="syndrome,messages,beliefs")
+
+
+class FrontPage(StepperPage):
+    _stop = 0
+    """Of the tour, or 0 outside it."""
+
+    def on_open(self, intent: Intent) -> Iterator[Update]:
+        self._stop = 0
+        if intent.get("newcomer") and not intent["value"].removeprefix("?"):
+            return self.on_tour(intent | {"value": str(FLIP)})
+        return super().on_open(intent)
+
+    def on_tour(self, intent: Intent) -> Iterator[Update]:
+        """Goes to a stop. Stop 0 leaves the tour, for the whole page."""
+        stop, store = read_number("A stop of the tour", intent["value"], int, 0, FAIL), self.store
+        left, self._stop, self.problem = self._stop, stop, None
+        if stop in (FLIP, FAIL):
+            error = "X7" if stop == FAIL else "I"
+            case = Case("steane", error=error, p=0.05, noise="bit-flip", decoder="bp2:iterations=10")
+            store.show(case, _DECODING if stop == FAIL else _BARE, Position())
+        elif stop:
+            store.show(store.case, _DECODING if stop == WATCH else _BARE, Position())
+        elif left == FAIL:
+            store.show(store.case, View())
+        else:
+            self._open("", None)
+        yield from self.updates(history="replace")
+        yield {"autoplay": stop >= WATCH}
+
+    def on_upload(self, intent: Intent) -> Iterator[Update]:
+        self._stop = 0
+        return super().on_upload(intent)
+
+    def updates(self, *, history: History = "push", notice: str | None = None) -> Iterator[Update]:
+        """The tour's words travel with the graph, and it stays out of the address bar."""
+        if self._stop in (FLIP, LIGHT) or (self._stop == WATCH and self.store.view == _BARE):
+            self._stop = LIGHT if self.store.run.trace.error.any() else FLIP  # type: ignore[union-attr]
+        updates = super().updates(history="none" if self._stop else history, notice=notice)
+        yield next(updates) | {"regions": {"setup": self.setup()}} if self._stop else next(updates)
+        yield from updates
+
+    def setup(self) -> Markup:
+        if not self._stop:
+            return super().setup()
+        trace = self.store.run.trace
+        lit = check_names(trace.code, trace.syndrome > 0) if trace.syndrome.any() else ""
+        return render("tour", stop=self._stop, lit=lit, trace=trace)
+
+    def clicks(self) -> Clicks:
+        if not self._stop:
+            return super().clicks()
+        return "flip" if self._stop in (FLIP, LIGHT) else "select"
+
+    def _click_selects(self) -> bool:
+        return not self._stop
