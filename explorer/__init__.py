@@ -1,6 +1,7 @@
 """Tanner Explorer: see belief propagation decode a quantum code, fail, and get rescued.
 
 The names in `__all__` are the public API. Each is imported on first use, so that `import explorer` is instant.
+`__init__.pyi` gives their types.
 """
 
 from importlib import import_module
@@ -46,10 +47,12 @@ __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("tanner-explorer")
     if name not in _HOMES:
         raise AttributeError(f"module 'explorer' has no attribute {name!r}")
     return getattr(import_module(f"explorer.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

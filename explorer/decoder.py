@@ -1,11 +1,12 @@
 """A decoder for one code and noise: batches on all cores, or one shot with a recorder."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,19 +23,31 @@ from explorer.errors import InputError
 from explorer.formats import CodeLike, load_code
 from explorer.notes import decoding_notes, warn_caller
 from explorer.support.caching import cached_property
-from explorer.support.options import read_number
+from explorer.support.options import Number, read_number
 from explorer.support.random import MAX_SEED
 
+Priors: TypeAlias = Mapping[Any, Iterable[Number]] | Sequence[Any]
+"""Qubits, counted from 0, and their (pI, pX, pY, pZ): a mapping or pairs. `Any` lets NumPy's integers be keys."""
 _PIECE_BYTES = 64 * 2**20
 """A batch is cut into pieces whose state takes about this much, so working memory is flat in the number of shots."""
 
 
 @dataclass(frozen=True)
 class Decoded:
-    """One row for each syndrome; for a single syndrome, that row alone."""
+    """What `Decoder.decode` gives: one row for each syndrome; for a single syndrome, that row alone.
+
+    Attributes:
+        estimates: 0 to 3 (I, X, Y, Z) for each qubit, or a bit for each bit.
+        matched: Whether the estimate has the syndrome.
+        iterations: Over all rounds.
+        interventions: How often a strategy acted.
+
+    >>> decoded = Decoder("repetition:5", p=0.1).decode([1, 1, 0, 0])
+    >>> print(decoded.estimates, decoded.matched)
+    [0 1 0 0 0] True
+    """
 
     estimates: np.ndarray
-    """0 to 3 (I, X, Y, Z) for each qubit, or a bit for each bit."""
     matched: np.ndarray
     iterations: np.ndarray
     interventions: np.ndarray
@@ -45,15 +58,19 @@ def usable_cores() -> int:
 
 
 class Decoder:
-    """Decodes syndromes of one code.
+    """Decodes syndromes of one code, many at once.
+
+    Args:
+        code: Anything that `load_code` takes.
+        spec: Such as "bp2+osd". By default "bp4", or for a classical code "bp2".
+        p: One error rate, or one for each column. It may be left out if the code has its own.
+        noise: As for `Case`.
+        priors: For some qubits, counted from 0, their own (pI, pX, pY, pZ).
 
     >>> decoder = Decoder("steane", "bp4", p=0.05)
     >>> decoder.decode([[0, 0, 0, 0, 0, 1], [0, 0, 1, 0, 0, 1]]).estimates
     array([[1, 0, 0, 0, 0, 0, 0],
            [2, 0, 0, 0, 0, 0, 0]], dtype=uint8)
-
-    `p` is one error rate, or one for each column.
-    `priors` replaces the (pI, pX, pY, pZ) of some qubits, counted from 0.
     """
 
     def __init__(
@@ -63,7 +80,7 @@ class Decoder:
         *,
         p: ArrayLike | None = None,
         noise: str | None = None,
-        priors: Mapping[int, Sequence[float]] | None = None,
+        priors: Priors | None = None,
     ) -> None:
         code, rate = with_own_rates(load_code(code), p)
         self.code: Code = code
@@ -82,11 +99,21 @@ class Decoder:
         warn_caller(decoding_notes(self.code, [rate], [spec]))
 
     def decode(
-        self, syndromes: ArrayLike, *, seed: int = 0, shots: ArrayLike | None = None, workers: int | None = None
+        self, syndromes: ArrayLike, *, seed: Number = 0, shots: ArrayLike | None = None, workers: Number | None = None
     ) -> Decoded:
-        """Decode one syndrome, or each row of an array, on `workers` threads (by default, one for each core).
+        """Decode a batch.
 
-        Random strategies draw from `seed` and each row's shot number: `shots`, or by default its index.
+        Args:
+            syndromes: One row of bits, or an array of such rows.
+            seed: Random strategies draw from this and from each row's shot number.
+            shots: Each row's shot number. By default, its index.
+            workers: Threads. By default, one for each core.
+
+        Returns:
+            The estimates, and how each was reached.
+
+        >>> Decoder("repetition:3", p=0.1).decode([[1, 0], [1, 1]]).estimates.tolist()
+        [[1, 0, 0], [0, 1, 0]]
         """
         given = as_array(syndromes, "syndromes")
         if given.ndim not in (1, 2) or given.shape[-1] != self.code.m or not holds_whole_numbers(given, 1):

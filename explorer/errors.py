@@ -5,7 +5,15 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and the mend, and is fit to show to the user."""
+    """Input that cannot be used. The message names the cause and the mend, and is fit to show to the user.
+
+    >>> from explorer import load_code
+    >>> try:
+    ...     load_code("steen")
+    ... except InputError as error:
+    ...     print("Did you mean steane?" in str(error))
+    True
+    """
 
 
 def quote(value: object, limit: int = 40) -> str:

@@ -22,7 +22,17 @@ _USUAL = ("bp2", "bp2+osd", "bp2+osd:order=7", "bp2+relay", "bp2+decimate")
 
 
 def sinter_decoders(*specs: str) -> dict[str, sinter.Decoder]:
-    """A sinter decoder for each spec, under that spec. With none, plain BP and BP with each usual rescue."""
+    """Our decoders, for `sinter.collect(custom_decoders=...)`.
+
+    Args:
+        *specs: Specs that start with bp2. With none, plain BP and BP with each usual rescue.
+
+    Returns:
+        A sinter decoder for each spec, under that spec.
+
+    >>> list(sinter_decoders("bp2:schedule=serial+osd"))
+    ['bp2:schedule=serial+osd']
+    """
     for spec in specs:
         if Spec.read(spec).bp != "bp2":
             raise InputError(f"A detector error model is a classical code, so {spec} cannot decode it. Use bp2.")

@@ -57,6 +57,13 @@ def diagnose(trace: Trace, *, max_iterations: int | None = None) -> Diagnosis:
     An unmatched run of plain BP may be only slow, so it is left to run: 100 times as long and at least 10,000
     iterations, but for no more than about a second's work, or `max_iterations`.
 
+    Args:
+        trace: The run.
+        max_iterations: The most iterations to leave it for. With 0 it does not go on.
+
+    Returns:
+        A `kind`, a `title`, a `sentence`, and the evidence.
+
     >>> from explorer import Case
     >>> diagnosis = diagnose(Case("five-qubit", error="IIIYI", p=0.1).run())
     >>> diagnosis.kind, diagnosis.period, diagnosis.settles_at

@@ -94,7 +94,13 @@ def why_not_exact(case: Case) -> str | None:
 
 
 def exact_posterior(case: Case) -> Posterior:
-    """The exact marginals, likeliest errors and likeliest cosets under the case's noise and priors.
+    """What an ideal decoder would believe, found by listing every error that has the syndrome.
+
+    Args:
+        case: Its true noise and its priors are used. Past 2²⁶ errors, 2²⁰ cosets or 200 qubits it is refused.
+
+    Returns:
+        The `marginals`, the likeliest `errors` and `cosets`, and the verdicts `non_degenerate` and `degenerate`.
 
     >>> posterior = exact_posterior(Case("ea-4-1-1", error="IIZX", p=0.1))
     >>> posterior.non_degenerate.ties, round(posterior.errors[0].probability, 4)

@@ -51,11 +51,21 @@ class Group:
 
 
 def group_cores(cores: Iterable[Case], *, decoders: Sequence[str] | None = None) -> tuple[Group, ...]:
-    """Group failing cases by the shape of their subgraph, and the rest by diagnosis. The largest group is first.
+    """Group failing cases by the shape of their subgraph, and the rest by diagnosis.
 
-    Each is decoded again by `decoders`: by default, the cores' own BP with each strategy that applies, and with more
-    iterations. On a large code these defaults all get the same few iterations, and one that is cut short says so in
-    its spec, as `bp2+decimate:attempts=16`.
+    Args:
+        cores: Failures of one code and decoder, as `shrink` gives them.
+        decoders: Specs to try on each core. By default, the cores' own BP with each strategy that applies, and with
+            more iterations. On a large code these defaults all get the same few iterations, and one that is cut short
+            says so in its spec, as `bp2+decimate:attempts=16`.
+
+    Returns:
+        The groups, largest first, each with its `description`, `cores`, `share`, `example` and `rescued`.
+
+    >>> tie = Case("toric:5", error="X13 X38", p=0.05, noise="bit-flip", decoder="bp2")
+    >>> (group,) = group_cores([tie, tie.replace(error="X12 X33")], decoders=["bp2+osd"])
+    >>> group.kind, group.rescued
+    ('tie', {'bp2+osd': 2})
     """
     cases = list(cores)
     if not cases:

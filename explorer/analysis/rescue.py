@@ -61,7 +61,12 @@ def rescue_name(rescuer: str, decoder: str) -> str:
 def try_strategies(case: Case, *, max_iterations: int | None = None) -> tuple[Trial, ...]:
     """Run each registered strategy in place of the case's own, and then its plain BP with more iterations.
 
-    A run longer than `max_iterations` is given up.
+    Args:
+        case: Usually one that fails.
+        max_iterations: A longer run is given up.
+
+    Returns:
+        A trial for each, with its `decoder`, and its `outcome` and `iterations` or else an `objection`.
 
     >>> trials = {trial.strategy: trial for trial in try_strategies(Case("xx-zz", error="IX", p=0.1))}
     >>> trials["decimate"].outcome, trials["more iterations"].outcome, trials["more iterations"].budget

@@ -34,13 +34,19 @@ def outcomes_of(case: Case, errors: np.ndarray, shots: Sequence[int] | None = No
 
 
 def shrink(case: Case) -> Case:
-    """The case with as few of its errors as could be found to keep its outcome. Moves by hand are dropped.
-
-    >>> shrink(Case("toric:5", error="X1 X2 X13 X44", p=0.05, noise="bit-flip", decoder="bp2")).error
-    'X1 X2'
+    """Cut a failing error down to a core.
 
     Failure is not monotone: taking away errors one at a time stalls early. So the search first grows small parts
     outwards from the trouble, then removes clusters and random subsets from the lightest failures that it knows.
+
+    Args:
+        case: One that has an error, and fails.
+
+    Returns:
+        The case with as few of its errors as could be found to keep its outcome. Moves by hand are dropped.
+
+    >>> shrink(Case("toric:5", error="X1 X2 X13 X44", p=0.05, noise="bit-flip", decoder="bp2")).error
+    'X1 X2'
     """
     if case._error is None:
         raise InputError("Shrinking needs the error itself, not just a syndrome or a received word. Give an error.")

@@ -1,9 +1,9 @@
 """A case: the whole state of one decoding."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 import scipy.sparse
@@ -21,7 +21,7 @@ from explorer.codes.noise import (
     read_rate,
     with_own_rates,
 )
-from explorer.decoder import Decoder
+from explorer.decoder import Decoder, Priors
 from explorer.decoder_spec import Spec
 from explorer.engine.trace import Trace
 from explorer.errors import InputError, quote
@@ -29,10 +29,9 @@ from explorer.formats import CodeLike, load_code
 from explorer.notes import decoding_notes, warn_caller
 from explorer.strategies.manual import Move
 from explorer.support.caching import cached_property
-from explorer.support.options import read_number
+from explorer.support.options import Number, read_number
 from explorer.support.random import MAX_SEED, sample_errors
 
-Priors = Mapping[int, Sequence[float]] | Sequence[tuple[int, Sequence[float]]]
 MAX_MOVES = 200
 _INPUTS = ("error", "syndrome", "received")
 _LONGEST_DENSE_ERROR = 24
@@ -42,18 +41,47 @@ class ImpossibleSyndrome(InputError):
     """A syndrome that no error can make."""
 
 
+class Changes(TypedDict, total=False):
+    """The arguments of `Case`, as `replace` takes them."""
+
+    code: CodeLike
+    error: str | ArrayLike | None
+    syndrome: str | ArrayLike | None
+    received: str | ArrayLike | None
+    p: ArrayLike | None
+    noise: str | None
+    decoder: str | None
+    seed: Number
+    shot: Number
+    priors: Priors
+    moves: Sequence[str]
+
+
 @dataclass(frozen=True, init=False)
 class Case:
     """A code, its noise, what happened to it and how it is decoded. Immutable.
 
+    Args:
+        code: Anything that `load_code` takes.
+        error: "IIZX", "Z3 X4", or an array of 0 to 3 for I, X, Y, Z.
+        syndrome: "1000", "-1,+1,+1,+1", "S1 S4", or an array of bits.
+        received: A classical code's received bits.
+        p: The error rate. One rate for each column becomes the `priors` of the case's `code`. It may be left out if
+            the code has its own.
+        noise: "depolarizing", "bit-flip", "phase-flip", or ratios "X:Y:Z". By default the first, or for a classical
+            code the second.
+        decoder: A spec such as "bp2:iterations=10+decimate". By default "bp4", or for a classical code "bp2".
+        seed: Picks the random draws.
+        shot: The shot's number in a sweep with that seed.
+        priors: For some qubits, counted from 0, their own (pI, pX, pY, pZ).
+        moves: Interventions by hand, as links write them: "8:feedback:S2:q4".
+
+    Give one of `error`, `syndrome` and `received`. With none, the error is the one that a sweep draws for this shot.
+    Each argument becomes an attribute, in a standard form: the error as text, for example.
+
     >>> trace = Case("five-qubit", error="IIIYI", p=0.1, decoder="bp4:schedule=serial").run()
     >>> trace.outcome, trace.iterations
     ('exact', 3)
-
-    Give an `error`, a `syndrome` or a `received` word, as text or an array. With none of them, the error is the one
-    that a sweep with this `seed` draws for this `shot`. `priors` maps qubits, counted from 0, to (pI, pX, pY, pZ).
-    `moves` are interventions by hand, as links write them: "8:feedback:S2:q4". A `p` with one rate for each column
-    becomes the `priors` of the case's `code`.
     """
 
     code: Code
@@ -78,8 +106,8 @@ class Case:
         p: ArrayLike | None = None,
         noise: str | None = None,
         decoder: str | None = None,
-        seed: int = 0,
-        shot: int = 0,
+        seed: Number = 0,
+        shot: Number = 0,
         priors: Priors = (),
         moves: Sequence[str] = (),
     ) -> None:
@@ -130,17 +158,37 @@ class Case:
             return impossible_syndrome(self.code, rates, self._syndrome)
         return impossible_error(self.code, rates, self._error)
 
-    def replace(self, **changes: Any) -> "Case":
-        """A copy with some fields changed. A new error, syndrome or received word displaces the old one."""
+    def replace(self, **changes: Unpack[Changes]) -> "Case":
+        """Copy the case, with some fields changed.
+
+        Args:
+            **changes: Any of `Case`'s arguments. A new error, syndrome or received word displaces the old one.
+
+        Returns:
+            The copy.
+
+        >>> Case("steane", error="X1", p=0.1).replace(syndrome="000111").error is None
+        True
+        """
         kept = {field.name: getattr(self, field.name) for field in fields(self)}
         if changes.keys() & set(_INPUTS):
             kept |= dict.fromkeys(_INPUTS)
-        case = Case(**(kept | changes))
+        case = Case(**{**kept, **changes})
         warn_caller(note for note in case.notes if note not in self.notes)
         return case
 
     def run(self, *, max_iterations: int | None = None) -> Trace:
-        """Decode with a recorder attached. A run longer than `max_iterations`, over all rounds, is refused."""
+        """Decode, with a recorder attached.
+
+        Args:
+            max_iterations: A run longer than this, over all rounds, raises `InputError`.
+
+        Returns:
+            The record of the run.
+
+        >>> Case("five-qubit", error="IIIYI", p=0.1).run()
+        <Trace: unmatched after 100 iterations and 0 interventions>
+        """
         moves = [(move.step, move.intervention) for move in (Move.read(text, self.code) for text in self.moves)]
         return self._decoder()._trace(self._syndrome, self._error, self.seed, self.shot, moves, max_iterations)
 

@@ -28,12 +28,30 @@ _MARK = rf'"format"\s*:\s*"{CASE_FORMAT}"'
 
 
 def save_case(case: Case, path: str | PathLike[str]) -> None:
-    """Write the case as JSON, with its code if that is not in the catalogue."""
+    """Write a case as JSON, with its code if that is not in the catalogue.
+
+    Args:
+        case: What to save.
+        path: The file.
+
+    >>> save_case(Case(["XXXX", "ZZZZ"], error="X1", p=0.05), "case.json")
+    """
     write_file(path, case_json(case).encode())
 
 
 def load_case(path: str | PathLike[str]) -> Case:
-    """The case that `save_case` wrote."""
+    """Open a case file.
+
+    Args:
+        path: A file from `save_case`, from `decode --save` or from the page.
+
+    Returns:
+        The case.
+
+    >>> save_case(Case("steane", error="X1", p=0.05), "case.json")
+    >>> load_case("case.json").error
+    'XIIIIII'
+    """
     data = file_bytes(Path(path), DEFAULT_LIMITS)
     with naming(Path(path).name):
         case = read_case(data)

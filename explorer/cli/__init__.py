@@ -140,9 +140,9 @@ def _refuse(message: str) -> int:
 
 
 def _version() -> str:
-    from importlib.metadata import version
+    from explorer import __version__
 
-    return f"{PROGRAM} {version(PROGRAM)}"
+    return f"{PROGRAM} {__version__}"
 
 
 def _overview() -> str:

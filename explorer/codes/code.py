@@ -33,13 +33,22 @@ class Lattice:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Code:
-    """A stabilizer, entanglement-assisted or classical code. Build one with a `from_` method or `load_code`.
+    """A stabilizer, entanglement-assisted or classical code. `load_code` and the `from_` methods are the easy ways in.
+
+    Args:
+        checks: A dense or sparse matrix of 1, 2, 3 for X, Y, Z. A classical code's checks are all Z, and its errors X.
+        name: What pages and tables call it.
+        classical: Whether it has bits and not qubits.
+        assisted: Whether checks may anticommute, at the cost of ebits.
+        priors: Each bit's or qubit's own error rate, as a detector error model gives it.
+        observables: Parities that decide whether a classical residual is harmful. Without them, any residual is.
+        coordinates: A position for each check, used only for drawing.
+        lattice: Where a toric or surface code's nodes lie, used only for drawing.
+        notes: What a reader assumed while opening the code's file.
 
     >>> code = Code.from_paulis(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
     >>> code.n, code.k, code.ebits
     (5, 1, 0)
-
-    `checks` is a sparse matrix of 1, 2, 3 for X, Y, Z. A classical code's checks are all Z, and its errors X.
     """
 
     checks: scipy.sparse.csr_array
@@ -48,14 +57,10 @@ class Code:
     classical: bool = False
     assisted: bool = False
     priors: np.ndarray | None = None
-    """Each bit's or qubit's own error rate, as a detector error model gives it."""
     observables: scipy.sparse.csr_array | None = None
-    """Parities that decide whether a classical residual is harmful. Without them, any residual is."""
     coordinates: np.ndarray | None = None
-    """A position for each check, used only for drawing."""
     lattice: Lattice | None = None
     notes: tuple[str, ...] = field(default=())
-    """What a reader assumed while opening the code's file."""
 
     def __post_init__(self) -> None:
         checks = integer_matrix(self.checks, "check matrix", largest=3)
@@ -68,7 +73,19 @@ class Code:
 
     @classmethod
     def from_paulis(cls, rows: Iterable[str], *, assisted: bool = False, name: str = "custom") -> "Code":
-        """The code with one check for each string of I, X, Y and Z."""
+        """Make a code from Pauli strings.
+
+        Args:
+            rows: A string of I, X, Y and Z for each check.
+            assisted: Whether checks may anticommute.
+            name: What to call the code.
+
+        Returns:
+            The code.
+
+        >>> Code.from_paulis(["XXXX", "ZZZZ"]).k
+        2
+        """
         strings = [rows] if isinstance(rows, str) else list(rows)
         for number, row in enumerate(strings, 1):
             if not row or set(row) - set(paulis.LETTERS):
@@ -80,7 +97,20 @@ class Code:
 
     @classmethod
     def from_css(cls, hx: Any, hz: Any, *, assisted: bool = False, name: str = "custom") -> "Code":
-        """The CSS code with X checks `hx`, then Z checks `hz`."""
+        """Make a CSS code, with its X checks first.
+
+        Args:
+            hx: The X checks, as a dense or sparse binary matrix.
+            hz: The Z checks.
+            assisted: Whether checks may anticommute.
+            name: What to call the code.
+
+        Returns:
+            The code.
+
+        >>> Code.from_css([[1, 1, 1, 1]], [[1, 1, 0, 0], [0, 0, 1, 1]]).k
+        1
+        """
         hx, hz = binary_matrix(hx, "Hx"), binary_matrix(hz, "Hz")
         if hx.shape[1] != hz.shape[1]:
             raise InputError(f"Hx has {hx.shape[1]} columns and Hz has {hz.shape[1]}. Both need one for each qubit.")
@@ -88,7 +118,19 @@ class Code:
 
     @classmethod
     def from_symplectic(cls, matrix: Any, *, assisted: bool = False, name: str = "custom") -> "Code":
-        """The code whose checks are the rows [X | Z] of a binary matrix with 2n columns."""
+        """Make a code from its checks in binary.
+
+        Args:
+            matrix: A row [X | Z] of 2n bits for each check.
+            assisted: Whether checks may anticommute.
+            name: What to call the code.
+
+        Returns:
+            The code.
+
+        >>> Code.from_symplectic([[1, 1, 0, 0], [0, 0, 1, 1]]) == Code.from_paulis(["XX", "ZZ"])
+        True
+        """
         matrix = binary_matrix(matrix, "symplectic matrix")
         n, odd = divmod(matrix.shape[1], 2)
         if odd:
@@ -99,7 +141,18 @@ class Code:
 
     @classmethod
     def from_parity_checks(cls, matrix: Any, *, name: str = "custom") -> "Code":
-        """The classical code with this parity-check matrix."""
+        """Make a classical code.
+
+        Args:
+            matrix: Its parity-check matrix, dense or sparse.
+            name: What to call the code.
+
+        Returns:
+            The code.
+
+        >>> Code.from_parity_checks([[1, 1, 0], [0, 1, 1]])
+        <Code custom: classical code, n = 3, k = 1>
+        """
         return cls(binary_matrix(matrix, "parity-check matrix") * paulis.Z, classical=True, name=name)
 
     @property
@@ -114,6 +167,7 @@ class Code:
 
     @property
     def edges(self) -> int:
+        """Entries of `checks` that are not the identity."""
         return int(self.checks.nnz)
 
     @cached_property
@@ -164,7 +218,17 @@ class Code:
         return logical_operators(self.x_block, self.z_block)
 
     def syndrome(self, errors: ArrayLike) -> np.ndarray:
-        """The syndrome of one error, or of each row of errors (0 to 3 for I, X, Y, Z)."""
+        """Measure the checks.
+
+        Args:
+            errors: One error, or a row for each: 0 to 3 for I, X, Y, Z.
+
+        Returns:
+            A bit for each check, in as many rows.
+
+        >>> Code.from_paulis(["XXXX", "ZZZZ"]).syndrome([1, 0, 0, 0]).tolist()
+        [0, 1]
+        """
         given = self._errors(errors)
         rows = given.reshape(-1, self.n)
         syndromes = np.zeros((len(rows), self.m), np.uint8)
@@ -172,7 +236,17 @@ class Code:
         return syndromes.reshape(*given.shape[:-1], self.m)
 
     def is_harmless(self, residuals: ArrayLike) -> np.ndarray:
-        """Whether each row, which must have no syndrome, leaves the encoded information alone."""
+        """Tell stabilizers from logical operators.
+
+        Args:
+            residuals: Rows such as error ^ estimate, which must have no syndrome.
+
+        Returns:
+            For each row, whether it leaves the encoded information alone.
+
+        >>> Code.from_paulis(["XXXX", "ZZZZ"]).is_harmless([[1, 1, 1, 1], [1, 1, 0, 0]]).tolist()
+        [True, False]
+        """
         rows = self._errors(residuals).reshape(-1, self.n)
         if self.classical and self.observables is None:
             return rows.max(axis=1, initial=0) == 0
@@ -183,6 +257,7 @@ class Code:
 
     @property
     def kind(self) -> Literal["classical", "entanglement-assisted", "CSS", "stabilizer"]:
+        """The narrowest kind that fits."""
         if self.classical:
             return "classical"
         if self.assisted and self._commutators.nnz:

@@ -3,8 +3,8 @@
 A polynomial is the list of its exponents: 1 + x + x⁶ is `[0, 1, 6]`, and 0 is `[]`.
 """
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, SupportsIndex
 
 import numpy as np
 import scipy.sparse
@@ -17,13 +17,23 @@ from explorer.errors import InputError, quote, unknown
 from explorer.support.options import read_number
 from explorer.support.random import MAX_SEED
 
-Polynomial = Sequence[int]
+Polynomial = Iterable[SupportsIndex]
+Polynomials = Sequence[Sequence[Polynomial]] | np.ndarray
 MAX_PEG_EDGES = 100_000
 MAX_BICYCLE_QUBITS = 40_000
 
 
 def generalized_bicycle(size: int, a: Polynomial, b: Polynomial, *, name: str = "generalized bicycle") -> Code:
-    """Hx = [A | B] and Hz = [Bᵀ | Aᵀ], for `size` × `size` circulants with `a` and `b` in their first columns.
+    """Hx = [A | B] and Hz = [Bᵀ | Aᵀ], for two circulants.
+
+    Args:
+        size: The side of each circulant.
+        a: The polynomial in A's first column, as its exponents: [0, 1, 6] for 1 + x + x⁶.
+        b: The same for B.
+        name: What to call the code.
+
+    Returns:
+        The CSS code.
 
     >>> generalized_bicycle(63, [0, 1, 14, 16, 22], [0, 3, 13, 20, 42])
     <Code generalized bicycle: CSS code, n = 126, k = 28>
@@ -32,13 +42,22 @@ def generalized_bicycle(size: int, a: Polynomial, b: Polynomial, *, name: str = 
 
 
 def bivariate_bicycle(
-    sizes: tuple[int, int],
-    a: Sequence[tuple[int, int]],
-    b: Sequence[tuple[int, int]],
+    sizes: Sequence[int],
+    a: Iterable[Iterable[SupportsIndex]],
+    b: Iterable[Iterable[SupportsIndex]],
     *,
     name: str = "bivariate bicycle",
 ) -> Code:
-    """Hx = [A | B] and Hz = [Bᵀ | Aᵀ], where a term (i, j) of `a` or `b` is xⁱyʲ, and x and y have orders `sizes`.
+    """Hx = [A | B] and Hz = [Bᵀ | Aᵀ], for two polynomials in x and y.
+
+    Args:
+        sizes: The orders of x and y.
+        a: The terms of A, with (i, j) for xⁱyʲ.
+        b: The terms of B.
+        name: What to call the code.
+
+    Returns:
+        The CSS code.
 
     >>> bivariate_bicycle((12, 6), [(3, 0), (0, 1), (0, 2)], [(0, 3), (1, 0), (2, 0)])
     <Code bivariate bicycle: CSS code, n = 144, k = 12>
@@ -48,7 +67,7 @@ def bivariate_bicycle(
     x_order, y_order = (read_number("A size", size, int, 1, MAX_NODES) for size in sizes)
     order = x_order * y_order
 
-    def matrix(polynomial: Sequence[tuple[int, int]]) -> csr_array:
+    def matrix(polynomial: Iterable[Iterable[SupportsIndex]]) -> csr_array:
         terms = _exponents(polynomial, (2,), "[(3, 0), (0, 1)] for x³ + y")
         check_size(2 * order, 2 * order, 2 * order * len(terms))
         x, y = np.divmod(np.arange(order), y_order)
@@ -60,7 +79,15 @@ def bivariate_bicycle(
 
 
 def hypergraph_product(first: Any, second: Any, *, name: str = "hypergraph product") -> Code:
-    """Hx = [H₁ ⊗ I | I ⊗ H₂ᵀ] and Hz = [I ⊗ H₂ | H₁ᵀ ⊗ I], for two parity-check matrices or classical codes.
+    """Hx = [H₁ ⊗ I | I ⊗ H₂ᵀ] and Hz = [I ⊗ H₂ | H₁ᵀ ⊗ I].
+
+    Args:
+        first: H₁, as a parity-check matrix or a classical `Code`.
+        second: H₂, likewise.
+        name: What to call the code.
+
+    Returns:
+        The CSS code.
 
     >>> hypergraph_product([[1, 1, 0], [0, 1, 1]], [[1, 1, 0], [0, 1, 1]])
     <Code hypergraph product: CSS code, n = 13, k = 1>
@@ -68,12 +95,19 @@ def hypergraph_product(first: Any, second: Any, *, name: str = "hypergraph produ
     return _product(_parity_checks(first), _parity_checks(second).T, 1, name)
 
 
-def lifted_product(
-    size: int, a: Sequence[Sequence[Polynomial]], b: Sequence[Sequence[Polynomial]], *, name: str = "lifted product"
-) -> Code:
+def lifted_product(size: int, a: Polynomials, b: Polynomials, *, name: str = "lifted product") -> Code:
     """Hx = [A ⊗ I | I ⊗ B] and Hz = [I ⊗ B* | A* ⊗ I], for two matrices of polynomials modulo x^`size` − 1.
 
     Each polynomial becomes the circulant that has it in its first column, and * transposes the result.
+
+    Args:
+        size: The side of each circulant.
+        a: The rows of A. Each entry lists its exponents: [0, 1, 6] for 1 + x + x⁶, and [] for 0.
+        b: The rows of B.
+        name: What to call the code.
+
+    Returns:
+        The CSS code.
 
     >>> lifted_product(3, [[[0, 1]]], [[[0], [1]], [[], [0, 2]]]).n
     12
@@ -87,8 +121,17 @@ def mackay_bicycle(
 ) -> Code:
     """Hx = Hz = [C | Cᵀ] for a random circulant C, less the rows that must go to leave `k` logical qubits.
 
-    Each check has `weight` qubits. Rows are deleted at `random`, or so as to keep the variance (`min-var`) or the
-    range (`min-max`) of the column weights low.
+    Args:
+        n: Qubits. Even, as `k` and `weight` must be.
+        k: Logical qubits.
+        weight: The qubits in each check.
+        delete: Rows go at "random", or so as to keep the variance ("min-var") or the range ("min-max") of the column
+            weights low.
+        seed: Picks the circulant.
+        name: What to call the code.
+
+    Returns:
+        The CSS code.
 
     >>> mackay_bicycle(256, 32, 16)
     <Code bicycle: CSS code, n = 256, k = 32>
@@ -104,10 +147,19 @@ def mackay_bicycle(
     return Code.from_css(checks, checks, name=name)
 
 
-def peg_code(degrees: Sequence[int], checks: int, *, seed: int = 0, name: str = "PEG") -> Code:
-    """A classical code by progressive edge growth, in which bit i has `degrees[i]` of the `checks`.
+def peg_code(degrees: Iterable[SupportsIndex], checks: int, *, seed: int = 0, name: str = "PEG") -> Code:
+    """A classical code by progressive edge growth.
 
     Each new edge closes the longest cycle that it can. The checks' degrees stay level unless that forces a 4-cycle.
+
+    Args:
+        degrees: How many checks each bit has.
+        checks: How many checks there are.
+        seed: Breaks ties.
+        name: What to call the code.
+
+    Returns:
+        The classical code.
 
     >>> code = peg_code([3] * 96, 48)
     >>> code.n, code.m, code.edges
@@ -127,9 +179,14 @@ def peg_code(degrees: Sequence[int], checks: int, *, seed: int = 0, name: str = 
 
 
 def assisted_code(matrix: Any, *, name: str = "assisted") -> Code:
-    """The entanglement-assisted code of a classical code, or of a binary or GF(4) parity-check matrix H.
+    """The entanglement-assisted code of a classical one: the rows of H and then of ωH, with X, Z, Y for 1, ω, ω².
 
-    Write 0, 1, ω, ω² as 0, 1, 2, 3. The checks are the rows of H and then of ωH, with X, Z, Y for 1, ω, ω².
+    Args:
+        matrix: H, as a classical `Code`, or a binary or GF(4) matrix with 0, 1, 2, 3 for 0, 1, ω, ω².
+        name: What to call the code.
+
+    Returns:
+        The code, whose `ebits` says how many entangled pairs it consumes.
 
     >>> assisted_code([[1, 2, 1, 0], [1, 1, 0, 1]])
     <Code assisted: entanglement-assisted code, n = 4, k = 1, ebits = 1>
@@ -175,7 +232,7 @@ def _sum_of_ones(rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) 
     return matrix
 
 
-def _lift(size: int, polynomials: Sequence[Sequence[Polynomial]]) -> csr_array:
+def _lift(size: int, polynomials: Polynomials) -> csr_array:
     try:
         (width,) = {len(row) for row in polynomials}
     except (TypeError, ValueError):

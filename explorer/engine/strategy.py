@@ -20,30 +20,37 @@ class Picture:
     """One step of an intervention as the page shows it. Numbers are the graph's own variables and checks.
 
     Changed priors need no mention: the page draws them by itself, before and after.
+
+    Args:
+        sentence: What happens, in words.
+        variables: Highlighted.
+        checks: Highlighted.
+        paths: Runs of variables, each drawn as a stroke through the checks that they share.
+        dropped_variables: Drawn as taken out of the graph.
+        dropped_checks: The same.
+        values: A number for each variable, drawn as shading. NaN leaves a variable plain.
+        check_values: The same for each check.
+        values_name: What the shading means, for the legend: "reliability".
+        pseudocodeword: Draw `values` as edge weights, which the reader can rescale.
+        labels: A short tag on some variables: a rank, say.
+        table: A heading row and a few more, shown beside the graph.
+
+    >>> picture = Picture("BP is least sure of q4.", variables=[3], labels={3: "least sure"})
     """
 
     sentence: str
     _: KW_ONLY
     variables: Sequence[int] | np.ndarray = ()
-    """Highlighted."""
     checks: Sequence[int] | np.ndarray = ()
-    """Highlighted."""
-    paths: Sequence[Sequence[int]] = ()
-    """Runs of variables, each drawn as a stroke through the checks that they share."""
+    paths: Sequence[Sequence[int] | np.ndarray] = ()
     dropped_variables: Sequence[int] | np.ndarray = ()
     dropped_checks: Sequence[int] | np.ndarray = ()
     values: np.ndarray | None = None
-    """A number for each variable, drawn as shading. NaN leaves a variable plain."""
     check_values: np.ndarray | None = None
-    """The same for each check."""
     values_name: str = ""
-    """What the shading means, for the legend: "reliability"."""
     pseudocodeword: bool = False
-    """Draw `values` as edge weights, which the reader can rescale."""
     labels: Mapping[int, str] = field(default_factory=dict)
-    """A short tag on some variables: a rank, say."""
     table: Sequence[Sequence[str]] = ()
-    """A heading row and a few more, shown beside the graph."""
 
 
 Explanation = Callable[[], Picture | Sequence[Picture]]
@@ -52,26 +59,51 @@ Explanation = Callable[[], Picture | Sequence[Picture]]
 
 @dataclass(frozen=True, kw_only=True)
 class Intervention:
-    """A change to the stuck shots, followed by another round of BP. Arrays have one row for each shot."""
+    """A change to the stuck shots, followed by another round of BP. Arrays have one row for each shot.
+
+    Args:
+        priors: [shot, variable, value] weights, which need not add up to 1. They stay until they are changed again.
+        variables: [shot, k]. If given, `priors` is [shot, k, value] and replaces only these variables' priors.
+        restart: Start the messages afresh, or keep them. To keep them, the strategy must set `keeps_messages`.
+        check_weights: [shot, check]. For this round, beliefs weigh each check's messages by this.
+        memory_strengths: [shot, variable]. For this round, each prior is mixed with this much of the variable's last
+            belief.
+        ignored_checks: [shot, check]. The round ends once all other checks are satisfied.
+        explain: Gives a `Picture`, or several. Called only in a traced run, where the batch is one shot: row 0.
+
+    >>> def trust_the_first(stuck):
+    ...     priors = stuck.priors
+    ...     priors[:, 0, 1:] = 0
+    ...     return Intervention(priors=priors, explain=lambda: Picture("q1 is taken to be right.", variables=[0]))
+    """
 
     priors: np.ndarray | None = None
-    """[shot, variable, value] weights, which need not add up to 1. They stay until they are changed again."""
     variables: np.ndarray | None = None
-    """[shot, k]: if given, `priors` is [shot, k, value] and replaces only these variables' priors."""
     restart: bool = True
-    """Start the messages afresh, or keep them."""
     check_weights: np.ndarray | None = None
-    """[shot, check]: for this round, beliefs weigh each check's messages by this."""
     memory_strengths: np.ndarray | None = None
-    """[shot, variable]: for this round, each prior is mixed with this much of the variable's last belief."""
     ignored_checks: np.ndarray | None = None
-    """[shot, check]: the round ends once all other checks are satisfied."""
     explain: Explanation | None = None
 
 
 @dataclass(frozen=True)
 class Answer:
-    """Final estimates, [shot, variable]. A shot whose estimate misses its syndrome stays stuck, as it was."""
+    """A strategy's final word, with no more BP. A shot whose estimate misses its syndrome stays stuck, as it was.
+
+    Args:
+        estimates: [shot, variable].
+        explain: As for `Intervention`.
+
+    >>> import numpy as np
+    >>> from explorer import Case, register_strategy
+    >>> @register_strategy
+    ... class Blame(Strategy):
+    ...     name = "blame"
+    ...     def intervene(self, stuck):
+    ...         return Answer(np.tile([0, 1], (len(stuck), 1)))
+    >>> Case("xx-zz", error="IX", p=0.1, decoder="bp4+blame").run().outcome
+    'exact'
+    """
 
     estimates: np.ndarray
     explain: Explanation | None = None
@@ -79,7 +111,19 @@ class Answer:
 
 @dataclass(frozen=True)
 class Stuck:
-    """The shots that BP has not solved, one row each. A variable is a qubit under BP4, and a bit otherwise."""
+    """The shots that BP has not solved, one row each. A variable is a qubit under BP4, and a bit otherwise.
+
+    `Strategy.intervene` is given one, and `len` counts its shots.
+
+    >>> from explorer import Case, register_strategy
+    >>> @register_strategy
+    ... class Look(Strategy):
+    ...     name = "look"
+    ...     def intervene(self, stuck):
+    ...         print(len(stuck), stuck.beliefs.shape, stuck.frustrated.sum())
+    >>> trace = Case("xx-zz", error="IX", p=0.1, decoder="bp4+look").run()
+    1 (1, 2, 4) 1
+    """
 
     _runner: Runner
     _shots: Shots
@@ -99,6 +143,7 @@ class Stuck:
 
     @property
     def graph(self) -> Graph:
+        """What BP runs on: `matrix`, `variables`, `checks`, `values`, `variable_name` and `check_name`."""
         return self._runner.graph
 
     @property
@@ -153,13 +198,29 @@ class Stuck:
         return self._runner.probabilities(self._channel)[0]
 
     def uniform(self, count: int, low: float = 0.0, high: float = 1.0) -> np.ndarray:
-        """[shot, count] random numbers. A shot gets the same ones in any batch, so it replays exactly."""
+        """Draw random numbers. A shot gets the same ones in any batch, so it replays exactly.
+
+        Args:
+            count: How many for each shot.
+            low: The least.
+            high: The bound above.
+
+        Returns:
+            [shot, count].
+        """
         purpose = (*self._purpose, self.attempt, len(self._draws))
         self._draws.append(None)
         return low + (high - low) * random.uniform(self._seed, self._shots.numbers, purpose, count)
 
     def choose(self, allowed: np.ndarray) -> np.ndarray:
-        """For each row of a boolean array, the column of a True drawn at random (0 if it has none)."""
+        """Draw one column for each shot.
+
+        Args:
+            allowed: [shot, column] booleans.
+
+        Returns:
+            For each row, the column of a True drawn at random, or 0 if it has none.
+        """
         counts = np.cumsum(allowed, axis=1)
         return np.argmax(counts > self.uniform(1) * counts[:, -1:], axis=1)
 
@@ -174,7 +235,25 @@ class Stuck:
 
 @dataclass(frozen=True)
 class Strategy:
-    """What to do when BP is stuck. Subclass it as a frozen dataclass: its fields are its options in a decoder spec."""
+    """What to do when BP is stuck. Subclass it as a frozen dataclass: its fields are its options in a decoder spec.
+
+    Args:
+        iterations: The length of the rounds after an intervention. By default, BP's own.
+
+    >>> from explorer import Case, register_strategy
+    >>> @register_strategy
+    ... class Trust(Strategy):
+    ...     name = "trust"
+    ...     attempts: int = 1
+    ...     def intervene(self, stuck):
+    ...         if stuck.attempt >= self.attempts:
+    ...             return None
+    ...         priors = stuck.priors
+    ...         priors[:, stuck.attempt, 1:] = 0
+    ...         return Intervention(priors=priors)
+    >>> Case("xx-zz", error="IX", p=0.1, decoder="bp4+trust:attempts=2").run().outcome
+    'exact'
+    """
 
     name: ClassVar[str]
     """As decoder specs write it."""
@@ -186,14 +265,20 @@ class Strategy:
     """False if the strategy only ever answers, so that `iterations` cannot apply."""
 
     iterations: int | None = option(None, kind=int, low=1, high=MAX_ITERATIONS)
-    """The length of the rounds after an intervention. By default, BP's own."""
 
     def intervene(self, stuck: Stuck) -> Intervention | Answer | None:
-        """Act on the stuck shots, or return None to give up. Each row must depend on that shot alone."""
+        """Act when BP is stuck. Each row of the result must depend on that shot alone.
+
+        Args:
+            stuck: The shots that BP has not solved.
+
+        Returns:
+            An `Intervention` for another round, an `Answer`, or None to give up.
+        """
         raise NotImplementedError
 
     def objection(self, graph: Graph) -> str | None:
-        """Why the strategy cannot apply to this graph, if it cannot."""
+        """Why the strategy cannot apply to this `graph`, if it cannot."""
         return None
 
     def most_rounds(self, variables: int | None, *, chained: bool) -> int | None:
@@ -205,5 +290,5 @@ class Strategy:
         return attempts if isinstance(attempts, int) else None
 
     def opening(self, graph: Graph) -> Mapping[str, Any]:
-        """Fields of an `Intervention`, each with one row, for the very first round when this strategy is first."""
+        """Fields of an `Intervention`, each with one row, for the first round on `graph` if it comes first."""
         return {}

@@ -4,7 +4,7 @@ import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike, fspath
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
@@ -31,6 +31,11 @@ class Trace:
 
     Step 0 holds the priors, and step t the state after iteration t, counted across all rounds. Messages and beliefs
     are recomputed from checkpoints by `steps`, so a long run on a large code needs little memory.
+
+    >>> from explorer import Case
+    >>> trace = Case("five-qubit", error="IIIYI", p=0.1, decoder="bp4:schedule=serial").run()
+    >>> trace.outcome, trace.estimate.tolist(), trace.estimates.shape
+    ('exact', [0, 0, 0, 2, 0], (4, 5))
     """
 
     code: Code
@@ -43,10 +48,12 @@ class Trace:
 
     @cached_property
     def iterations(self) -> int:
+        """Over all rounds."""
         return max(history.clock for history in self._histories)
 
     @property
     def interventions(self) -> int:
+        """How often a strategy, or a move by hand, acted."""
         return len(self._events)
 
     @cached_property
@@ -95,7 +102,20 @@ class Trace:
         return Wires.of([history.graph for history in self._histories])
 
     def steps(self, start: int = 0, stop: int | None = None) -> Steps:
-        """Messages, beliefs, estimates and frustrated checks for steps `start` up to `stop` (by default, the end)."""
+        """Read a stretch of the run.
+
+        Args:
+            start: The first step.
+            stop: One past the last. By default, the end.
+
+        Returns:
+            `beliefs`, `estimates`, `frustrated`, and the LLRs `to_qubit` and `to_check`, with a row for each step.
+
+        >>> from explorer import Case
+        >>> trace = Case("five-qubit", error="IIIYI", p=0.1, decoder="bp4:schedule=serial").run()
+        >>> trace.steps(1).to_qubit.shape
+        (3, 16)
+        """
         stop = self.iterations + 1 if stop is None else min(stop, self.iterations + 1)
         if not 0 <= start < stop:
             raise InputError(f"This trace has steps 0 to {self.iterations}, so it has none from {start} to {stop}.")
@@ -111,9 +131,20 @@ class Trace:
         return max(length for _, length, _ in ends), self._outcome_of(estimate)
 
     def to_dataframe(self, start: int = 0, stop: int | None = None, *, of: str = "beliefs") -> "pd.DataFrame":
-        """A table with a row for each step and qubit (`of="beliefs"`), or step and edge (`of="messages"`).
+        """Read a stretch of the run as a table.
 
-        Qubits and checks count from 1, and messages are LLRs.
+        Args:
+            start: The first step.
+            stop: One past the last. By default, the end.
+            of: "beliefs" for a row for each step and qubit, or "messages" for each step and edge.
+
+        Returns:
+            The table. Qubits and checks count from 1, and messages are LLRs.
+
+        >>> from explorer import Case
+        >>> trace = Case("five-qubit", error="IIIYI", p=0.1, decoder="bp4:schedule=serial").run()
+        >>> list(trace.to_dataframe().columns)
+        ['step', 'qubit', 'estimate', 'pI', 'pX', 'pY', 'pZ']
         """
         import pandas as pd
 
@@ -131,14 +162,24 @@ class Trace:
         columns = {"step": np.arange(start, start + len(steps))[:, None], **columns}
         return pd.DataFrame(dict(zip(columns, map(np.ravel, np.broadcast_arrays(*columns.values())), strict=True)))
 
-    def save_npz(self, path: str | PathLike[str], start: int = 0, stop: int | None = None) -> None:
-        """Write the arrays of `steps`, with the wires, the syndrome and the outcome."""
+    def save_npz(self, path: str | PathLike[str] | IO[bytes], start: int = 0, stop: int | None = None) -> None:
+        """Write the arrays of `steps`, with the wires, the syndrome and the outcome.
+
+        Args:
+            path: A file's name, which gets .npz if it lacks that, or an open binary file.
+            start: The first step.
+            stop: One past the last. By default, the end.
+
+        >>> from explorer import Case
+        >>> trace = Case("five-qubit", error="IIIYI", p=0.1, decoder="bp4:schedule=serial").run()
+        >>> trace.save_npz("run.npz")
+        """
         steps = self.steps(start, stop)
         arrays = {name: getattr(steps, name) for name in ("to_check", "to_qubit", "beliefs", "estimates", "frustrated")}
         arrays |= {f"wire_{name}": getattr(self.wires, name) for name in ("checks", "qubits", "letters")}
         arrays |= {"version": NPZ_VERSION, "start": start, "syndrome": self.syndrome, "estimate": self.estimate}
         arrays |= {} if self.error is None else {"error": self.error}
-        if hasattr(path, "write"):
+        if not isinstance(path, str | PathLike):
             np.savez_compressed(path, outcome=self.outcome, **arrays)
             return
         stream = io.BytesIO()

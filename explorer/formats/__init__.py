@@ -6,11 +6,11 @@ The readers are imported on first use, because the page imports this module as i
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
 
 from explorer.codes.catalogue import catalogue_code, in_catalogue
 from explorer.codes.code import Code
 from explorer.errors import InputError, quote, unknown
+from explorer.formats.code_like import CodeLike
 from explorer.formats.contents import matrices_in, naming
 from explorer.formats.disk import write_file
 from explorer.formats.file_sizes import DEFAULT_LIMITS, Limits
@@ -19,7 +19,6 @@ from explorer.formats.shifts import lifted
 
 __all__ = ["FORMATS", "READINGS", "Limits", "code_bytes", "load_code", "read_uploads", "save_code", "upload_readings"]
 
-CodeLike: TypeAlias = Any
 FORMATS = {"paulis": ".txt", "alist": ".alist", "mtx": ".mtx", "npz": ".npz"}
 """What a code can be saved as, with the usual extension."""
 
@@ -32,16 +31,22 @@ def load_code(
     reading: str | None = None,
     lift: int | None = None,
 ) -> Code:
-    """A code from a catalogue name, a path, a matrix, a pair (hx, hz), Pauli strings, or a stim or qldpc object.
+    """Open a code.
+
+    Args:
+        source: A catalogue name, a path, a matrix, a pair (hx, hz), Pauli strings, or a stim or qldpc object.
+        assisted: Make the entanglement-assisted code of a classical matrix, or of checks that do not commute.
+        transpose: Swap rows and columns.
+        reading: How to read a matrix that can be read in several ways, as the option `--reading` names it.
+        lift: The source is a table of circulant shifts of this size, with −1 for a zero block.
+
+    Returns:
+        The code. Its `notes` say what was assumed.
 
     >>> load_code(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
     <Code custom: stabilizer code, n = 5, k = 1>
     >>> load_code(([[1, 1, 1, 1]], [[1, 1, 1, 1]]))
     <Code custom: CSS code, n = 4, k = 2>
-
-    `assisted` makes the entanglement-assisted code of a classical matrix, or of checks that do not commute.
-    `transpose` swaps rows and columns, and `reading` is a key of `READINGS`. `lift` says that the source is a table
-    of circulant shifts of this size, with −1 for a zero block. What was assumed is in `Code.notes`.
 
     >>> load_code([[0, 1, -1, 4], [2, -1, 0, 3]], lift=5)
     <Code custom: classical code, n = 20, k = 10>
@@ -108,7 +113,17 @@ def code_bytes(code: CodeLike, format: str) -> bytes:
 
 
 def save_code(code: CodeLike, path: str | PathLike[str], *, format: str | None = None) -> None:
-    """Save as `paulis`, `alist`, `mtx` or `npz`; by default, as the extension says. Only npz keeps priors."""
+    """Write a code to a file.
+
+    Args:
+        code: Anything that `load_code` takes.
+        path: The file.
+        format: "paulis", "alist", "mtx" or "npz". By default, as the extension says. Only npz keeps priors.
+
+    >>> save_code("steane", "steane.mtx")
+    >>> load_code("steane.mtx")
+    <Code steane.mtx: CSS code, n = 7, k = 1>
+    """
     write_file(path, code_bytes(code, format or format_of(path)))
 
 

@@ -5,13 +5,15 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any, SupportsFloat, TypeAlias, TypeVar
 
 from explorer.errors import InputError, quote, unknown
 
 T = TypeVar("T")
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'’ \xa0\u202f])[0-9]{3}(?:\1[0-9]{3})*")
+Number: TypeAlias = SupportsFloat | str
+"""What `read_number` takes from a caller: 0.05, 1e6, a NumPy number, "5%" or "10,000"."""
 
 
 def option(

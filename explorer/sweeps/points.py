@@ -17,7 +17,7 @@ from explorer.decoder_spec import Spec
 from explorer.errors import InputError, quote, unknown
 from explorer.notes import PRIORS_REPLACED, TWINS_APART, warn_caller
 from explorer.support.caching import cached_property
-from explorer.support.options import read_number
+from explorer.support.options import Number, read_number
 from explorer.support.random import MAX_SEED
 from explorer.sweeps.exhaustive import ErrorsOfWeight
 from explorer.sweeps.plugin_source import source_digest
@@ -102,6 +102,11 @@ class Point:
     """The counts of one decoder at one error rate. `sweep` and `read_sweep` make these.
 
     A shot fails if its outcome is `logical` or `unmatched`.
+
+    >>> from explorer import sweep
+    >>> (point,) = sweep("repetition:3", p=0.1, weight=2, workers=1)
+    >>> point.shots, point.logical, point.rate
+    (3, 3, 1.0)
     """
 
     _task: Task
@@ -119,6 +124,7 @@ class Point:
 
     @property
     def decoder(self) -> str:
+        """Its spec."""
         return self._task.decoder
 
     @property
@@ -128,10 +134,12 @@ class Point:
 
     @property
     def noise(self) -> str:
+        """As for `Case`."""
         return self._task.noise
 
     @property
     def seed(self) -> int:
+        """With a shot's number, it decides the error and the strategies' draws."""
         return self._task.seed
 
     @property
@@ -141,6 +149,7 @@ class Point:
 
     @property
     def code_name(self) -> str:
+        """Known even when `code` is not."""
         return self._task.code_name
 
     @cached_property
@@ -167,6 +176,7 @@ class Point:
 
     @property
     def shots(self) -> int:
+        """How many were counted."""
         return self.exact + self.degenerate + self.errors
 
     @property
@@ -181,6 +191,7 @@ class Point:
 
     @property
     def rate(self) -> float:
+        """The share of shots that failed."""
         return self.errors / max(self.shots, 1)
 
     @property
@@ -190,21 +201,47 @@ class Point:
 
     @property
     def mean_iterations(self) -> float:
+        """For one shot."""
         return self.iterations / max(self.shots, 1)
 
     @property
     def mean_interventions(self) -> float:
+        """For one shot."""
         return self.interventions / max(self.shots, 1)
 
     def failures(self, outcome: str | None = None) -> np.ndarray:
-        """The numbers of the shots that failed, in order: all, or only the `logical` or the `unmatched`."""
+        """List the shots that failed.
+
+        Args:
+            outcome: "logical" or "unmatched", for only those.
+
+        Returns:
+            Their numbers, in order.
+
+        >>> from explorer import sweep
+        >>> (point,) = sweep("repetition:3", p=0.1, weight=2, workers=1)
+        >>> point.failures("logical").tolist()
+        [0, 1, 2]
+        """
         if outcome is not None and outcome not in FAILURES:
             raise unknown("kind of failure", str(outcome), FAILURES)
         kinds = [index for index, name in enumerate(FAILURES) if outcome in (None, name)]
         return np.sort(np.concatenate([np.zeros(0, np.int64), *(s.failed[k] for s in self._spans for k in kinds)]))
 
-    def case(self, shot: int) -> Case:
-        """One shot, ready to be run again alone."""
+    def case(self, shot: Number) -> Case:
+        """Rebuild one shot.
+
+        Args:
+            shot: Its number, such as one of `failures()`.
+
+        Returns:
+            The shot, ready to be run again alone.
+
+        >>> from explorer import sweep
+        >>> (point,) = sweep("repetition:3", p=0.1, weight=2, workers=1)
+        >>> point.case(0).run().outcome
+        'logical'
+        """
         error = None
         shot = read_number("shot", shot, int, 0, MAX_SEED)
         if self.weight is not None:

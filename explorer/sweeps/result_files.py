@@ -21,9 +21,19 @@ _START_OF_A_ROW = re.compile(r" *[0-9]*(,.*)?\0*")
 
 
 def read_sweep(source: str | os.PathLike[str] | IO[Any], *, code: CodeLike | None = None) -> list[Point]:
-    """The points in a CSV that `sweep` wrote, given as a path or an open file.
+    """Read the CSV that a sweep wrote.
 
-    To rebuild the shots of a code from outside the catalogue, give that `code`.
+    Args:
+        source: A path or an open file.
+        code: The sweep's code, if it is from outside the catalogue and its shots are to be rebuilt.
+
+    Returns:
+        Its points, ordered by code, decoder and p.
+
+    >>> from explorer import sweep
+    >>> points = sweep("repetition:3", p=0.1, shots=100, workers=1, out="counts.csv")
+    >>> read_sweep("counts.csv") == points
+    True
     """
     if isinstance(source, str | os.PathLike):
         name = quote(source, 200)

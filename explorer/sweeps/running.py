@@ -20,7 +20,7 @@ from explorer.decoder_spec import Spec, with_twins_apart
 from explorer.errors import InputError
 from explorer.formats import CodeLike, load_code
 from explorer.notes import decoding_notes, warn_caller
-from explorer.support.options import read_number, write_value
+from explorer.support.options import Number, read_number, write_value
 from explorer.support.random import MAX_SEED
 from explorer.sweeps.chunks import Chunk, Job
 from explorer.sweeps.cluster import ClusterWorkers
@@ -42,29 +42,42 @@ _log = logging.getLogger(__name__)
 def sweep(
     code: CodeLike,
     *,
-    p: float | Iterable[float] | None = None,
+    p: Number | Iterable[Number] | None = None,
     decoder: str | Iterable[str] | None = None,
     noise: str | None = None,
-    seed: int = 0,
-    shots: int | None = None,
-    max_errors: int | None = None,
-    weight: int | None = None,
-    workers: int | None = None,
+    seed: Number = 0,
+    shots: Number | None = None,
+    max_errors: Number | None = None,
+    weight: Number | None = None,
+    workers: Number | None = None,
     scheduler: Any = None,
     out: str | os.PathLike[str] | None = None,
     progress: bool = False,
 ) -> list[Point]:
-    """Count how each decoder fares at each rate `p`. All decoders see the same errors.
+    """Count how each decoder fares at each rate. All decoders see the same errors.
+
+    Args:
+        code: Anything that `load_code` takes.
+        p: One error rate or several. It may be left out if the code has its own priors.
+        decoder: One spec or several.
+        noise: As for `Case`.
+        seed: Picks the errors and the strategies' draws.
+        shots: How many errors to sample for each point.
+        max_errors: End a point early, at this many failures.
+        weight: In place of `shots`, try every error of this weight.
+        workers: Cores to use. By default, all. The counts do not depend on it.
+        scheduler: A Dask scheduler's address, or a Client, to use in place of this machine's cores.
+        out: A CSV file in sinter's format, from which the same call resumes.
+        progress: Whether to show a bar.
+
+    Returns:
+        A `Point` for each decoder and rate.
 
     >>> (point,) = sweep("toric:5", noise="bit-flip", p=0.05, decoder="bp2", weight=2)
     >>> point.shots, point.unmatched
     (1225, 150)
     >>> point.case(point.failures()[0]).run().outcome
     'unmatched'
-
-    Give `shots` (and `max_errors`, to end a point at that many failures), or a `weight` to try every error that has
-    it. The work runs on `workers` cores (by default, all), or on a Dask `scheduler`: an address or a Client. The counts
-    are the same either way. `out` is a CSV file in sinter's format, from which the same call resumes.
     """
     run = Sweep(code, p=p, decoder=decoder, noise=noise, seed=seed, shots=shots, max_errors=max_errors, weight=weight)
     warn_caller(run.notes)
@@ -81,13 +94,13 @@ class Sweep:
         self,
         code: CodeLike,
         *,
-        p: float | Iterable[float] | None = None,
+        p: Number | Iterable[Number] | None = None,
         decoder: str | Iterable[str] | None = None,
         noise: str | None = None,
-        seed: int = 0,
-        shots: int | None = None,
-        max_errors: int | None = None,
-        weight: int | None = None,
+        seed: Number = 0,
+        shots: Number | None = None,
+        max_errors: Number | None = None,
+        weight: Number | None = None,
     ) -> None:
         self.code = code = load_code(code)
         self.noise = noise_name(code, noise)
@@ -106,7 +119,9 @@ class Sweep:
         self.max_errors = None if max_errors is None else read_number("max-errors", max_errors, int, 1, MAX_SHOTS)
         noisy = channel(code, self.rates[0], self.noise)
         self.shots = (
-            read_number("shots", shots, int, 1, MAX_SHOTS) if weight is None else ErrorsOfWeight(noisy, weight).count
+            read_number("shots", shots, int, 1, MAX_SHOTS)
+            if self.weight is None
+            else ErrorsOfWeight(noisy, self.weight).count
         )
         for text in self.decoders:
             Decoder(code, text, p=self.rates[0], noise=self.noise)  # Refuses a strategy that cannot apply.
@@ -156,7 +171,7 @@ class Sweep:
     def chunks(
         self,
         *,
-        workers: int | None = None,
+        workers: Number | None = None,
         scheduler: Any = None,
         out: str | os.PathLike[str] | None = None,
         share: Share | None = None,
