@@ -27,9 +27,8 @@ def iteration_budget(decoder: str, code: Code | None) -> int | None:
     variables = None
     if code is not None:
         twins = twins_of(code) if spec.settings.merge_twins else None
-        variables = (
-            len(twins.kept) if twins else code.n * {"bp4": 1, "bp2": 1 if code.is_css else 2, "bp2y": 3}[spec.bp]
-        )
+        each = {"bp4": 1, "bp2": 1 if code.is_css else 2, "bp2y": 3}[spec.bp]
+        variables = len(twins.kept) if twins else each * code.n
     budget = spec.settings.iterations
     for position, strategy in enumerate(spec.strategies):
         rounds = strategy.most_rounds(variables, chained=position > 0)

@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from explorer.figures import curve_plots, graphs
-from explorer.figures.curve_plots import Look
+from explorer.figures import curves, graphs
 from explorer.figures.experiments import Counts, Experiment
 from explorer.figures.sheet import COLOURS, Recipe, Rows, Sheet
+from explorer.scene.charts.failure_rates import Look
 from explorer.scene.drawing import Drawing
 
 _AXIS = "logical error rate"
-_PLAIN_LOOKS = (Look("ink", "o", "--", hollow=True, size=5), Look("Z", "s", "--", hollow=True))
+_PLAIN_LOOKS = (Look("ink", "circle", "--", hollow=True, size=1.5), Look("Z", "square", "--", hollow=True))
 _BEST = "serial, best α"
 
 
@@ -50,30 +50,27 @@ def _tanner(name: str, note: str, sheet: Sheet, _: list[Counts]) -> Rows:
 
 
 def _rates(note: str, looks: tuple[Look, ...], sheet: Sheet, counts: list[Counts]) -> Rows:
-    rows = curve_plots.rate_rows(counts[0])
-    note += " BP4 with 90 iterations; α divides each qubit-to-check LLR."
-    curve_plots.rate_chart(sheet, rows, note, looks=_PLAIN_LOOKS + looks, axis=_AXIS)
-    return rows
+    note += " BP4; α divides each qubit-to-check LLR."
+    return curves.draw_rates(sheet, counts[0], note, looks=_PLAIN_LOOKS + looks, axis=_AXIS)[1]
 
 
 def _best_alpha(sheet: Sheet, counts: list[Counts]) -> Rows:
     """Of equal rates, the mildest α is taken."""
-    every = list(curve_plots.by_curve(curve_plots.rate_rows(counts[0])).values())
-    plain, normalised = every[:2], every[2:]
-    best = [rivals[curve_plots.column(list(rivals), "rate").argmin()] for rivals in zip(*normalised, strict=True)]
-    rows = [*plain[0], *plain[1], *(row | {"curve": _BEST} for row in best)]
+    every = list(counts[0].items())
+    plain, normalised = dict(every[:2]), dict(every[2:])
+    best = [min(rivals, key=lambda point: point.rate) for rivals in zip(*normalised.values(), strict=True)]
     note = "From the counts of kuo-5: at each rate, the α above 1 that failed least, written at the top. "
     note += "Choosing on the same shots flatters it slightly."
-    axes = curve_plots.rate_chart(sheet, rows, note, looks=(*_PLAIN_LOOKS, Look("X", "^")), axis=_AXIS, columns=3)
-    for row, rivals in zip(best, zip(*normalised, strict=True), strict=True):
-        tied = sum(rival["rate"] == row["rate"] for rival in rivals) > 1
-        word = "tie" if tied else str(row["curve"]).rpartition(" ")[2]
-        place = (curve_plots.column([row], "p")[0], 1.0)
+    axes, rows = curves.draw_rates(sheet, plain | {_BEST: best}, note, looks=(*_PLAIN_LOOKS, _PAIR[0]), axis=_AXIS)
+    for index, point in enumerate(best):
+        winners = [label for label, points in normalised.items() if points[index].rate == point.rate]
+        word = "tie" if len(winners) > 1 else winners[0].rpartition(" ")[2]
+        place = (point.p or 0, 1.0)
         axes.annotate(word, place, xycoords=axes.get_xaxis_transform(), ha="center", va="bottom", color=COLOURS["X"])
     return rows
 
 
-_PAIR = (Look("X", "^"), Look("Y", "D"))
+_PAIR = (Look("X", "triangle"), Look("Y", "diamond"))
 _OWN_DRAW = "Our own draw, of row weight {}, with rows deleted {}."
 RECIPES = (
     Recipe(
@@ -99,7 +96,11 @@ RECIPES = (
     Recipe(
         "kuo-5",
         "A [[3786,946]] bicycle code",
-        partial(_rates, _OWN_DRAW.format(24, "by min-var"), (Look("X", "^"), Look("disagree", "v"), Look("Y", "D"))),
+        partial(
+            _rates,
+            _OWN_DRAW.format(24, "by min-var"),
+            (Look("X", "triangle"), Look("disagree", "inverted_triangle"), Look("Y", "diamond")),
+        ),
         (_LONG,),
     ),
     Recipe("kuo-6", "The [[3786,946]] code, with α chosen by rate", _best_alpha, (_LONG,)),

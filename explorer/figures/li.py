@@ -8,10 +8,12 @@ from matplotlib.lines import Line2D
 from explorer.analysis.covers import double_cover
 from explorer.codes.noise import channel
 from explorer.codes.paulis import X
-from explorer.figures import curve_plots, graphs
-from explorer.figures.curve_plots import LOOKS, Look
+from explorer.figures import curves, graphs
+from explorer.figures.curves import LOOKS
 from explorer.figures.experiments import Counts, Experiment
 from explorer.figures.sheet import COLOURS, COLUMN_AND_A_HALF, Recipe, Rows, Sheet
+from explorer.render.printed_charts import draw_chart, legend_key, line_style
+from explorer.scene.charts.failure_rates import Look
 from explorer.scene.drawing import Drawing
 from explorer.scene.layout.layouts import HEIGHT, WIDTH
 from explorer.scene.views.double_cover import cover_marks
@@ -100,41 +102,37 @@ def _example_6(sheet: Sheet, _: list[Counts]) -> Rows:
 
 def _toric_rates(sheet: Sheet, counts: list[Counts]) -> Rows:
     pairs = [list(each.items()) for each in counts]
-    rows = curve_plots.rate_rows(dict(pair[decoder] for decoder in (0, 1) for pair in pairs))
+    lines = dict(pair[decoder] for decoder in (0, 1) for pair in pairs)
     looks = [*LOOKS[: len(pairs)], *(replace(look, dashes=":", hollow=True) for look in LOOKS[: len(pairs)])]
-    note = "SPA is binary BP with 100 iterations. When it is stuck, a linear program chooses among the paths of its "
-    curve_plots.rate_chart(sheet, rows, note + "pseudocodeword (SPA+LPPCWD).", looks=looks, axis="word error rate")
-    return rows
+    note = "SPA is binary BP. When it finds no match, a linear program chooses among the paths of its "
+    note += "pseudocodeword (SPA+LPPCWD)."
+    return curves.draw_rates(sheet, lines, note, looks=looks, axis="word error rate")[1]
 
 
 def _failure_weights(sheet: Sheet, counts: list[Counts]) -> Rows:
     rows: Rows = []
-    for label, points in (curve for each in counts for curve in each.items()):
-        for point in (point for point in points if point.errors):
+    series = curves.named_series({label: points for each in counts for label, points in each.items()})
+    for one in series:
+        for point in (point for point in one.points if point.errors):
             errors = sample_errors(channel(point.code, point.p, point.noise), point.seed, point.failures())
             weights = np.count_nonzero(errors, axis=1)
             counted = {"shots": point.shots, "failures": point.errors, "minimum": int(weights.min())}
-            rows.append(curve_plots.naming(label, point) | counted | curve_plots.mean_and_interval(weights))
-    own_rows = curve_plots.by_curve(rows)
-    keys = [look.key(label) for label, look in zip(own_rows, LOOKS, strict=False)]
-    keys += [Look("muted", "").key("mean"), Look("muted", "", "--").key("least seen")]
+            rows.append(curves.naming(one.label, point) | counted | curves.mean_and_interval(weights))
+    keys = [legend_key(one.look, one.label) for one in series]
+    keys += [legend_key(Look("muted", ""), "mean"), legend_key(Look("muted", "", "--"), "least seen")]
     note = "The qubits hit in the shots that fail when paths are chosen greedily (SPA+PCWD). The least weight seen "
     (axes,) = sheet.charts(note + "only bounds the true minimum from above. Bars: 95% intervals.", keys, columns=3)
-    for own, look in zip(own_rows.values(), LOOKS, strict=False):
-        curve_plots.plot_curve(axes, own, "mean", look)
-        least = replace(look, dashes="--", hollow=True)
-        axes.plot(curve_plots.column(own, "p"), curve_plots.column(own, "minimum"), **least.style())
-    curve_plots.rate_axis(axes, rows)
-    axes.set(ylabel="weight of the error", ylim=(0, None))
+    draw_chart(axes, curves.mean_chart(series, rows, "weight of the error", log=False))
+    for one in series:
+        own, least = [row for row in rows if row["curve"] == one.label], replace(one.look, dashes="--", hollow=True)
+        axes.plot(curves.column(own, "p"), curves.column(own, "minimum"), **line_style(least))
     return rows
 
 
 def _bicycle_rates(sheet: Sheet, counts: list[Counts]) -> Rows:
-    rows = curve_plots.rate_rows(counts[0])
     note = "Our own draw, of row weight 16. SPA has 100 iterations; the others add up to 10 trials. The paper "
     note += "gives no ranges: IMR weighs priors by 0.5 to 1.5, and RR weighs checks by 1.2 to 1.6."
-    curve_plots.rate_chart(sheet, rows, note, axis="word error rate", columns=3)
-    return rows
+    return curves.draw_rates(sheet, counts[0], note, axis="word error rate")[1]
 
 
 RECIPES = (

@@ -6,19 +6,21 @@ from typing import Any
 
 import numpy as np
 from matplotlib.patches import Patch
-from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
+from explorer.analysis.budgets import iteration_budget
 from explorer.codes.catalogue import catalogue_code
 from explorer.codes.names import qubit_name
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import OUTCOMES, judge
 from explorer.codes.paulis import LETTERS, dense_text
 from explorer.decoder import Decoder
-from explorer.figures import curve_plots
-from explorer.figures.curve_plots import LOOKS, Look
+from explorer.figures import curves
+from explorer.figures.curves import LOOKS
 from explorer.figures.experiments import BATCHES, Counts, Experiment
 from explorer.figures.graphs import studied_case
 from explorer.figures.sheet import COLOURS, Recipe, Rows, Sheet
+from explorer.render.printed_charts import draw_chart, legend_key, line_style
+from explorer.scene.charts.failure_rates import Look
 from explorer.scene.moments import Moments
 from explorer.scene.view import Position
 from explorer.support.random import sample_errors
@@ -28,7 +30,8 @@ _BP = "bp4:iterations=90"
 _PLAIN, _PERTURB, _FEEDBACK = "standard BP", "perturbation", "feedback"
 _FAILURES_SORTED = 50
 _BELIEF_LOOKS = tuple(
-    Look(tone, marker, hollow=True) for tone, marker in zip(("muted", "X", "Y", "Z"), "s^vo", strict=True)
+    Look(tone, marker, hollow=True)
+    for tone, marker in (("muted", "square"), ("X", "triangle"), ("Y", "inverted_triangle"), ("Z", "circle"))
 )
 
 
@@ -100,12 +103,12 @@ def _beliefs(name: str, note: str, sheet: Sheet, _: list[Counts]) -> Rows:
         beliefs[0] = trace.steps(0, 1).beliefs[0]
         qubits, _before, after = Moments(trace).at(Position(start, event=1)).prior_change
         beliefs[0, qubits] = after
-    keys = [look.key(letter) for letter, look in zip(LETTERS, _BELIEF_LOOKS, strict=True)]
+    keys = [legend_key(look, letter) for letter, look in zip(LETTERS, _BELIEF_LOOKS, strict=True)]
     note = f"The error IIZX on the [[4,1;1]] code at p = 0.1. {note} Iteration 0 shows the priors."
     panels = sheet.charts(note, keys, columns=4, height=3.5, nrows=4, sharex=True, sharey=True)
     for qubit, axes in enumerate(panels):
         for values, look in zip(beliefs[:, qubit].T, _BELIEF_LOOKS, strict=True):
-            axes.plot(values, **look.style(ms=2.4 if len(values) > 10 else 4, mew=0.6, lw=0.7))
+            axes.plot(values, **line_style(look, ms=2.4 if len(values) > 10 else 4, mew=0.6, lw=0.7))
         axes.set(ylim=(-0.07, 1.07), yticks=(0, 0.5, 1), ylabel=f"belief, {qubit_name(trace.code, qubit)}")
         axes.locator_params(axis="x", integer=True)
         axes.margins(x=0.02)
@@ -120,27 +123,20 @@ def _beliefs(name: str, note: str, sheet: Sheet, _: list[Counts]) -> Rows:
 
 
 def _rates(note: str, sheet: Sheet, counts: list[Counts]) -> Rows:
-    rows = curve_plots.rate_rows(counts[0], strict=True)
-    looks = dict(zip(_EG.decoders, (*LOOKS[:3], Look("Y", "v", "--", hollow=True)), strict=True))
+    looks = dict(zip(_EG.decoders, (*LOOKS[:3], Look("Y", "inverted_triangle", "--", hollow=True)), strict=True))
     note += " BP has 90 iterations, then 40 an attempt. Only the exact error counts as a success."
-    curve_plots.rate_chart(
-        sheet, rows, note, looks=[looks[label] for label in counts[0]], columns=3 if len(counts[0]) == 3 else 2
-    )
-    return rows
+    return curves.draw_rates(sheet, counts[0], note, looks=[looks[label] for label in counts[0]], strict=True)[1]
 
 
 def _iterations(note: str, sheet: Sheet, counts: list[Counts]) -> Rows:
-    keys = [look.key(label) for label, look in zip(counts[0], LOOKS, strict=False)]
-    note += f" Iterations of all rounds count. Bars: 95% intervals from {BATCHES} batches."
-    tables = [curve_plots.mean_rows(each, lambda point: point.mean_iterations) for each in counts]
-    for axes, rows in zip(sheet.charts(note, keys, columns=3, height=3.5, nrows=2), tables, strict=True):
-        for own, look in zip(curve_plots.by_curve(rows).values(), LOOKS, strict=False):
-            curve_plots.plot_curve(axes, own, "mean", look)
-        curve_plots.rate_axis(axes, rows)
-        limits = (curve_plots.column(rows, "mean").min() / 1.3, curve_plots.column(rows, "high").max() * 1.5)
-        axes.set(yscale="log", ylim=limits, ylabel="mean iterations")
-        axes.yaxis.set(major_locator=LogLocator(subs=(1, 3)), minor_formatter=NullFormatter())
-        axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+    series = [curves.named_series(each) for each in counts]
+    keys = [legend_key(one.look, one.label) for one in series[0]]
+    budgets = " and ".join(dict.fromkeys(f"{each[-1].budget:,}" for each in series))
+    note += f" Iterations of all rounds count: up to {series[0][0].budget} for standard BP, and {budgets} for the"
+    note += f" others. Bars: 95% intervals from {BATCHES} batches."
+    tables = [curves.mean_rows(each, lambda point: point.mean_iterations) for each in counts]
+    for axes, own, rows in zip(sheet.charts(note, keys, columns=3, height=3.5, nrows=2), series, tables, strict=True):
+        draw_chart(axes, curves.mean_chart(own, rows, "mean iterations", log=True))
         axes.text(0.03, 0.95, _code_label(str(rows[0]["code"])), transform=axes.transAxes, va="top")
     return [row for rows in tables for row in rows]
 
@@ -154,19 +150,21 @@ def _sorted_failures(sheet: Sheet, counts: list[Counts]) -> Rows:
         decoded = Decoder(code, spec, p=point.p).decode(code.syndrome(errors), seed=point.seed, shots=shots, workers=1)
         tallies = np.bincount(judge(code, errors, decoded.estimates, decoded.matched), minlength=len(OUTCOMES))
         counted = {"decoder": spec, "shots": len(shots), **dict(zip(OUTCOMES, tallies.tolist(), strict=True))}
-        rows.append(curve_plots.naming(_FEEDBACK, point) | counted)
+        rows.append(curves.naming(_FEEDBACK, point) | counted)
     bars = {
-        "exact": (curve_plots.column(rows, "exact"), "Z", ""),
-        "another match": (curve_plots.column(rows, "degenerate") + curve_plots.column(rows, "logical"), "X", "xxxxx"),
-        "unmatched": (curve_plots.column(rows, "unmatched"), "I", "/////"),
+        "exact": (curves.column(rows, "exact"), "Z", ""),
+        "another match": (curves.column(rows, "degenerate") + curves.column(rows, "logical"), "X", "xxxxx"),
+        "unmatched": (curves.column(rows, "unmatched"), "I", "/////"),
     }
     styles: list[dict[str, Any]] = [
         {"facecolor": COLOURS[tone], "hatch": hatch, "edgecolor": COLOURS["ink"]} for _, tone, hatch in bars.values()
     ]
     keys = [Patch(label=label, lw=0.5, **style) for label, style in zip(bars, styles, strict=True)]
-    totals = curve_plots.column(rows, "shots").astype(int)
+    totals = curves.column(rows, "shots").astype(int)
     note = f"At each rate, {totals.min()} shots that standard BP leaves unmatched on the [[126,38]] code are decoded "
-    (axes,) = sheet.charts(note + "again with feedback. Whiskers: 95% Wilson intervals.", keys, columns=3)
+    budget = iteration_budget(spec, code)
+    ending = f"again with feedback, in up to {budget:,} iterations where BP had 90. Whiskers: 95% Wilson intervals."
+    (axes,) = sheet.charts(note + ending, keys, columns=3)
     for index, ((heights, _, _), style) in enumerate(zip(bars.values(), styles, strict=True)):
         ends = np.transpose([wilson(int(count), total) for count, total in zip(heights, totals, strict=True)]) * totals
         whiskers: dict[str, Any] = {

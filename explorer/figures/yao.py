@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from explorer.codes.paulis import Z
-from explorer.figures import curve_plots, graphs
+from explorer.figures import curves, graphs
 from explorer.figures.experiments import BATCHES, Counts, Experiment
 from explorer.figures.sheet import Recipe, Rows, Sheet
+from explorer.scene.charts.failure_rates import Look
 from explorer.scene.drawing import Drawing
 from explorer.scene.layout.layouts import check_letters
 
@@ -19,12 +20,13 @@ _RIVALS = {
     "BP-OSD-0": f"bp2:{_MIN_SUM},scale=0.625+osd",
     "BP-SI, λ = 10": f"bp2:iterations=50,{_MIN_SUM},scale=0.9+inactivate",
 }
+_LOOKS = (*curves.LOOKS, Look("ink", "circle", "--", hollow=True))
 _PAPERS_DECIMATIONS = {0.05: 2.91, 0.06: 9.82, 0.07: 60.46, 0.08: 231.7}
 
 _B1 = Experiment(
     "yao-2",
     "b1",
-    _RIVALS | _DECIMATION | {"BPGD, T = 100": "bp2+decimate"},
+    _RIVALS | _DECIMATION | {"BPGD, T = 100": "bp2+decimate", "BP, left to run": "bp2:iterations=8820"},
     full=dict.fromkeys((0.04, 0.05, 0.06, 0.07, 0.08), 10**6),
     quick={0.05: 12_000, 0.06: 2000, 0.07: 400, 0.08: 48},
     noise="bit-flip",
@@ -76,16 +78,12 @@ def _steane(sheet: Sheet, _: list[Counts]) -> Rows:
 
 
 def _rates(note: str, looks: tuple[int, ...], sheet: Sheet, counts: list[Counts]) -> Rows:
-    rows = curve_plots.rate_rows(counts[0])
-    curve_plots.rate_chart(
-        sheet, rows, note, looks=[curve_plots.LOOKS[index] for index in looks], columns=2 if len(looks) == 4 else 3
-    )
-    return rows
+    return curves.draw_rates(sheet, counts[0], note, looks=[_LOOKS[index] for index in looks])[1]
 
 
 def _table(sheet: Sheet, counts: list[Counts]) -> Rows:
-    rows = curve_plots.mean_rows(counts[0], lambda point: point.mean_interventions)
-    rows = [row | {"paper": _PAPERS_DECIMATIONS[p]} for row, p in zip(rows, curve_plots.column(rows, "p"), strict=True)]
+    rows = curves.mean_rows(counts[0], lambda point: point.mean_interventions)
+    rows = [row | {"paper": _PAPERS_DECIMATIONS[p]} for row, p in zip(rows, curves.column(rows, "p"), strict=True)]
     cells = [("p", "shots", "decimations", "95% interval", "paper")] + [
         tuple(form.format(**row) for form in ("{p:g}", "{shots:,}", "{mean:.2f}", "{low:.2f}–{high:.2f}", "{paper:g}"))
         for row in rows
@@ -107,7 +105,7 @@ _SETTINGS = (
 _QUATERNARY = "OSD follows quaternary serial min-sum scaled by 0.625; it is run here, whereas the paper quotes it."
 RECIPES = (
     Recipe("yao-1", "The Tanner graph of the Steane code", _steane),
-    Recipe("yao-2", "Guided decimation on B1, [[882,24]]", partial(_rates, _SETTINGS, (0, 1, 2, 3, 4)), (_B1,)),
+    Recipe("yao-2", "Guided decimation on B1, [[882,24]]", partial(_rates, _SETTINGS, (0, 1, 2, 3, 4, 5)), (_B1,)),
     Recipe("yao-3", "Guided decimation on C2, [[1922,50]]", partial(_rates, _SETTINGS, (0, 1, 2, 3)), (_C2,)),
     Recipe("yao-4", "Quaternary decimation on B2, [[882,48]]", partial(_rates, _QUATERNARY, (0, 1, 3)), (_B2,)),
     Recipe("yao-table-1", "Mean number of decimated qubits", _table, (_TABLE,)),

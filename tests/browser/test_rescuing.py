@@ -79,7 +79,8 @@ def test_a_failure_is_diagnosed_and_each_rescue_is_a_click_away(visitor):
     visitor.click("Why it failed")
     assert "splits the stabilizer" in visitor.text("#diagnosis")
     visitor.click("Try every strategy")
-    assert visitor.page.locator("#trials tr").count() == len(BUILT_IN) and not visitor.overflowing()
+    assert visitor.page.locator("#trials tr").count() == len(BUILT_IN) + 2  # The heading, and more iterations.
+    assert not visitor.overflowing() and "no match after 10,000 iterations" in visitor.text("#diagnosis")
     visitor.click("Watch osd")
     assert visitor.sentence.startswith("After iteration 20. OSD") and visitor.link["decoder"].endswith("+osd")
 

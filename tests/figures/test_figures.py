@@ -12,7 +12,7 @@ from PIL import Image
 from scipy import stats
 
 from explorer import Case
-from explorer.figures import curve_plots, experiments
+from explorer.figures import curves, experiments
 from explorer.figures.experiments import Experiment
 from explorer.figures.registry import RECIPES, make
 from explorer.figures.sheet import STYLE, Sheet
@@ -59,9 +59,10 @@ def test_quick_rates_are_among_the_full_ones_so_a_full_run_resumes_from_them():
 
 def test_a_point_without_failures_is_an_upper_limit_off_the_line(tmp_path):
     counts = Experiment("x", "steane", {"BP": "bp4"}, {}, {1e-6: 100, 0.1: 100, 0.2: 100}).run(tmp_path, quick=True)
-    rows = curve_plots.rate_rows(counts)
-    axes = curve_plots.rate_chart(Sheet("", ""), rows, "")
-    assert np.isnan(axes.containers[0].lines[0].get_ydata(orig=False)).tolist() == [True, False, False]
+    axes, rows = curves.draw_rates(Sheet("", ""), counts, "")
+    assert axes.containers[0].lines[0].get_xdata().tolist() == [0.1, 0.2]
+    assert (axes.get_xscale(), axes.get_yscale(), rows[0]["budget"]) == ("log", "log", 100)
+    assert axes.figure.legends[0].texts[0].get_text() == "BP (100)"
     (arrow,) = axes.texts
     assert arrow.xy[1] == pytest.approx(stats.binomtest(0, 100).proportion_ci(method="wilson").high)
     assert "upper limit" in " ".join(axes.figure.texts[1].get_text().split())
@@ -101,7 +102,7 @@ def test_the_best_alpha_is_the_least_of_kuo_5s(tmp_path):
 
 def test_a_means_interval_is_students_over_the_batches(tmp_path):
     counts = Experiment("x", "steane", {"BP": "bp4"}, {}, {0.1: 500}, max_errors=None).run(tmp_path, quick=True)
-    (row,) = curve_plots.mean_rows(counts, lambda point: point.mean_iterations)
+    (row,) = curves.mean_rows(counts, lambda point: point.mean_iterations)
     assert row["shots"] == 500 and len({point.seed for point in counts["BP"]}) == experiments.BATCHES
     expected = stats.ttest_1samp([point.mean_iterations for point in counts["BP"]], 0).confidence_interval()
     assert (row["low"], row["high"]) == pytest.approx(tuple(expected))

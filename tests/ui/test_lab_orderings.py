@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 from explorer import InputError
+from explorer.scene.charts.weights import histogram_of
 from explorer.sweeps.pool import Call
 from explorer.sweeps.running import Sweep
 from explorer.ui.lab import findings, page, panels
-from explorer.ui.lab.chart_data import histogram_of
 from explorer.ui.lab.limits import ALONE
 from explorer.ui.lab.recent_tabs import RecentTabs
 from explorer.ui.lab.study import Study

@@ -35,6 +35,10 @@ def case(*where):
     return stage(*where).case
 
 
+def lines(*where):
+    return [series.points for series in stage(*where).curve.lines()]
+
+
 def guesses(trace):
     return [error_text(trace.code, estimate) for estimate in trace.estimates]
 
@@ -172,7 +176,7 @@ def test_lesson_9():
     shot = case(9, 1, "one in seven")
     (point,) = sweep(shot.code, p=shot.p, noise=shot.noise, decoder=shot.decoder, shots=4000, workers=1)
     assert 1 / 8 < point.rate < 1 / 6
-    small, large = stage(9, 3, "quarter", "lies *above*").curve.lines().values()
+    small, large = lines(9, 3, "quarter", "lies *above*")
     assert [slope(line[:3]) for line in (small, large)] == pytest.approx([2, 2], abs=0.3)
     assert all(low.rate < high.rate for low, high in zip(small, large, strict=True))
     assert np.diff(small[1].interval)[0] / 2 / small[1].rate == pytest.approx(0.2, abs=0.02)
@@ -180,7 +184,7 @@ def test_lesson_9():
 
 
 def test_lesson_9_has_a_true_floor():
-    floor, solved, longer = stage(9, 4, "hardly moves", "waterfall", "error floor").curve.lines().values()
+    floor, solved, longer = lines(9, 4, "hardly moves", "waterfall", "error floor")
     assert slope(floor[:3]) == pytest.approx(3, abs=0.5) and stage(9, 5, "close to 3")
     assert not solved[2].errors and solved[-1].errors > 10
     assert [point.rate for point in longer] == pytest.approx([point.rate for point in floor], rel=0.1)
@@ -192,7 +196,7 @@ def test_lesson_9_has_a_true_floor():
 
 
 def test_lesson_9_has_a_false_floor():
-    plain, decimated, longer = stage(9, 6, "100 iterations against 8,820", "Very little").curve.lines().values()
+    plain, decimated, longer = lines(9, 6, "100 iterations against 8,820", "Very little")
     assert [iteration_budget(one[0].decoder, one[0].code) for one in (plain, decimated, longer)] == [100, 8820, 8820]
     assert slope(plain) == pytest.approx(3, abs=0.6)
     for capped, rival, waited in zip(plain, decimated, longer, strict=True):

@@ -11,6 +11,7 @@ from explorer.cases.case import Case
 from explorer.cases.links import query_text
 from explorer.codes.outcomes import FAILURES
 from explorer.errors import InputError, unknown
+from explorer.scene.charts.failure_rates import MEASURES
 from explorer.support.options import read_number
 from explorer.support.timers import after
 from explorer.sweeps.points import Point
@@ -20,7 +21,6 @@ from explorer.ui.common.page import Page
 from explorer.ui.common.protocol import History, Intent, Update
 from explorer.ui.common.uploads import Upload
 from explorer.ui.lab import panels
-from explorer.ui.lab.chart_data import MEASURES
 from explorer.ui.lab.limits import LabLimits, lab_limits
 from explorer.ui.lab.panels import point_name
 from explorer.ui.lab.plan import STARTERS, read_plan
@@ -109,7 +109,7 @@ class LabPage(Page):
 
     def on_plots(self, _intent: Intent) -> Iterator[Update]:
         def send() -> None:
-            from explorer.ui.lab.plots import plot_items  # HoloViews is slow to import, and Run must not wait.
+            from explorer.render.live_charts import plot_items  # HoloViews is slow to import, and Run must not wait.
 
             self.push({"plots": plot_items()})
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
 
-import numpy as np
 from markupsafe import Markup
 
 from explorer.analysis.budgets import budget_text, iteration_budget
@@ -14,14 +13,16 @@ from explorer.cases.links import query_text
 from explorer.codes.catalogue import CATALOGUE, catalogue_name
 from explorer.codes.code import Code
 from explorer.codes.noise import NAMED_NOISE
+from explorer.render.chart_columns import curve_columns, histogram_columns
 from explorer.scene import thumbnails
+from explorer.scene.charts.axes import share_text
+from explorer.scene.charts.failure_rates import MARKERS, MEASURES, Chart, rate_chart, series_of
+from explorer.scene.charts.weights import Histogram, histogram_of
 from explorer.support.options import write_value
 from explorer.sweeps.points import Point, Task
 from explorer.ui.common.browser_storage import code_pair
 from explorer.ui.common.protocol import Update
 from explorer.ui.common.templating import render
-from explorer.ui.lab import chart_data
-from explorer.ui.lab.chart_data import Axis, Curves, Histogram
 from explorer.ui.lab.findings import Finding, Shape
 from explorer.ui.lab.limits import LabLimits
 from explorer.ui.lab.plan import STARTERS, suggestions
@@ -56,12 +57,12 @@ def _task_name(task: Task) -> str:
     return task.strong_id[:12]
 
 
-def curves_on_show(results: Results, showing: Showing) -> Curves:
-    return chart_data.curves_of(results.points, showing.measure, log=showing.scale == "log")
+def curves_on_show(results: Results, showing: Showing) -> Chart:
+    return rate_chart(series_of(results.points), showing.measure, log=showing.scale == "log")
 
 
 def histogram_on_show(study: Study) -> Histogram:
-    return chart_data.histogram_of(study.weights, Counter(core.weight for core in study.cores.values()))
+    return histogram_of(study.weights, Counter(core.weight for core in study.cores.values()))
 
 
 def regions(
@@ -74,11 +75,11 @@ def regions(
         "plan": plan,
         "showing": showing,
         "limits": limits,
-        "series": chart_data.series_of(points),
-        "markers": chart_data.MARKERS,
+        "series": series_of(points),
+        "markers": MARKERS,
         "started": results.running or any(one.shots for one in points),
         "name_of": point_name,
-        "share": chart_data.share_text,
+        "share": share_text,
         "number": write_value,
         "budget_text": budget_text,
     }
@@ -89,10 +90,10 @@ def regions(
     failures |= {"page_size": PAGE_SIZE, "size": (thumbnails.WIDTH, thumbnails.HEIGHT)}
     if study:
         failures |= {"link": partial(stepper_link, study.code), "rescuers": partial(_rescuers, study)}
-        failures |= {"rescue_name": rescue_name, "budget": partial(iteration_budget, code=study.code)}
+        failures |= {"rescue_name": rescue_name, "budget_of": partial(iteration_budget, code=study.code)}
     return {
         "setup": render("lab_setup", **shared, **setup, suggestions=suggestions(plan), problem=showing.problem),
-        "lab-heading": render("lab_heading", **shared, measures=chart_data.MEASURES, starters=STARTERS, chart=chart),
+        "lab-heading": render("lab_heading", **shared, measures=MEASURES, starters=STARTERS, chart=chart),
         "lab-points": render("lab_points", **shared, chart=chart),
         "lab-table": render("lab_table", **shared),
         "lab-run": render("lab_run", **shared, sweep=sweep, command=sweep.command(CODE_FILE), custom=not family),
@@ -103,8 +104,8 @@ def regions(
 
 def plot_data(results: Results, study: Study | None, showing: Showing) -> Update:
     """For each plot, its axes and the columns of each of its renderers."""
-    weights = _histogram_data(histogram_on_show(study)) if study and study.weights else None
-    return {"curves": _curves_data(curves_on_show(results, showing)), "weights": weights}
+    weights = histogram_columns(histogram_on_show(study)) if study and study.weights else None
+    return {"curves": curve_columns(curves_on_show(results, showing)), "weights": weights}
 
 
 def stepper_link(code: Code, finding: Finding, decoder: str | None = None) -> str:
@@ -121,39 +122,3 @@ def _rescuers(study: Study, shape: Shape) -> list[tuple[str, int, Finding]]:
             corrected = [shot for shot in shape.shots if shot in record.corrected]
             found.append((decoder, len(corrected), study.cores[(corrected or shape.shots)[0]]))
     return sorted(found, key=lambda rescuer: -rescuer[1])
-
-
-def _axis_data(axis: Axis) -> dict[str, Any]:
-    return {"label": axis.label, "ticks": axis.share(list(axis.ticks)), "words": list(axis.ticks.values())}
-
-
-def _curves_data(chart: Curves) -> dict[str, Any]:
-    rows: dict[str, list[dict[str, Any]]] = {"bands": [], "lines": [], "bars": [], "dots": []}
-    for curve in chart.curves:
-        x, (y, low, high) = chart.x.share(curve.x), map(chart.y.share, (curve.y, curve.low, curve.high))
-        tone, seen = curve.series.tone, np.flatnonzero(~curve.bound)
-        ahead, back = seen.tolist(), seen[::-1].tolist()
-        band = [low[at] for at in ahead] + [high[at] for at in back]
-        if len(seen) > 1:
-            rows["bands"].append({"xs": [[[x[at] for at in ahead + back]]], "ys": [[band]], "tone": tone})
-            rows["lines"].append({"xs": [x[at] for at in ahead], "ys": [y[at] for at in ahead], "tone": tone})
-        for at, bound in enumerate(curve.bound):
-            marker = chart_data.BOUND_MARKER if bound else curve.series.marker
-            fill = "paper" if bound else tone
-            rows["dots"].append({"x": x[at], "y": y[at], "marker": marker, "tone": tone, "fill": fill})
-            if not bound:
-                rows["bars"].append({"x0": x[at], "x1": x[at], "y0": low[at], "y1": high[at], "tone": tone})
-    return {"x": _axis_data(chart.x), "y": _axis_data(chart.y), "rows": rows}
-
-
-def _histogram_data(histogram: Histogram) -> dict[str, Any]:
-    """The strip is low, so each set of bars fills its height, and it has no y axis."""
-    rows = []
-    for bars in histogram.bars:
-        edges, tops = histogram.x.share(bars.edges), (bars.shares / bars.shares.max()).round(3).tolist()
-        rows += [
-            {"left": left, "right": right, "bottom": 0, "top": top, "tone": bars.tone}
-            for left, right, top in zip(edges, edges[1:], tops, strict=False)
-            if top
-        ]
-    return {"x": _axis_data(histogram.x) | {"label": ""}, "y": {"ticks": []}, "rows": {"quads": rows}}

@@ -37,7 +37,7 @@ STARTERS = (
     ),
     (
         "Slow, or stuck?",
-        "[[882,24]]: decimation, and BP with the same budget",
+        "[[882,24]], BP and decimation at equal budgets",
         "code=b1&noise=bit-flip&p=0.04&p=0.05&p=0.06&shots=4000"
         "&decoder=bp2&decoder=bp2:iterations=10%2Bdecimate&decoder=bp2:iterations=8820",
     ),

@@ -1,17 +1,20 @@
-"""A small sweep inside a lesson, laid out as a chart of failure rate against p with logarithmic axes."""
+"""A small sweep inside a lesson, shown as a chart of failure rates."""
 
-import math
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
 
 from markupsafe import Markup
 
+from explorer.analysis.budgets import budget_text
 from explorer.cases.case import Case
 from explorer.cases.links import query_text
 from explorer.codes.catalogue import catalogue_code
 from explorer.codes.noise import noise_name, read_rate
+from explorer.render.svg_charts import chart_svg, key_svg
+from explorer.scene.charts.axes import odds_text
+from explorer.scene.charts.failure_rates import Series, rate_chart, series_of
 from explorer.support.options import read_number, write_value
 from explorer.sweeps import Point
 from explorer.sweeps.pool import SHARED_POOL
@@ -23,7 +26,6 @@ from explorer.ui.lessons.blocks import Block, Mistake, on_line
 
 ENOUGH_FAILURES = 100
 _MOST_LINES, _MOST_RATES, _MOST_SHOTS = 3, 10, 100_000
-_LEFT, _RIGHT, _TOP, _BOTTOM = 116, 770, 20, 440
 _ONE_AT_A_TIME = threading.Lock()
 """When a whole class opens a curve together, one of them computes it."""
 
@@ -42,29 +44,17 @@ class Curve:
         pairs = [("code", self.codes[-1]), ("noise", self.noise), *(("p", write_value(p)) for p in self.rates)]
         return query_text([*pairs, *(("decoder", one) for one in self.decoders), ("shots", str(self.shots))])
 
-    def lines(self) -> dict[str, list[Point]]:
+    def lines(self) -> list[Series]:
         with _ONE_AT_A_TIME:
-            return _measured(self)
+            pairs = product(self.codes, self.decoders)
+            lines = [_measured(code, decoder, self.rates, self.noise, self.shots) for code, decoder in pairs]
+        series = series_of([point for line in lines for point in line])
+        # A third line often repeats one of the others, which then shows through its dashes.
+        return series[:2] + [replace(one, look=replace(one.look, dashes="--")) for one in series[2:]]
 
     def html(self) -> Markup:
-        lines = self.lines()
-        least = min(
-            point.interval[0] if point.errors else point.interval[1] / 2
-            for points in lines.values()
-            for point in points
-        )
-        decades = math.ceil(-math.log10(least))
-
-        def x(p: float) -> float:
-            share = math.log(p / self.rates[0]) / math.log(self.rates[-1] / self.rates[0])
-            return round(_LEFT + 24 + share * (_RIGHT - _LEFT - 48), 1)
-
-        def y(rate: float) -> float:
-            return round(_TOP - math.log10(rate) / decades * (_BOTTOM - _TOP), 1)
-
-        levels = [(y(10**-power), f"1 in {10**power:,}" if power else "all") for power in range(decades + 1)]
-        frame = {"left": _LEFT, "right": _RIGHT, "top": _TOP, "bottom": _BOTTOM}
-        return render("lesson_curve", curve=self, lines=lines, x=x, y=y, levels=levels, **frame)
+        chart = rate_chart(self.lines(), x_label=f"rate p of {self.noise} noise", words=odds_text)
+        return render("lesson_curve", curve=self, chart=chart, svg=chart_svg, key=key_svg, budget_text=budget_text)
 
 
 def read_curve(block: Block) -> Curve:
@@ -89,17 +79,7 @@ def read_curve(block: Block) -> Curve:
     return Curve(tuple(one.value for one in codes), tuple(one.value for one in decoders), tuple(rates), noise, shots)
 
 
-@lru_cache(maxsize=32)
-def _measured(curve: Curve) -> dict[str, list[Point]]:
-    share = Share(SHARED_POOL, 1, lab_limits().call_seconds)
-    return {
-        f"{code}, {decoder}": Sweep(
-            catalogue_code(code),
-            p=curve.rates,
-            decoder=decoder,
-            noise=curve.noise,
-            shots=curve.shots,
-            max_errors=ENOUGH_FAILURES,
-        ).finish(share=share)
-        for code, decoder in product(curve.codes, curve.decoders)
-    }
+@lru_cache(maxsize=64)
+def _measured(code: str, decoder: str, rates: tuple[float, ...], noise: str, shots: int) -> list[Point]:
+    sweep = Sweep(catalogue_code(code), p=rates, decoder=decoder, noise=noise, shots=shots, max_errors=ENOUGH_FAILURES)
+    return sweep.finish(share=Share(SHARED_POOL, 1, lab_limits().call_seconds))

@@ -1,0 +1,150 @@
+"""A chart of failure rates, or of another measure, against p. The lab, the lessons and the figures all draw this."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from explorer.analysis.budgets import iteration_budget
+from explorer.errors import InputError
+from explorer.scene.charts.axes import Axis, Words, linear_axis, log_axis, number_text, p_axis, share_text
+from explorer.sweeps.points import Point, wilson
+
+MEASURES = {"errors": "Failure rate", "unmatched": "Unmatched", "logical": "Logical", "iterations": "Mean iterations"}
+_LABELS = {"errors": "failure rate", "iterations": "mean iterations"}
+TONES = ("shade", "X", "Y", "disagree", "Z", "ink", "alarm", "agree")
+MARKERS = {"circle": "●", "square": "■", "diamond": "◆", "triangle": "▲", "star": "★"}
+_BOUND_SPACING, _BOUNDS_WIDTH = 0.024, 0.065
+"""Upper bounds often coincide, so they stand in a row beside any measured point. These are shares of the axis."""
+_BELOW_A_BOUND = 2.5
+"""The axis goes this many times lower than a bound, to leave room for its arrow."""
+
+
+@dataclass(frozen=True)
+class Look:
+    """Curves differ in marker as well as in colour, so that a grey print can be read."""
+
+    tone: str
+    marker: str
+    """One of `MARKERS`. A figure may also use "inverted_triangle"."""
+    dashes: str = "-"
+    hollow: bool = False
+    size: float = 1.0
+
+
+@dataclass(frozen=True)
+class Series:
+    """The points of one decoder on one code."""
+
+    label: str
+    look: Look
+    points: Sequence[Point]
+
+    @property
+    def budget(self) -> int | None:
+        """The most iterations that a shot may take. Every legend gives it, since curves compare fairly only with it."""
+        return budget_of(self.points[0])
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The points of a series that have shots, by rising p."""
+
+    series: Series
+    points: Sequence[Point]
+    x: np.ndarray
+    y: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    bound: np.ndarray
+    """Where nothing failed, so that a log axis can show only the top of the interval. These join no line."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    x: Axis
+    y: Axis
+    curves: Sequence[Curve]
+
+    @property
+    def has_bounds(self) -> bool:
+        return any(curve.bound.any() for curve in self.curves)
+
+
+def budget_of(point: Point) -> int | None:
+    try:
+        code = point.code
+    except InputError:  # A result file does not hold its code.
+        code = None
+    return iteration_budget(point.decoder, code)
+
+
+def series_of(points: Sequence[Point]) -> list[Series]:
+    """One for each decoder. There may be several codes, noises or seeds, and then the labels say so."""
+    members, sources = defaultdict(list), defaultdict(set)
+    for point in points:
+        sources[point.decoder].add(point._task.plugins)
+    for point in points:
+        weight = "sampled" if point.weight is None else f"weight {point.weight}"
+        decoder = point.decoder
+        if len(sources[decoder]) > 1:
+            decoder += f" (source {point._task.plugins[:6] or 'unrecorded'})"
+        words = (point.code_name, point.noise, weight, f"seed {point.seed}", decoder)
+        members[point._task.fingerprint, words].append(point)
+    varies = [len({words[place] for _, words in members}) > 1 for place in range(4)] + [True]
+    labels = (", ".join(word for word, told in zip(words, varies, strict=True) if told) for _, words in members)
+    return [
+        Series(label, Look(TONES[index % len(TONES)], list(MARKERS)[index % len(MARKERS)]), own)
+        for index, (label, own) in enumerate(zip(labels, members.values(), strict=True))
+    ]
+
+
+def rate_chart(
+    series: Sequence[Series],
+    measure: str = "errors",
+    *,
+    log: bool = True,
+    x_label: str = "error rate p",
+    y_label: str | None = None,
+    words: Words = share_text,
+) -> Chart:
+    """`measure` is one of a point's counts, which is shown for each shot. `log` is for both axes."""
+    x_axis = p_axis(x_label, [point.p for one in series for point in one.points], log=log)
+    curves = []
+    for one in series:
+        counted = sorted((point for point in one.points if point.shots), key=lambda point: point.p or 0)
+        x = np.array([point.p or sum(x_axis.limits) / 2 for point in counted])
+        y, low, high = np.array([measured(point, measure) for point in counted]).reshape(-1, 3).T
+        bound = (y == 0) & (high > 0) & log
+        y[bound] = high[bound]
+        curves.append(Curve(one, counted, x, y, low, high, bound))
+    label = y_label or _LABELS.get(measure, f"rate of {measure} failures")
+    words = number_text if measure == "iterations" else words
+    return Chart(x_axis, value_axis(label, curves, words, log=log), _with_bounds_apart(curves, x_axis))
+
+
+def measured(point: Point, measure: str) -> tuple[float, float, float]:
+    """The value and its 95% Wilson interval. Means, and rates over every error of a weight, have none."""
+    count = getattr(point, measure)
+    sampled = measure != "iterations" and point.weight is None
+    return count / point.shots, *(wilson(count, point.shots) if sampled else (count / point.shots,) * 2)
+
+
+def value_axis(label: str, curves: Sequence[Curve], words: Words, *, log: bool) -> Axis:
+    ends = [end for one in curves for end in (one.y, one.low, one.high, one.y[one.bound] / _BELOW_A_BOUND)]
+    values = np.concatenate([np.zeros(0), *ends])
+    values = values[values > 0]
+    return log_axis(label, values, words) if log else linear_axis(label, values.max(initial=0) or 1, words)
+
+
+def _with_bounds_apart(curves: Sequence[Curve], axis: Axis) -> list[Curve]:
+    places = [curve.x.copy() for curve in curves]
+    for rate in {rate for curve in curves for rate in curve.x[curve.bound]}:
+        peers = [index for index, curve in enumerate(curves) if curve.bound[curve.x == rate].any()]
+        alone = len(peers) == sum(rate in curve.x for curve in curves)
+        spacing = min(_BOUND_SPACING, _BOUNDS_WIDTH / len(peers))
+        for rank, index in enumerate(peers):
+            offset = rank - ((len(peers) - 1) / 2 if alone else len(peers))
+            places[index][curves[index].x == rate] = axis.moved(rate, spacing * offset)
+    return [replace(curve, x=x) for curve, x in zip(curves, places, strict=True)]
