@@ -122,3 +122,11 @@ def test_neither_a_link_nor_a_case_file_opens_a_file(tmp_path):
         read_query([("code", str(path)), ("p", "0.1")])
     with pytest.raises(InputError, match="Unknown code"):
         read_case(json.dumps(json.loads(case_json(Case("xx-zz", p=0.1))) | {"code": str(path)}).encode())
+
+
+def test_a_long_error_is_left_out_only_if_its_shot_draws_it_again():
+    short, long = (Case("b1", p=p, shot=3) for p in (0.1, 0.17))
+    assert len(short.error) < 600 < len(long.error) < 1000
+    for case, spelled in ((short, True), (long, False), (long.replace(shot=4), True)):
+        assert ("error" in dict(write_query(case))) == spelled
+        assert read_query(write_query(case)) == case

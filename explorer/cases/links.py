@@ -5,6 +5,7 @@ import json
 import re
 import zlib
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 from urllib.parse import urlencode
@@ -27,6 +28,8 @@ CASE_KEYS = ("code", "custom", "assisted", "version", *_FIELDS, *_REPEATED)
 _VERSION = "1"
 MAX_PAYLOAD = 6000
 """Characters of an embedded code. Common proxies refuse a request line past 8 KB."""
+_LONGEST_SPELLED_ERROR = 600
+"""Characters. A longer error is left out, if the seed and the shot draw it again."""
 _MAX_UNPACKED = 200_000
 _MAX_NODES = 5000
 
@@ -41,7 +44,9 @@ def write_query(case: Case, *, embed: bool = True) -> list[tuple[str, str]]:
     >>> query_text(write_query(Case("steane", error="X7", p=0.1, decoder="bp2:iterations=10+decimate")))
     'code=steane&error=IIIIIIX&p=0.1&decoder=bp2:iterations=10%2Bdecimate'
     """
-    defaults = {"noise": noise_name(case.code, None), "seed": 0, "shot": 0}
+    defaults: dict[str, object] = {"noise": noise_name(case.code, None), "seed": 0, "shot": 0}
+    if _is_left_to_its_shot(case):
+        defaults["error"] = case.error
     name = catalogue_name(case.code)
     pairs = [("code", name)] if name else []
     pairs += [(key, write_value(getattr(case, key))) for key in _FIELDS if getattr(case, key) != defaults.get(key)]
@@ -104,6 +109,12 @@ def linked_code(keys: dict[str, str], code: Code | None) -> Code:
     if assisted not in ("", "1", "true", "0", "false"):
         raise InputError(f"assisted must be true or false, not {quote(assisted)}.")
     return load_code(code, assisted=assisted not in ("0", "false"))
+
+
+def _is_left_to_its_shot(case: Case) -> bool:
+    with suppress(InputError):  # Without a true rate, no error can be drawn.
+        return len(case.error or "") > _LONGEST_SPELLED_ERROR and case.replace(error=None) == case
+    return False
 
 
 def _pack(code: Code) -> str:

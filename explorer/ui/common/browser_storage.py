@@ -2,7 +2,6 @@
 
 import base64
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import lru_cache
 
 from explorer.cases.case import Case
@@ -15,7 +14,6 @@ from explorer.ui.common.protocol import File, KeptCode
 from explorer.ui.limits import PageLimits
 
 KEPT_KEY = "kept"
-_LONGEST_SPELLED_ERROR = 1000
 
 
 def kept_name(code: Code) -> str:
@@ -28,9 +26,6 @@ def case_pairs(case: Case) -> list[tuple[str, str]]:
         pairs.insert(0, (key, value))
     elif key == "custom":
         pairs.append((key, value))
-    with suppress(InputError):
-        if len(case.error or "") > _LONGEST_SPELLED_ERROR and case.replace(error=None) == case:
-            return [pair for pair in pairs if pair[0] != "error"]  # The seed and the shot draw it again.
     return pairs
 
 

@@ -27,8 +27,6 @@ from explorer.ui.limits import PageLimits
 
 _CALL_SECONDS = 0.3
 _MOST_IN_FOCUS = 12
-_LONGEST_LINKED_ERROR = 600
-"""Characters. A longer sampled error is left out of its link, since the seed and the shot draw it again."""
 
 
 @dataclass(frozen=True)
@@ -75,8 +73,7 @@ def examine(subject: Subject, shots: Sequence[int], shrunk: bool) -> list[Findin
     found, began, point = [], time.monotonic(), subject.point
     for shot in shots:
         case = point.case(shot)
-        sampled = not shrunk and point.weight is None
-        found.append(_finding(shrink(case) if shrunk else case, subject.limits, sampled))
+        found.append(_finding(shrink(case) if shrunk else case, subject.limits))
         if time.monotonic() - began > _CALL_SECONDS:
             break
     return found
@@ -116,11 +113,9 @@ def _cases(subject: Subject, cores: dict[int, str]) -> list[Case]:
     return [first.replace(error=error, shot=shot) for shot, error in cores.items()]
 
 
-def _finding(case: Case, limits: PageLimits, sampled: bool) -> Finding:
+def _finding(case: Case, limits: PageLimits) -> Finding:
     assert case.error is not None and case._error is not None
     keys = {key: value for key, value in write_query(case, embed=False) if key != "code"}
-    if sampled and len(case.error) > _LONGEST_LINKED_ERROR:
-        del keys["error"]
     keys |= {"panel": "why"} | ({} if can_draw_whole(case.code) else {"graph": "focus"})
     try:
         trace = case.run(max_iterations=limits.iterations_for(case))
