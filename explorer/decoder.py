@@ -143,21 +143,6 @@ class Decoder:
                 list(pool.map(decode_piece, spans))
         return result if given.ndim == 2 else Decoded(*(array[0] for array in vars(result).values()))
 
-    def _trace(
-        self,
-        syndrome: np.ndarray,
-        error: np.ndarray | None,
-        seed: int,
-        shot: int,
-        moves: Sequence[Manual],
-        budget: int | None,
-    ) -> Trace:
-        histories = [
-            History(runner, syndrome, self._spec.strategies, (seed, shot, part), moves, budget)
-            for part, runner in enumerate(self._runners)
-        ]
-        return Trace(self.code, syndrome, error, self._spec.bp, self._spec.settings, histories)
-
     def _decode_piece(
         self, rows: np.ndarray, numbers: np.ndarray, seed: int, result: Decoded, batched: bool, span: slice
     ) -> None:
@@ -184,3 +169,21 @@ class Decoder:
     def _piece_size(self) -> int:
         each = max(runner.graph.matrix.nnz + runner.priors.size for runner in self._runners)
         return max(_PIECE_BYTES // (each * (4 if self._spec.strategies else 1)), 64)
+
+
+def trace_shot(
+    decoder: Decoder,
+    syndrome: np.ndarray,
+    error: np.ndarray | None,
+    seed: int,
+    shot: int,
+    moves: Sequence[Manual],
+    budget: int | None,
+) -> Trace:
+    """Decode one syndrome with a recorder attached. Users do this through `Case.run`."""
+    spec, runners = decoder._spec, decoder._runners  # noqa: SLF001
+    histories = [
+        History(runner, syndrome, spec.strategies, (seed, shot, part), moves, budget)
+        for part, runner in enumerate(runners)
+    ]
+    return Trace(decoder.code, syndrome, error, spec.bp, spec.settings, histories)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from explorer.codes.code import Code
 from explorer.decoder_spec import Spec
 from explorer.engine.strategy import Strategy
-from explorer.engine.trace import Trace
+from explorer.engine.trace import Trace, events_of
 from explorer.strategies.shared.frustration import listing
 
 PRIORS_REPLACED = "p replaces all of this model’s own priors. Leave p out to keep the noise that its file describes."
@@ -27,14 +27,14 @@ def decoding_notes(code: Code, rates: Iterable[object], decoders: Iterable[str |
 
 def warn_caller(notes: Iterable[str]) -> None:
     """From a public function: warn whoever called it, unless that is a command or a page, which show notes better."""
-    if not sys._getframe(2).f_globals.get("__name__", "").startswith("explorer."):
+    if not sys._getframe(2).f_globals.get("__name__", "").startswith("explorer."):  # noqa: SLF001 (documented)
         for note in notes:
             warnings.warn(note, stacklevel=3)
 
 
 def never_needed(decoder: str, trace: Trace) -> str | None:
     """Which of the decoder's strategies had no part in a run that matched, and so deserve no credit for it."""
-    used = {event.source for event in trace._events}
+    used = {event.source for event in events_of(trace)}
     strategies = Spec.read(decoder).strategies
     if strategies and type(strategies[0]).opening is not Strategy.opening:  # It shaped the first round.
         used.add(strategies[0].name)

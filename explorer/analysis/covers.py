@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from explorer.engine.graphs import Graph
-from explorer.engine.trace import Trace
+from explorer.engine.steps import parts_of
+from explorer.engine.trace import Trace, histories_of
 from explorer.strategies.paths import choose_greedily
 from explorer.strategies.shared.walks import FAINT, Path, decompose, edge_ends, why_no_cycle_code
 
@@ -69,14 +70,14 @@ def double_cover(trace: Trace) -> DoubleCover | None:
 
     None for any other run, and when no path between two lit checks has a rival.
     """
-    for history in trace._histories:
+    for history in histories_of(trace):
         graph = history.graph
         step = history.events[0].step if history.events else history.clock
         syndrome = trace.syndrome[graph.rows]
         if why_no_cycle_code(graph) or (graph.syndromes(history.estimates[step : step + 1]) == syndrome).all():
             continue
         # Averaging over a few steps evens out the swing of a tie.
-        window = trace.steps(max(step - 3, min(step, 1)), step + 1)._parts[trace._histories.index(history)]
+        window = parts_of(trace.steps(max(step - 3, min(step, 1)), step + 1))[histories_of(trace).index(history)]
         omega = history.runner.probabilities(window.beliefs)[..., 1].mean(axis=0)
         paths = decompose(graph, omega, syndrome)
         chosen = [paths[index] for index in choose_greedily(paths, syndrome)]

@@ -11,7 +11,7 @@ from explorer.codes import paulis
 from explorer.codes.names import check_name, qubit_name
 from explorer.engine.graphs import graphs_for
 from explorer.engine.steps import qubit_probabilities
-from explorer.engine.trace import Trace
+from explorer.engine.trace import Trace, events_of, histories_of, run_on
 from explorer.strategies.shared.elimination import faults_of, solve_in_order
 from explorer.strategies.shared.frustration import listing
 from explorer.support.caching import cached_property
@@ -92,7 +92,7 @@ def left_to_run(trace: Trace, most: int | None = None) -> tuple[int | None, int 
     limit = long_run(trace.code, trace.iterations, most)
     if trace.matched or trace.interventions or limit <= trace.iterations:
         return None, None, trace.outcome
-    iterations, outcome = trace.left_to_run(limit)
+    iterations, outcome = run_on(trace, limit)
     return limit, None if outcome == "unmatched" else iterations, outcome
 
 
@@ -117,8 +117,8 @@ class _Stall:
     """
 
     def __init__(self, trace: Trace) -> None:
-        last = trace._events[0].step if trace.matched else trace.iterations
-        began = max((event.step for event in trace._events if event.restart and event.step < last), default=0)
+        last = events_of(trace)[0].step if trace.matched else trace.iterations
+        began = max((event.step for event in events_of(trace) if event.restart and event.step < last), default=0)
         first = max(last - 2 * _WINDOW, began + min((last - began) // 3, 8)) + (last > 0)
         self.trace, self.steps = trace, range(first, last + 1)
         self.guesses = trace.estimates[first : last + 1]
@@ -154,7 +154,7 @@ def _window(trace: Trace) -> int:
 
 def _priors(trace: Trace) -> np.ndarray:
     """[qubit, Pauli], as the decoder models the noise."""
-    histories = trace._histories
+    histories = histories_of(trace)
     shares = [history.runner.probabilities(history.runner.priors)[0] for history in histories]
     return qubit_probabilities([history.graph for history in histories], shares)
 

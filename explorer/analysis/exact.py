@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 import scipy.sparse
 
-from explorer.cases.case import Case
+from explorer.cases.case import Case, error_of, spec_of, syndrome_of
 from explorer.codes import gf2, paulis
 from explorer.codes.code import Code
 from explorer.codes.noise import channel
@@ -80,7 +80,7 @@ def why_not_exact(case: Case) -> str | None:
     """Why `exact_posterior` would refuse this case, if it would."""
     if case.code.n > MAX_QUBITS:
         return f"Exact answers are for codes of up to {MAX_QUBITS} qubits or bits, and this one has {case.code.n:,}."
-    space = _space(case.code, _channel(case), case._syndrome)
+    space = _space(case.code, _channel(case), syndrome_of(case))
     if space is None:
         return "No error that this noise can make has this syndrome."
     sizes = (
@@ -114,8 +114,8 @@ def exact_posterior(case: Case) -> Posterior:
 
 @lru_cache(maxsize=32)
 def _posterior(case: Case) -> Posterior:
-    code, truth, priors = case.code, case._error, _channel(case)
-    space = _space(code, priors, case._syndrome)
+    code, truth, priors = case.code, None if case.error is None else error_of(case), _channel(case)
+    space = _space(code, priors, syndrome_of(case))
     assert space is not None
     tally = _Tally(space, np.log(priors, out=np.full_like(priors, _NEVER), where=priors > 0))
     total, right, twins = tally.masses.sum(), None, _twins(case)
@@ -209,7 +209,7 @@ class _Tally:
 
 def _rate(case: Case) -> float | None:
     """The true rate, or failing that the decoder's."""
-    return case.p if case.p is not None or case.code.priors is not None else case._spec.settings.p
+    return case.p if case.p is not None or case.code.priors is not None else spec_of(case).settings.p
 
 
 def _channel(case: Case) -> np.ndarray:

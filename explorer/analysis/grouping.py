@@ -12,7 +12,7 @@ from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.rescue import MORE_ITERATIONS, rescue_decoders
 from explorer.analysis.shrinking import outcomes_of
 from explorer.analysis.ties import product_of
-from explorer.cases.case import Case
+from explorer.cases.case import Case, error_of, syndrome_of
 from explorer.codes import paulis
 from explorer.codes.outcomes import DEGENERATE, UNMATCHED
 from explorer.errors import InputError
@@ -70,7 +70,7 @@ def group_cores(cores: Iterable[Case], *, decoders: Sequence[str] | None = None)
     cases = list(cores)
     if not cases:
         return ()
-    if any(case._error is None for case in cases):
+    if any(case.error is None for case in cases):
         raise InputError("Grouping needs each core’s error, not just a syndrome or a received word.")
     if len({(case.code, case.decoder) for case in cases}) > 1:
         raise InputError("These cores come from several codes or decoders. Group each one’s cores apart.")
@@ -125,7 +125,7 @@ def _corrected(cases: Sequence[Case], decoders: Sequence[str] | None) -> dict[st
             raise
         outcomes = np.zeros(len(cases), int)
         for leader, members in zip(leaders, batches.values(), strict=True):
-            errors, shots = np.array([cases[i]._error for i in members]), [cases[i].shot for i in members]
+            errors, shots = np.array([error_of(cases[i]) for i in members]), [cases[i].shot for i in members]
             outcomes[members] = outcomes_of(leader, errors, shots)
         # If every core was matched in time, more attempts would have changed nothing.
         corrected[tried if UNMATCHED in outcomes else decoder] = outcomes <= DEGENERATE
@@ -166,10 +166,9 @@ def _subgraph(case: Case) -> "nx.Graph":
     """
     import networkx as nx
 
-    assert case._error is not None
-    qubits = np.flatnonzero(case._error)
+    qubits = np.flatnonzero(error_of(case))
     letters = case.code.checks[:, qubits].toarray()
-    sees, shape = paulis.anticommute(letters, case._error[qubits]), nx.Graph()
+    sees, shape = paulis.anticommute(letters, error_of(case)[qubits]), nx.Graph()
     for place in range(len(qubits)):
         shape.add_node(place, label=f"qubit in {np.count_nonzero(letters[:, place])}, seen by {sees[:, place].sum()}")
     for check in np.flatnonzero(np.count_nonzero(letters, axis=1) > 1):
@@ -181,8 +180,7 @@ def _subgraph(case: Case) -> "nx.Graph":
 
 
 def _weight(case: Case) -> int:
-    assert case._error is not None
-    return int(np.count_nonzero(case._error))
+    return int(np.count_nonzero(error_of(case)))
 
 
 def _count(number: int, noun: str) -> str:
@@ -191,7 +189,7 @@ def _count(number: int, noun: str) -> str:
 
 def _shape_words(case: Case, diagnosis: Diagnosis) -> str:
     weight = _weight(case)
-    lit = _count(int(case._syndrome.sum()), "check")
+    lit = _count(int(syndrome_of(case).sum()), "check")
     return f"{_count(weight, 'error')} that light{'s' * (weight == 1)} {lit}; {_ending(case, diagnosis)}"
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse
 
 from explorer.analysis.diagnosis import diagnose, unsettled_qubits
-from explorer.cases.case import Case
+from explorer.cases.case import Case, decoder_of, error_of
 from explorer.codes.code import Code
 from explorer.codes.outcomes import FAILURES, OUTCOMES, judge
 from explorer.decoder_spec import Spec
@@ -27,7 +27,7 @@ _BUDGET = 5 * 10**7
 def outcomes_of(case: Case, errors: np.ndarray, shots: Sequence[int] | None = None) -> np.ndarray:
     """How the case's decoder ends on each row of errors, as an index into `OUTCOMES`, in one batch."""
     numbers = np.full(len(errors), case.shot) if shots is None else shots
-    decoded = case._decoder().decode(case.code.syndrome(errors), seed=case.seed, shots=numbers, workers=1)
+    decoded = decoder_of(case).decode(case.code.syndrome(errors), seed=case.seed, shots=numbers, workers=1)
     return judge(
         case.code, errors, decoded.estimates, decoded.matched, merge_twins=Spec.read(case.decoder).settings.merge_twins
     )
@@ -48,7 +48,7 @@ def shrink(case: Case) -> Case:
     >>> shrink(Case("toric:5", error="X1 X2 X13 X44", p=0.05, noise="bit-flip", decoder="bp2")).error
     'X1 X2'
     """
-    if case._error is None:
+    if case.error is None:
         raise InputError("Shrinking needs the error itself, not just a syndrome or a received word. Give an error.")
     search = _Search(case.replace(moves=()))
     if search.weight > _ALL_SUBSETS:
@@ -61,12 +61,11 @@ class _Search:
     """A part of the error is a row of booleans, one for each qubit that the error hits."""
 
     def __init__(self, case: Case) -> None:
-        assert case._error is not None
-        self.case, self._qubits = case, np.flatnonzero(case._error)
-        self._letters, self.weight = case._error[self._qubits], len(self._qubits)
+        self.case, self._qubits = case, np.flatnonzero(error_of(case))
+        self._letters, self.weight = error_of(case)[self._qubits], len(self._qubits)
         if self.weight > MAX_WEIGHT:
             raise InputError(f"Shrinking takes errors of weight up to {MAX_WEIGHT:,}, not {self.weight:,}. Lower p.")
-        self._outcome = outcomes_of(case, case._error[None])[0]
+        self._outcome = outcomes_of(case, error_of(case)[None])[0]
         if OUTCOMES[self._outcome] not in FAILURES:
             raise InputError(f"This case ends as {OUTCOMES[self._outcome]}, so there is no failure to shrink.")
         self._failing = [np.ones(self.weight, bool)]

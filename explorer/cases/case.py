@@ -10,7 +10,7 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 
 from explorer.codes import gf2, names, paulis
-from explorer.codes.code import Code, as_array, contents, holds_whole_numbers
+from explorer.codes.code import Code, as_array, checked_errors, contents, holds_whole_numbers
 from explorer.codes.noise import (
     channel,
     impossible_error,
@@ -21,7 +21,7 @@ from explorer.codes.noise import (
     read_rate,
     with_own_rates,
 )
-from explorer.decoder import Decoder, Priors
+from explorer.decoder import Decoder, Priors, trace_shot
 from explorer.decoder_spec import Spec
 from explorer.engine.trace import Trace
 from explorer.errors import InputError, quote
@@ -140,7 +140,7 @@ class Case:
             raise ImpossibleSyndrome(
                 "No error can make this syndrome: some checks are products of others, and their bits disagree."
             )
-        self._decoder()  # Refuses a strategy that cannot apply now, rather than at run time.
+        decoder_of(self)  # Refuses a strategy that cannot apply now, rather than at run time.
         warn_caller(self.notes)
 
     @property
@@ -190,10 +190,7 @@ class Case:
         <Trace: unmatched after 100 iterations and 0 interventions>
         """
         moves = [(move.step, move.intervention) for move in (Move.read(text, self.code) for text in self.moves)]
-        return self._decoder()._trace(self._syndrome, self._error, self.seed, self.shot, moves, max_iterations)
-
-    def _decoder(self) -> Decoder:
-        return Decoder(self.code, self.decoder, p=self.p, noise=self.noise, priors=dict(self.priors))
+        return trace_shot(decoder_of(self), self._syndrome, self._error, self.seed, self.shot, moves, max_iterations)
 
     @cached_property
     def _spec(self) -> Spec:
@@ -208,6 +205,29 @@ class Case:
         if self.syndrome is not None:
             return np.frombuffer(self.syndrome.encode(), np.uint8) - ord("0")
         return self.code.syndrome(_read_error(self.code, self.received) if self._error is None else self._error)
+
+
+# Functions and not attributes, because every attribute of a Case is a promise to users.
+
+
+def error_of(case: Case) -> np.ndarray:
+    """The error of a case that has one, as 0 to 3 for each qubit."""
+    error = case._error  # noqa: SLF001
+    assert error is not None
+    return error
+
+
+def syndrome_of(case: Case) -> np.ndarray:
+    """The syndrome as bits, whether it was given or follows from the error or the received word."""
+    return case._syndrome  # noqa: SLF001
+
+
+def spec_of(case: Case) -> Spec:
+    return case._spec  # noqa: SLF001
+
+
+def decoder_of(case: Case) -> Decoder:
+    return Decoder(case.code, case.decoder, p=case.p, noise=case.noise, priors=dict(case.priors))
 
 
 def error_text(code: Code, error: np.ndarray) -> str:
@@ -249,7 +269,7 @@ def _read_error(code: Code, error: Any) -> np.ndarray:
         return paulis.read_error(error, code.n, classical=code.classical)
     if as_array(error, "error").ndim != 1:
         raise InputError(f"An error is text or one row of {code.n} numbers, not shape {np.shape(error)}.")
-    return code._errors(error)
+    return checked_errors(code, error)
 
 
 def _spelled_out(code: Code, syndrome: Any) -> Any:

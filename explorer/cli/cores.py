@@ -21,7 +21,7 @@ from explorer.errors import InputError, quote
 from explorer.notes import decoding_notes
 from explorer.support.options import read_number
 from explorer.sweeps import Point, read_sweep, sweep
-from explorer.sweeps.points import notes_of
+from explorer.sweeps.points import notes_of, task_of
 
 _SAMPLING = ("noise", "seed", "shots", "weight", "workers")
 _UNBROKEN = "\N{NO-BREAK SPACE}"
@@ -89,7 +89,7 @@ def _read_points(args: argparse.Namespace) -> list[Point]:
     points = [
         point
         for point in held
-        if (code is None or point._task.fingerprint == code.fingerprint)
+        if (code is None or task_of(point).fingerprint == code.fingerprint)
         and (not rates or point.p in rates)
         and (not decoders or point.decoder in decoders or point.decoder in map(with_twins_apart, decoders))
     ]

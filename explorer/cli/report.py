@@ -11,7 +11,7 @@ from explorer.codes import paulis
 from explorer.codes.code import Code
 from explorer.codes.names import check_name
 from explorer.codes.outcomes import FAILURES
-from explorer.engine.trace import Trace
+from explorer.engine.trace import Trace, events_of
 from explorer.notes import never_needed
 
 _MEANINGS = {
@@ -54,7 +54,7 @@ def _summary(case: Case, trace: Trace) -> str:
 
 def _steps(trace: Trace) -> str:
     told: dict[int, list[str]] = {}
-    for event in trace._events:
+    for event in events_of(trace):
         told.setdefault(event.step, []).extend(picture.sentence for picture in event.pictures[-1:])
     rows = [("step", "estimate", "frustrated checks")]
     for step, (estimate, frustrated) in enumerate(zip(trace.estimates, trace.frustrated, strict=True)):

@@ -229,7 +229,7 @@ class Code:
         >>> Code.from_paulis(["XXXX", "ZZZZ"]).syndrome([1, 0, 0, 0]).tolist()
         [0, 1]
         """
-        given = self._errors(errors)
+        given = checked_errors(self, errors)
         rows = given.reshape(-1, self.n)
         syndromes = np.zeros((len(rows), self.m), np.uint8)
         gf2.add_selected(rows, *self._flipped_checks, syndromes)
@@ -247,7 +247,7 @@ class Code:
         >>> Code.from_paulis(["XXXX", "ZZZZ"]).is_harmless([[1, 1, 1, 1], [1, 1, 0, 0]]).tolist()
         [True, False]
         """
-        rows = self._errors(residuals).reshape(-1, self.n)
+        rows = checked_errors(self, residuals).reshape(-1, self.n)
         if self.classical and self.observables is None:
             return rows.max(axis=1, initial=0) == 0
         witnesses, flipped = self._witnesses
@@ -308,13 +308,6 @@ class Code:
                 raise InputError(f"The observables have {observables.shape[1]} columns, but the code has {self.n}.")
             object.__setattr__(self, "observables", observables)
 
-    def _errors(self, errors: ArrayLike) -> np.ndarray:
-        given = as_array(errors, "errors")
-        largest = 1 if self.classical else 3
-        if given.shape[-1:] != (self.n,) or not holds_whole_numbers(given, largest):
-            raise InputError(f"An error is {self.n} whole numbers from 0 to {largest}, not {contents(given)}.")
-        return np.require(given, np.uint8, ["C", "W"])
-
     @property
     def _blocks(self) -> tuple[scipy.sparse.csr_array, ...]:
         """Matrices whose ranks add up to the number of independent checks."""
@@ -351,6 +344,15 @@ class Code:
     def _witnesses(self) -> tuple[int, tuple[np.ndarray, np.ndarray]]:
         operators = scipy.sparse.csr_array(self.logicals) if self.observables is None else self.observables * paulis.Z
         return operators.shape[0], anticommuting_rows(operators)
+
+
+def checked_errors(code: Code, errors: ArrayLike) -> np.ndarray:
+    """One error on this code, or rows of them, as the kernels take them."""
+    given = as_array(errors, "errors")
+    largest = 1 if code.classical else 3
+    if given.shape[-1:] != (code.n,) or not holds_whole_numbers(given, largest):
+        raise InputError(f"An error is {code.n} whole numbers from 0 to {largest}, not {contents(given)}.")
+    return np.require(given, np.uint8, ["C", "W"])
 
 
 def anticommuting_rows(operators: scipy.sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:

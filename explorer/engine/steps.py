@@ -131,6 +131,11 @@ def qubit_beliefs(parts: Sequence[tuple[History, np.ndarray, np.ndarray]]) -> np
     return qubit_probabilities([history.graph for history, _, _ in parts], shares)
 
 
+def parts_of(steps: Steps) -> Sequence[GraphSteps]:
+    """Each graph's share. It is no attribute, because users are given `Steps`."""
+    return steps._parts  # noqa: SLF001
+
+
 def read_steps(histories: Sequence[History], start: int, estimates: np.ndarray, frustrated: np.ndarray) -> Steps:
     return Steps(start, estimates, frustrated, [_read_graph(history, start, len(estimates)) for history in histories])
 

@@ -69,7 +69,7 @@ class Trace:
     @cached_property
     def outcome(self) -> str:
         """`exact`, `degenerate`, `logical` or `unmatched`; from a syndrome alone, `matched` or `unmatched`."""
-        return self._outcome_of(self.estimate)
+        return _outcome(self, self.estimate)
 
     @property
     def residual(self) -> np.ndarray | None:
@@ -123,12 +123,6 @@ class Trace:
         if stop - start > most:
             raise InputError(f"{stop - start:,} steps of this code are too many at once. Ask for {most:,} or fewer.")
         return read_steps(self._histories, start, self.estimates[start:stop], self.frustrated[start:stop])
-
-    def left_to_run(self, limit: int) -> tuple[int, str]:
-        """The iterations and the outcome of a run without interventions, had it been allowed `limit` iterations."""
-        ends = [(history.graph, *history.left_to_run(limit)) for history in self._histories]
-        estimate = np.bitwise_xor.reduce([graph.as_paulis(guess) for graph, _, guess in ends])
-        return max(length for _, length, _ in ends), self._outcome_of(estimate)
 
     def to_dataframe(self, start: int = 0, stop: int | None = None, *, of: str = "beliefs") -> "pd.DataFrame":
         """Read a stretch of the run as a table.
@@ -189,13 +183,38 @@ class Trace:
     def __repr__(self) -> str:
         return f"<Trace: {self.outcome} after {self.iterations} iterations and {self.interventions} interventions>"
 
-    def _outcome_of(self, estimate: np.ndarray) -> str:
-        matched = (self.code.syndrome(estimate) == self.syndrome).all()
-        if self.error is None:
-            return "matched" if matched else "unmatched"
-        shot = self.error[None], estimate[None], np.array([matched])
-        return OUTCOMES[judge(self.code, *shot, merge_twins=self._settings.merge_twins)[0]]
-
     @cached_property
     def _events(self) -> list[Event]:
         return sorted((event for history in self._histories for event in history.events), key=lambda event: event.step)
+
+
+# Functions and not attributes, because every attribute of a Trace is a promise to users.
+
+
+def events_of(trace: Trace) -> list[Event]:
+    """Its interventions, in order."""
+    return trace._events  # noqa: SLF001
+
+
+def settings_of(trace: Trace) -> Settings:
+    return trace._settings  # noqa: SLF001
+
+
+def histories_of(trace: Trace) -> Sequence[History]:
+    """One for each graph that BP ran on."""
+    return trace._histories  # noqa: SLF001
+
+
+def run_on(trace: Trace, limit: int) -> tuple[int, str]:
+    """The iterations and the outcome of a run without interventions, had it been allowed `limit` iterations."""
+    ends = [(history.graph, *history.left_to_run(limit)) for history in histories_of(trace)]
+    estimate = np.bitwise_xor.reduce([graph.as_paulis(guess) for graph, _, guess in ends])
+    return max(length for _, length, _ in ends), _outcome(trace, estimate)
+
+
+def _outcome(trace: Trace, estimate: np.ndarray) -> str:
+    matched = (trace.code.syndrome(estimate) == trace.syndrome).all()
+    if trace.error is None:
+        return "matched" if matched else "unmatched"
+    shot = trace.error[None], estimate[None], np.array([matched])
+    return OUTCOMES[judge(trace.code, *shot, merge_twins=settings_of(trace).merge_twins)[0]]

@@ -9,9 +9,9 @@ import numpy as np
 from explorer.engine.graphs import Graph
 from explorer.engine.history import Event, History
 from explorer.engine.messages import as_llr
-from explorer.engine.steps import GraphSteps, Steps, qubit_beliefs, qubit_probabilities
+from explorer.engine.steps import GraphSteps, Steps, parts_of, qubit_beliefs, qubit_probabilities
 from explorer.engine.strategy import Picture
-from explorer.engine.trace import Trace
+from explorer.engine.trace import Trace, events_of, settings_of
 from explorer.scene.view import Position
 from explorer.strategies.decimate import PINNED
 from explorer.support.caching import cached_property
@@ -101,7 +101,7 @@ class Moment:
     def bent(self) -> tuple[np.ndarray, np.ndarray]:
         """The qubits whose priors an intervention has changed, and those that it has pinned."""
         changed, pinned = [np.empty(0, int)], [np.empty(0, int)]
-        for state in self.states if self.trace._events else ():
+        for state in self.states if events_of(self.trace) else ():
             runner = state.history.runner
             now, first = self._priors(state), runner.probabilities(runner.priors)[0]
             moved = (np.abs(now - first) > 1e-4 * first + 1e-25).any(axis=1)
@@ -140,13 +140,13 @@ class Moments:
         self.block_size = int(np.clip(_VALUES_IN_A_BLOCK // len(trace.wires.checks), 8, 200))
         self._blocks: dict[int, Steps] = {}
         self.pictures: dict[int, list[tuple[Event, Picture]]] = defaultdict(list)
-        for event in trace._events:
+        for event in events_of(trace):
             self.pictures[event.step] += [(event, picture) for picture in event.pictures]
 
     @property
     def turns(self) -> int:
         """How many nodes take a turn in one iteration."""
-        return {"serial": self.trace.code.n, "layered": self.trace.code.m}.get(self.trace._settings.schedule, 1)
+        return {"serial": self.trace.code.n, "layered": self.trace.code.m}.get(settings_of(self.trace).schedule, 1)
 
     @cached_property
     def frustration(self) -> np.ndarray:
@@ -189,7 +189,7 @@ class Moments:
         row = step - steps.start
         if inside:
             return self._inside(position, steps, row + 1)
-        states = [State(part, row, part.beliefs[row], part.to_variable[row]) for part in steps._parts]
+        states = [State(part, row, part.beliefs[row], part.to_variable[row]) for part in parts_of(steps)]
         moment = Moment(trace, Position(step, event), states, trace.estimates[step], trace.frustrated[step])
         if step == last and event == self.events_after(last):
             frustrated = trace.code.syndrome(trace.estimate) != trace.syndrome
@@ -199,7 +199,7 @@ class Moments:
     def _inside(self, position: Position, steps: Steps, row: int) -> Moment:
         trace, states = self.trace, []
         estimate = np.zeros(trace.code.n, np.uint8)
-        for part in steps._parts:
+        for part in parts_of(steps):
             state, guesses = starting_state(part, row), part.history.estimates
             guess = guesses[min(position.step, len(guesses) - 1)].copy()
             if row in part.began:

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from explorer.engine.trace import settings_of
 from explorer.scene.scene import Scene
 from explorer.scene.view import Position
 
 
 def strides(scenes: Sequence[Scene]) -> dict[str, str | None]:
     """Each stride, with the reason why it cannot apply, if it cannot."""
-    schedules = {scene.run.trace._settings.schedule for scene in scenes}
+    schedules = {settings_of(scene.run.trace).schedule for scene in scenes}
     halves = None if schedules == {"parallel"} else "Only the parallel schedule has two halves."
     nodes = None if schedules in ({"serial"}, {"layered"}) else "Nodes take turns in the serial and layered schedules."
     return {"iteration": None, "half": halves, "node": nodes}

@@ -16,7 +16,7 @@ def compiled(function: Callable[..., Any]) -> Any:
     """
     kernel: Any = numba.njit(nogil=True, error_model="numpy")(function)
     with suppress(RuntimeError):  # Neither the install nor the user's cache folder is writable.
-        kernel._cache = KernelCache(function)  # Where `cache=True` would put numba's own.
+        kernel._cache = KernelCache(function)  # Where `cache=True` would put numba's own.  # noqa: SLF001
     return kernel
 
 

@@ -260,14 +260,30 @@ class Point:
         return f"<Point {self.code_name}, {self.decoder}, p = {self.p}: {self.errors:,} of {self.shots:,} shots fail>"
 
 
+# Functions and not attributes, because every attribute of a Point is a promise to users.
+
+
+def task_of(point: Point) -> Task:
+    return point._task  # noqa: SLF001
+
+
+def given_code(point: Point) -> Code | None:
+    """The code that it was swept on or read with. `Point.code` also looks in the catalogue."""
+    return point._code  # noqa: SLF001
+
+
+def spans_of(point: Point) -> tuple[Span, ...]:
+    return point._spans  # noqa: SLF001
+
+
 def add_tallies(point: Point, tallies: list[Tally]) -> Point:
     totals = {name: getattr(point, name) + sum(tally.counts[name] for tally in tallies) for name in COUNTS}
     spans = tuple(span for tally in tallies if tally.errors for span in tally.spans)
     seconds = point.seconds + sum(tally.seconds for tally in tallies)
-    return replace(point, _spans=point._spans + spans, seconds=seconds, **totals)
+    return replace(point, _spans=spans_of(point) + spans, seconds=seconds, **totals)
 
 
 def notes_of(points: list[Point]) -> list[str]:
     """Each of their notes once. Points that differ only in their rate or seed have the same ones."""
-    kinds = {(point._task.fingerprint, point.decoder, point._task.plugins, point.p is None): point for point in points}
+    kinds = {(task_of(one).fingerprint, one.decoder, task_of(one).plugins, one.p is None): one for one in points}
     return list(dict.fromkeys(note for point in kinds.values() for note in point.notes))

@@ -146,13 +146,13 @@ class Sweep:
             for text in self.decoders
             for rate in self.rates
         )
-        self._ledgers = {task: Ledger(Point(task, code), self.shots, self.max_errors, smallest) for task in tasks}
+        self.ledgers = {task: Ledger(Point(task, code), self.shots, self.max_errors, smallest) for task in tasks}
         self._reports: SimpleQueue[tuple[Chunk, Tally | BaseException] | None] = SimpleQueue()
 
     @property
     def points(self) -> list[Point]:
         """The counts so far: each rate of the first decoder, then of the next."""
-        return [ledger.point for ledger in self._ledgers.values()]
+        return [ledger.point for ledger in self.ledgers.values()]
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -160,12 +160,12 @@ class Sweep:
 
     @property
     def done(self) -> bool:
-        return all(ledger.done for ledger in self._ledgers.values())
+        return all(ledger.done for ledger in self.ledgers.values())
 
     @property
     def progress(self) -> tuple[int, int]:
         """The shots counted, and the shots expected in all. With `max_errors` the latter is an estimate."""
-        ledgers = self._ledgers.values()
+        ledgers = self.ledgers.values()
         return sum(ledger.point.shots for ledger in ledgers), sum(ledger.expected_shots for ledger in ledgers)
 
     def chunks(
@@ -198,13 +198,13 @@ class Sweep:
                 file = None if out is None else stack.enter_context(ResultFile(out))
                 if file:
                     rows = name_old_decodings(file.rows, self.code, file.name)
-                    self._restore(rows, file.name)
+                    self.restore_rows(rows, file.name)
                     for note in self._set_aside(rows):
                         tell(f"{file.name} {note} They stay in the file, apart from the new counts.")
                     yield from (point for point in self.points if point.shots)
                 if self.done:
                     return
-                for ledger in self._ledgers.values():
+                for ledger in self.ledgers.values():
                     stack.callback(ledger.abandon)
                 pool = stack.enter_context(contextlib.closing(start()))
                 longest = 1 if share else 5 if scheduler is None else 20
@@ -233,12 +233,12 @@ class Sweep:
 
     def restore(self, content: str | bytes) -> None:
         """Before running: take up the counts that this CSV holds for the sweep's points."""
-        self._restore(name_old_decodings(read_rows(content, "The CSV"), self.code, "The CSV"), "The CSV")
+        self.restore_rows(name_old_decodings(read_rows(content, "The CSV"), self.code, "The CSV"), "The CSV")
 
     def csv(self) -> str:
         """The counts so far, as `out` would hold them."""
         writer = RowWriter()
-        ledgers = self._ledgers.values()
+        ledgers = self.ledgers.values()
         return HEADER + "".join(writer.line(each.task, tally) for each in ledgers for tally in each.tallies.copy())
 
     def command(self, code_file: str | None = None) -> str:
@@ -258,22 +258,22 @@ class Sweep:
             words += [word for value in values if value is not None for word in (f"--{flag}", write_value(value))]
         return shlex.join(words)
 
-    def _restore(self, rows: dict[Task, list[Tally]], name: str) -> None:
+    def restore_rows(self, rows: dict[Task, list[Tally]], name: str) -> None:
         for task, tallies in rows.items():
-            if task in self._ledgers:
+            if task in self.ledgers:
                 if any(tally.shots != sum(len(span.shots) for span in tally.spans) for tally in tallies):
                     raise InputError(
                         f"{name} no longer says which shots it counts, as `sinter combine` drops that from a long "
                         "sweep. Resume from the file that the sweep wrote."
                     )
-                ledger = self._ledgers[task]
+                ledger = self.ledgers[task]
                 ledger.restore(Point(task, self.code), tallies)
 
     def _set_aside(self, rows: dict[Task, list[Tally]]) -> Iterable[str]:
         """Why rows that were counted by the same command are not taken up."""
-        others = {replace(task, plugins="") for task in rows if task not in self._ledgers}
+        others = {replace(task, plugins="") for task in rows if task not in self.ledgers}
         notes = []
-        for task in (ledger.task for ledger in self._ledgers.values() if not ledger.tallies):
+        for task in (ledger.task for ledger in self.ledgers.values() if not ledger.tallies):
             plain = replace(task, plugins="")
             if task.has_twins and replace(plain, decoder=with_twins_apart(task.decoder)) in others - {plain}:
                 notes.append(f"has old-style counts of {task.decoder}, in which twin faults were decoded apart.")
@@ -304,12 +304,12 @@ class Sweep:
             if isinstance(result, BaseException):
                 raise result
             under_way -= 1
-            ledger = self._ledgers[chunk.task]
+            ledger = self.ledgers[chunk.task]
             if counted := ledger.finish(chunk, result):
                 yield ledger, counted
 
     def _next_chunk(self, seconds: float, workers: int) -> Chunk | None:
-        ledgers = sorted(self._ledgers.values(), key=lambda ledger: ledger.claim)
+        ledgers = sorted(self.ledgers.values(), key=lambda ledger: ledger.claim)
         return next(filter(None, (ledger.next_chunk(seconds, workers) for ledger in ledgers)), None)
 
     def _bar(self) -> Any:

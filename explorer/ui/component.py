@@ -94,7 +94,7 @@ class Stepper(PyComponent):
         return f"<Stepper: {self.case.code.name}, {self._store.run.trace.outcome}>"
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
-        if not pn.extension._loaded:  # Panel has no public way to ask.
+        if not pn.extension._loaded:  # noqa: SLF001 (Panel has no public way to ask)
             pn.extension(inline=True)
         return self._frames.cell_output(partial(super()._repr_mimebundle_, include, exclude))
 

@@ -37,7 +37,7 @@ def serve(
     server = _make_server(address, port, pages or {}, origins)
     server.start()
     # Bokeh writes a message in three pieces, and Nagle's algorithm would hold the last back for 40 ms.
-    for listener in getattr(server._http, "_sockets", {}).values():
+    for listener in getattr(server._http, "_sockets", {}).values():  # noqa: SLF001 (Bokeh hides its sockets)
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     gc.freeze()  # Bokeh collects garbage whenever a visitor leaves, and need not search the libraries each time.
     link = _page_address(address, server.port)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from explorer import Case, Code, Decoder
+from explorer.decoder import trace_shot
 from explorer.engine.settings import BP_KINDS, RULES, SCHEDULES
 
 EVERY_KERNEL = [f"{bp}:schedule={schedule},rule={rule}" for bp in BP_KINDS for schedule in SCHEDULES for rule in RULES]
@@ -12,7 +13,7 @@ HARSH = ["", ",scale=100,alpha_v=0.01,memory=0.01", ",scale=0.01,offset=100,alph
 
 def unchecked_trace(code, syndrome, spec, **noise):
     """A syndrome that no error makes keeps BP running, with its checks at odds."""
-    return Decoder(code, spec, **noise)._trace(np.array(syndrome, np.uint8), None, 0, 0, (), None)
+    return trace_shot(Decoder(code, spec, **noise), np.array(syndrome, np.uint8), None, 0, 0, (), None)
 
 
 def assert_finite(trace):

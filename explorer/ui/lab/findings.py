@@ -11,7 +11,7 @@ from explorer.analysis.budgets import WORK_OF_A_CLICK, affordable
 from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.grouping import group_cores
 from explorer.analysis.shrinking import outcomes_of, shrink
-from explorer.cases.case import Case
+from explorer.cases.case import Case, error_of
 from explorer.cases.links import write_query
 from explorer.codes.names import qubit_name
 from explorer.codes.noise import channel
@@ -103,7 +103,7 @@ def rescue(subject: Subject, cores: dict[int, str], decoder: str) -> tuple[set[i
         leader = cases[0].replace(decoder=decoder)
     except InputError:
         return None
-    outcomes = outcomes_of(leader, np.array([case._error for case in cases]), list(cores))
+    outcomes = outcomes_of(leader, np.array([error_of(case) for case in cases]), list(cores))
     corrected = {shot for shot, outcome in zip(cores, outcomes, strict=True) if outcome <= DEGENERATE}
     return corrected, time.process_time() - began
 
@@ -114,19 +114,19 @@ def _cases(subject: Subject, cores: dict[int, str]) -> list[Case]:
 
 
 def _finding(case: Case, limits: PageLimits) -> Finding:
-    assert case.error is not None and case._error is not None
+    assert case.error is not None
     keys = {key: value for key, value in write_query(case, embed=False) if key != "code"}
     keys |= {"panel": "why"} | ({} if can_draw_whole(case.code) else {"graph": "focus"})
     try:
         trace = case.run(max_iterations=limits.iterations_for(case))
     except InputError as error:
-        outcome, found = OUTCOMES[outcomes_of(case, case._error[None])[0]], None
+        outcome, found = OUTCOMES[outcomes_of(case, error_of(case)[None])[0]], None
         title, sentence = "Too long to replay", str(error)
     else:
         outcome, found = trace.outcome, diagnose(trace, max_iterations=affordable(case.code, WORK_OF_A_CLICK))
         title, sentence = found.title, found.sentence
         keys |= _vantage(trace, found) if "graph" in keys else {"step": str(trace.iterations)}
-    picture, weight = thumbnail(case.code, case._error, found), int(np.count_nonzero(case._error))
+    picture, weight = thumbnail(case.code, error_of(case), found), int(np.count_nonzero(error_of(case)))
     return Finding(case.shot, case.error, weight, outcome, title, sentence, picture, keys)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from explorer.codes.code import Code
 from explorer.errors import InputError, quote
-from explorer.sweeps.points import Point, Tally, Task, add_tallies, notes_of
+from explorer.sweeps.points import Point, Tally, Task, add_tallies, given_code, notes_of, task_of
 from explorer.sweeps.pool import Pool
 from explorer.sweeps.rows import name_old_decodings, read_rows
 from explorer.sweeps.running import Sweep
@@ -50,21 +50,22 @@ class Results:
     @property
     def unrelated(self) -> bool:
         """Whether the set-up could not follow the opened file, and so gives none of the points on show."""
-        return not any(point._task in self.sweep._ledgers for point in self.points)
+        return not any(task_of(point) in self.sweep.ledgers for point in self.points)
 
     def take_up(self, earlier: "Results") -> None:
         """Show what it shows, and remember what it has counted."""
-        self._remember([*earlier._remembered.items(), *_counted(earlier.sweep)])
+        remembered, file_points = earlier._remembered, earlier._file_points  # noqa: SLF001 (of this same class)
+        self._remember([*remembered.items(), *_counted(earlier.sweep)])
         self.change(earlier.plan)
-        self.file, self._file_points = earlier.file, earlier._file_points
+        self.file, self._file_points = earlier.file, file_points
 
     def change(self, plan: Plan) -> None:
         """Shots that were counted before are not decoded again."""
         sweep = plan.sweep(self._limits)
         self.stop()
         self._remember(_counted(self.sweep))
-        earlier = {task: self._remembered.get(task, []) for task in sweep._ledgers}
-        sweep._restore({task: _within(tallies, sweep) for task, tallies in earlier.items()}, "The CSV")
+        earlier = {task: self._remembered.get(task, []) for task in sweep.ledgers}
+        sweep.restore_rows({task: _within(tallies, sweep) for task, tallies in earlier.items()}, "The CSV")
         self.sweep, self.file, self._file_points = sweep, None, []
 
     def start(self, changed: Callable[[], None], failed: Callable[[Exception], None]) -> None:
@@ -86,7 +87,7 @@ class Results:
 
     def open_code(self, code: Code) -> None:
         """The code that the opened file lacks, or else one to sweep."""
-        if self.file and any(point._task.fingerprint == code.fingerprint for point in self._file_points):
+        if self.file and any(task_of(point).fingerprint == code.fingerprint for point in self._file_points):
             self._open_file(*self.file, code)
         else:
             self.change(self.plan.with_code(code))
@@ -95,7 +96,7 @@ class Results:
         """The set-up follows the file as far as it can, so that the sweep can be carried on."""
         rows = read_rows(content, quote(name, 120))
         earlier = self._file_points if self.file == (name, content) else []
-        codes = {one.fingerprint: one for one in (*(point._code for point in earlier), code) if one is not None}
+        codes = {one.fingerprint: one for one in (*(given_code(point) for point in earlier), code) if one is not None}
         for one in codes.values():
             rows = name_old_decodings(rows, one, quote(name, 120))
         if len(rows) > MOST_FILE_POINTS:
@@ -131,7 +132,7 @@ class Results:
 
 
 def _counted(sweep: Sweep) -> list[tuple[Task, list[Tally]]]:
-    return [(task, ledger.tallies.copy()) for task, ledger in sweep._ledgers.items()]
+    return [(task, ledger.tallies.copy()) for task, ledger in sweep.ledgers.items()]
 
 
 def _resumable(tallies: list[Tally]) -> list[Tally]:
@@ -160,9 +161,9 @@ def _plan_of(points: list[Point]) -> Plan:
     """The sweep that would have made the first of a file's points, and those like it."""
 
     def setting(point: Point) -> tuple[object, ...]:
-        return point._task.fingerprint, point.noise, point.seed, point.weight
+        return task_of(point).fingerprint, point.noise, point.seed, point.weight
 
-    first = next((point for point in points if point._code), points[0])
+    first = next((point for point in points if given_code(point)), points[0])
     alike = [point for point in points if setting(point) == setting(first)]
     rates = tuple(sorted({point.p for point in alike}, key=lambda p: p or 0))
     plan = Plan(first.code, first.noise, rates, tuple(dict.fromkeys(point.decoder for point in alike)), seed=first.seed)

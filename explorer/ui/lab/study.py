@@ -14,7 +14,7 @@ from explorer.analysis.rescue import rescue_decoders
 from explorer.codes.outcomes import FAILURES
 from explorer.strategies.registry import STRATEGIES
 from explorer.sweeps.chunks import Job
-from explorer.sweeps.points import Point
+from explorer.sweeps.points import Point, spans_of, task_of
 from explorer.ui.lab import findings
 from explorer.ui.lab.findings import Finding, Shape, Subject
 from explorer.ui.lab.limits import LabLimits
@@ -50,8 +50,8 @@ class Study:
     def __init__(self, point: Point, limits: LabLimits) -> None:
         self.code, self._limits = point.code, limits
         limits.page.check_code(self.code)
-        self._subject = Subject(Job(self.code, STRATEGIES.values()).pack(), point._task, limits.page)
-        self.point = Point(point._task)
+        self._subject = Subject(Job(self.code, STRATEGIES.values()).pack(), task_of(point), limits.page)
+        self.point = Point(task_of(point))
         self.first = dict.fromkeys(("", *FAILURES), np.zeros(0, np.int64))
         """The first shots that failed: in any way, and in each."""
         self.failures: dict[int, Finding] = {}
@@ -85,7 +85,7 @@ class Study:
         """The point may have grown, or have been cut back to fewer shots."""
         if point == self.point:
             return
-        spans = sorted(point._spans, key=lambda span: span.shots.start)
+        spans = sorted(spans_of(point), key=lambda span: span.shots.start)
         for outcome in self.first:
             kinds = [index for index, name in enumerate(FAILURES) if outcome in ("", name)]
             counts = np.cumsum([sum(len(span.failed[kind]) for kind in kinds) for span in spans])

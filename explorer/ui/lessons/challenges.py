@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.cases.case import Case
+from explorer.cases.case import Case, error_of, spec_of
 from explorer.codes.outcomes import OUTCOMES
 from explorer.engine.trace import Trace
 from explorer.errors import quote
@@ -88,12 +88,12 @@ class Challenge:
             yield f"This is still the case that you were given. Change {allowed}."
         if any(not _differences(other, case) for other in self.excluded):
             yield "You have seen that one already. Find another."
-        if case._error is None:
+        if case.error is None:
             yield "You set a syndrome, so the true error is unknown. Set the error instead, by clicking qubits."
             return
         trace = _run(case)
         counts = {
-            "weight": (int(np.count_nonzero(case._error)), "Your error has weight {}"),
+            "weight": (int(np.count_nonzero(error_of(case))), "Your error has weight {}"),
             "lit": (int(trace.syndrome.sum()), "The number of lit checks is {}"),
             "moves": (len(case.moves), "The number of your moves is {}"),
         }
@@ -160,7 +160,7 @@ def _differences(one: Case, other: Case) -> list[str]:
 
 
 def _parts(case: Case) -> dict[str, object]:
-    spec = case._spec
+    spec = spec_of(case)
     return {
         **{name: getattr(case, name) for name in ("code", "p", "noise", "seed")},
         **{name: getattr(spec.settings, name) for name in BP_OPTIONS},

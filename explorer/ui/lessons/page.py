@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from explorer.cases.case import Case
+from explorer.cases.case import Case, spec_of
 from explorer.cases.examples import CASE_STUDIES
 from explorer.cases.links import query_text
 from explorer.codes.code import Code
@@ -191,6 +191,6 @@ class LessonsPage(StepperPage):
             "lesson_controls",
             setup=Markup(re.sub(r' data-control="(\w+)"', hidden_unless_wanted, setup)),
             options=[name for name in wanted if name in BP_OPTIONS and name not in SETUP_CONTROLS],
-            settings=self.store.case._spec.settings,
+            settings=spec_of(self.store.case).settings,
             problem=self.problem,
         )

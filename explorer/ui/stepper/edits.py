@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from explorer.cases.case import Case, read_priors
+from explorer.cases.case import Case, error_of, read_priors, spec_of
 from explorer.codes import paulis
 from explorer.codes.catalogue import CATALOGUE, catalogue_code
 from explorer.codes.code import Code
@@ -36,7 +36,7 @@ def with_code(case: Case, code: Code) -> Case:
     """The same decoder and noise if they fit the new code, and a fresh error."""
     p = None if code.priors is not None else min(case.p or _USUAL_P, max(round(_EXPECTED_HITS / code.n, 2), 0.01))
     noise = case.noise if code.classical == case.code.classical else None
-    spec = case._spec
+    spec = spec_of(case)
     if case.code.classical and not code.classical:  # BP2 was forced, not chosen.
         spec = replace(spec, bp="bp4")
     for decoder in (str(spec), str(replace(spec, strategies=()))):
@@ -47,7 +47,7 @@ def with_code(case: Case, code: Code) -> Case:
 
 def random_error(case: Case) -> Case:
     """The next shot in which something happens."""
-    priors = channel(case.code, case.p or case._spec.settings.p, case.noise)
+    priors = channel(case.code, case.p or spec_of(case).settings.p, case.noise)
     for shots in np.arange(1, 257).reshape(-1, 16) + case.shot % (MAX_SEED - 300):
         errors = sample_errors(priors, case.seed, shots)
         for shot, error in zip(shots, errors, strict=True):
@@ -63,7 +63,7 @@ def change_qubit(case: Case, qubit: int, letter: str = "") -> Case:
     code = case.code
     if case.received is not None:
         return case.replace(received=toggled(case.received, qubit), moves=())
-    error = np.zeros(code.n, np.uint8) if case._error is None else case._error.copy()
+    error = np.zeros(code.n, np.uint8) if case.error is None else error_of(case).copy()
     if letter:
         error[qubit] = paulis.read_error(letter, 1, classical=code.classical)[0]
     else:
@@ -95,7 +95,7 @@ def _input(name: str, case: Case, text: str) -> Case:
 
 
 def _bp(case: Case, value: str, option: str | None = None) -> Case:
-    spec = case._spec
+    spec = spec_of(case)
     if option is None:
         return case.replace(decoder=str(replace(spec, bp=value)))
     given = {name: text for name, text in (changed_options(spec.settings) | {option: value}).items() if text}
@@ -103,13 +103,13 @@ def _bp(case: Case, value: str, option: str | None = None) -> Case:
 
 
 def _strategy(case: Case, value: str, place: str, option: str | None = None) -> Case:
-    chain, index = list(case._spec.strategies), int(place)
+    chain, index = list(spec_of(case).strategies), int(place)
     if option is None:
         chain[index : index + 1 if value else None] = [read_strategy(value)] if value else []
     else:
         given = {name: text for name, text in (changed_options(chain[index]) | {option: value}).items() if text}
         chain[index] = build(type(chain[index]), chain[index].name, given)
-    return case.replace(decoder=str(replace(case._spec, strategies=tuple(chain))))
+    return case.replace(decoder=str(replace(spec_of(case), strategies=tuple(chain))))
 
 
 _EDITS: dict[str, Callable[..., Case]] = {

@@ -10,11 +10,12 @@ from typing import Literal
 from markupsafe import Markup
 
 from explorer.analysis.rescue import Trial, try_strategies
-from explorer.cases.case import Case, ImpossibleSyndrome
+from explorer.cases.case import Case, ImpossibleSyndrome, syndrome_of
 from explorer.cases.examples import OPENING, PRESETS
 from explorer.codes import paulis
 from explorer.codes.code import Code
 from explorer.codes.names import check_name
+from explorer.engine.trace import events_of
 from explorer.errors import InputError
 from explorer.scene.view import Position, Selection, View, read_position, read_view
 from explorer.support.options import read_number
@@ -115,13 +116,13 @@ class StepperPage(Page):
             return
         assert node.check is not None
         # Redundant checks light in pairs, so a syndrome may pass through one that no error makes.
-        start = self._draft.typed if self._draft else paulis.bits_text(case._syndrome)
+        start = self._draft.typed if self._draft else paulis.bits_text(syndrome_of(case))
         draft = edits.toggled(start, node.check)
         try:
             wanted = case.replace(syndrome=draft, moves=())
         except ImpossibleSyndrome as error:
             changed = [
-                check_name(case.code, check) for check, bit in enumerate(draft) if int(bit) != case._syndrome[check]
+                check_name(case.code, check) for check, bit in enumerate(draft) if int(bit) != syndrome_of(case)[check]
             ]
             store.show(case, replace(view, mark=",".join(changed)))
             self.problem = Problem("draft", draft, f"{error} Click another check.")
@@ -272,7 +273,7 @@ class StepperPage(Page):
         self.store.show_case(case, replace(self.store.view, mark="") if self._draft else self.store.view)
 
     def _go_to_first_intervention(self) -> None:
-        events = self.store.run.trace._events
+        events = events_of(self.store.run.trace)
         self.store.position = Position(events[0].step, 1) if events else _END
 
     def _side(self) -> dict[str, Markup]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
-from explorer.cases.case import Case
+from explorer.cases.case import Case, error_of, spec_of, syndrome_of
 from explorer.cases.examples import PRESETS
 from explorer.codes import paulis
 from explorer.codes.catalogue import CATALOGUE, catalogue_name
@@ -39,10 +39,10 @@ class Problem:
 
 
 def setup(store: Store, problem: Problem | None) -> Markup:
-    case, spec = store.case, store.case._spec
+    case, spec = store.case, spec_of(store.case)
     name = catalogue_name(case.code)
     family, _, argument = (name or "").partition(":")
-    lit = np.array(list(problem.typed), np.uint8) if problem and problem.field == "draft" else case._syndrome
+    lit = np.array(list(problem.typed), np.uint8) if problem and problem.field == "draft" else syndrome_of(case)
     syndrome = paulis.bits_text(lit) if len(lit) <= _LONGEST_DENSE_SYNDROME else _lit_names(case.code, lit)
     return render(
         "setup",
@@ -84,7 +84,7 @@ def toolbar(store: Store) -> Markup:
 def changer(store: Store) -> Markup:
     """Changes the selected node."""
     case, selection = store.case, store.scene.selection
-    error = None if store.view.hide or case._error is None else case._error[selection.qubit or 0]
+    error = None if store.view.hide or case.error is None else error_of(case)[selection.qubit or 0]
     drawn = len(store.scene.layout.qubits) > 0
     return render("changer", selection=selection, code=case.code, error=error, drawn=drawn)
 
@@ -146,7 +146,7 @@ def _options(instance: Any, skip: tuple[str, ...] = ()) -> list[dict[str, Any]]:
 
 
 def _objections(case: Case) -> dict[str, str | None]:
-    graphs = graphs_for(case.code, case._spec.bp, channel(case.code, case.p or 0.1, case.noise))
+    graphs = graphs_for(case.code, spec_of(case).bp, channel(case.code, case.p or 0.1, case.noise))
     return {name: next(filter(None, map(kind().objection, graphs)), None) for name, kind in STRATEGIES.items()}
 
 
@@ -154,10 +154,10 @@ def _rivals(case: Case) -> list[str]:
     """Decoders worth comparing with this one."""
     plain = case.decoder.partition("+")[0]
     kinds = ["bp2"] if case.code.classical else ["bp2", "bp4"]
-    settings = Settings(iterations=case._spec.settings.iterations)  # So that plain BPs meet at equal budgets.
+    settings = Settings(iterations=spec_of(case).settings.iterations)  # So that plain BPs meet at equal budgets.
     rivals = [write_part(kind, settings) for kind in kinds]
     rivals += [
-        write_part(case._spec.bp, replace(settings, schedule="serial")),
+        write_part(spec_of(case).bp, replace(settings, schedule="serial")),
         plain,
         f"{plain}+decimate",
         f"{plain}+osd",
