@@ -9,7 +9,7 @@ import numpy as np
 from explorer.analysis.budgets import iteration_budget
 from explorer.errors import InputError
 from explorer.scene.charts.axes import Axis, Words, linear_axis, log_axis, number_text, p_axis, share_text
-from explorer.sweeps.points import Point, wilson
+from explorer.sweeps.points import Point, task_of, wilson
 
 MEASURES = {"errors": "Failure rate", "unmatched": "Unmatched", "logical": "Logical", "iterations": "Mean iterations"}
 _LABELS = {"errors": "failure rate", "iterations": "mean iterations"}
@@ -84,14 +84,14 @@ def series_of(points: Sequence[Point]) -> list[Series]:
     """One for each decoder. There may be several codes, noises or seeds, and then the labels say so."""
     members, sources = defaultdict(list), defaultdict(set)
     for point in points:
-        sources[point.decoder].add(point._task.plugins)
+        sources[point.decoder].add(task_of(point).plugins)
     for point in points:
         weight = "sampled" if point.weight is None else f"weight {point.weight}"
         decoder = point.decoder
         if len(sources[decoder]) > 1:
-            decoder += f" (source {point._task.plugins[:6] or 'unrecorded'})"
+            decoder += f" (source {task_of(point).plugins[:6] or 'unrecorded'})"
         words = (point.code_name, point.noise, weight, f"seed {point.seed}", decoder)
-        members[point._task.fingerprint, words].append(point)
+        members[task_of(point).fingerprint, words].append(point)
     varies = [len({words[place] for _, words in members}) > 1 for place in range(4)] + [True]
     labels = (", ".join(word for word, told in zip(words, varies, strict=True) if told) for _, words in members)
     return [

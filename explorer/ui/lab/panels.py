@@ -19,7 +19,7 @@ from explorer.scene.charts.axes import share_text
 from explorer.scene.charts.failure_rates import MARKERS, MEASURES, Chart, rate_chart, series_of
 from explorer.scene.charts.weights import Histogram, histogram_of
 from explorer.support.options import write_value
-from explorer.sweeps.points import Point, Task
+from explorer.sweeps.points import Point, Task, task_of
 from explorer.ui.common.browser_storage import code_pair
 from explorer.ui.common.protocol import Update
 from explorer.ui.common.templating import render
@@ -49,7 +49,7 @@ class Showing:
 
 
 def point_name(point: Point) -> str:
-    return _task_name(point._task)
+    return _task_name(task_of(point))
 
 
 @lru_cache(maxsize=4096)
