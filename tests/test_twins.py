@@ -28,9 +28,9 @@ from explorer import (
 from explorer.cli import main
 from explorer.strategies.registry import STRATEGIES
 from explorer.ui.common.browser_storage import case_pairs
-from explorer.ui.lab.limits import ALONE
 from explorer.ui.lab.plan import Plan
 from explorer.ui.lab.results import Results
+from explorer.ui.limits import ALONE
 from explorer.ui.stepper.store import parse_query, read_link
 
 OLD = Path(__file__).parent / "fixtures" / "twins-v1"

@@ -23,6 +23,20 @@ class PageLimits:
     upload_bytes: int
     exported_frames: int
     gif_frames: int
+    decoders: int
+    """Of one sweep in the lab, as are the next three."""
+    rates: int
+    shots: int
+    """For each point."""
+    workers: int
+    """Processes that it may use at once."""
+    call_seconds: float
+    """Of one piece of work: a chunk of shots, or the shrinking of one failure."""
+    listed: int
+    """Failures of one point in the gallery."""
+    shrunk_at_once: int
+    recent_tabs: int
+    """Tabs whose work is kept for a reload."""
 
     @property
     def message_bytes(self) -> int:
@@ -43,15 +57,44 @@ class PageLimits:
     def for_files(self) -> Limits:
         return Limits(max_bytes=8 * self.upload_bytes, max_nodes=self.edges, max_edges=self.edges)
 
+    def iterations_on(self, code: Code) -> int:
+        return min(self.iterations, self.work // code.edges)
+
     def iterations_for(self, case: Case) -> int:
-        return min(self.iterations, self.work // case.code.edges)
+        return self.iterations_on(case.code)
 
 
 ALONE = PageLimits(
-    edges=500_000, iterations=100_000, work=500_000_000, upload_bytes=32 * 2**20, exported_frames=2000, gif_frames=300
+    edges=500_000,
+    iterations=100_000,
+    work=500_000_000,
+    upload_bytes=32 * 2**20,
+    exported_frames=2000,
+    gif_frames=300,
+    decoders=8,
+    rates=16,
+    shots=10**7,
+    workers=8,
+    call_seconds=600,
+    listed=1000,
+    shrunk_at_once=100,
+    recent_tabs=8,
 )
 CLASS = PageLimits(
-    edges=25_000, iterations=10_000, work=50_000_000, upload_bytes=2 * 2**20, exported_frames=300, gif_frames=40
+    edges=25_000,
+    iterations=10_000,
+    work=50_000_000,
+    upload_bytes=2 * 2**20,
+    exported_frames=300,
+    gif_frames=40,
+    decoders=4,
+    rates=8,
+    shots=50_000,
+    workers=1,
+    call_seconds=45,
+    listed=120,
+    shrunk_at_once=30,
+    recent_tabs=100,
 )
 
 

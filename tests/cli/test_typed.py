@@ -16,8 +16,8 @@ from explorer.cli import main
 from explorer.codes import names
 from explorer.codes.noise import read_rate, split_rates
 from explorer.support.options import read_number
-from explorer.ui.lab.limits import lab_limits
 from explorer.ui.lab.plan import read_plan
+from explorer.ui.limits import current_limits
 from explorer.ui.stepper.edits import edit
 from explorer.ui.stepper.page import StepperPage
 
@@ -134,8 +134,10 @@ def test_a_count_with_a_point_before_three_digits_is_ambiguous(cli):
         assert "ambiguous: '10.000' could be 10 or 10000" in cli(f"sweep steane --p 0.01 {option}", 2).err
     plan = read_plan([("code", "steane")])
     with pytest.raises(InputError, match="ambiguous"):
-        plan.edit("shots", "10.000").sweep(lab_limits())
-    assert {plan.edit("shots", typed).sweep(lab_limits()).shots for typed in ("10,000", "10 000", "1e4")} == {10_000}
+        plan.edit("shots", "10.000").sweep(current_limits())
+    assert {plan.edit("shots", typed).sweep(current_limits()).shots for typed in ("10,000", "10 000", "1e4")} == {
+        10_000
+    }
 
 
 def page_text(query):

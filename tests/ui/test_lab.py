@@ -19,10 +19,10 @@ from explorer.sweeps.pool import Pool
 from explorer.sweeps.result_files import read_points
 from explorer.sweeps.running import Sweep
 from explorer.ui.lab import LabPage
-from explorer.ui.lab.limits import ALONE, CLASS
 from explorer.ui.lab.panels import point_name
 from explorer.ui.lab.plan import KEYS, STARTERS, Plan, read_plan
 from explorer.ui.lab.recent_tabs import RecentTabs
+from explorer.ui.limits import ALONE, CLASS
 from explorer.ui.stepper.store import parse_query, read_link
 
 TORIC = "code=toric:5&noise=bit-flip&p=0.02&p=0.04&decoder=bp2&decoder=bp2%2Bosd&shots=2000"

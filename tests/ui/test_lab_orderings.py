@@ -14,9 +14,9 @@ from explorer.scene.charts.weights import histogram_of
 from explorer.sweeps.pool import Call
 from explorer.sweeps.running import Sweep
 from explorer.ui.lab import findings, page, panels
-from explorer.ui.lab.limits import ALONE
 from explorer.ui.lab.recent_tabs import RecentTabs
 from explorer.ui.lab.study import Study
+from explorer.ui.limits import ALONE
 from tests.ui.test_lab import Tab
 
 LIMITS = replace(ALONE, shrunk_at_once=14, recent_tabs=2)

@@ -21,12 +21,12 @@ from explorer.ui.common.page import Page
 from explorer.ui.common.protocol import History, Intent, Update
 from explorer.ui.common.uploads import Upload
 from explorer.ui.lab import panels
-from explorer.ui.lab.limits import LabLimits, lab_limits
 from explorer.ui.lab.panels import point_name
 from explorer.ui.lab.plan import STARTERS, read_plan
 from explorer.ui.lab.recent_tabs import RECENT_TABS, RecentTabs, Work
 from explorer.ui.lab.results import Results
 from explorer.ui.lab.study import Errand, Study
+from explorer.ui.limits import PageLimits, current_limits
 from explorer.ui.stepper.panels import Problem
 from explorer.ui.stepper.store import parse_query
 
@@ -43,10 +43,10 @@ class LabPage(Page):
     title = "Lab · Tanner Explorer"
 
     def __init__(
-        self, limits: LabLimits | None = None, pool: Pool = SHARED_POOL, recent: RecentTabs = RECENT_TABS
+        self, limits: PageLimits | None = None, pool: Pool = SHARED_POOL, recent: RecentTabs = RECENT_TABS
     ) -> None:
         super().__init__()
-        self.limits, self._pool, self._recent = limits or lab_limits(), pool, recent
+        self.limits, self._pool, self._recent = limits or current_limits(), pool, recent
         self._own = work = Work(Results(read_plan(parse_query(STARTERS[0][2])), self.limits, pool))
         self.results, self.showing, self._studies, self._lock = work.results, work.showing, work.studies, work.lock
         self._key = secrets.token_urlsafe()
@@ -101,7 +101,7 @@ class LabPage(Page):
             pairs = parse_query(query or STARTERS[0][2])
             key, code = dict(pairs).get(KEPT_KEY), self.results.sweep.code
             if key and key != kept_name(code):
-                code = kept_code(key, intent.get("kept"), self.limits.page)
+                code = kept_code(key, intent.get("kept"), self.limits)
             self.results.change(read_plan(pairs, code if key else None))
         except InputError as error:
             self._notice, self._link_is_bad = f"This link cannot be opened. {error}", True
@@ -184,7 +184,7 @@ class LabPage(Page):
         yield from ()
 
     def on_upload(self, intent: Intent) -> Iterator[Update]:
-        limits = self.limits.page
+        limits = self.limits
         try:
             upload = self._upload.after(intent, limits)
             if len(upload.files) == 1 and b"strong_id" in upload.files[0][1][:20_000].replace(b"\0", b""):
@@ -201,7 +201,7 @@ class LabPage(Page):
         yield {"regions": {"upload-report": report}, "dialog": "upload"}
 
     def on_results(self, intent: Intent) -> Iterator[Update]:
-        for name, content in decode_files(intent["files"][:1], self.limits.page):
+        for name, content in decode_files(intent["files"][:1], self.limits):
             yield from self._open_results(name, content)
 
     def on_export(self, intent: Intent) -> Iterator[Update]:

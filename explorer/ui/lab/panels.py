@@ -24,10 +24,10 @@ from explorer.ui.common.browser_storage import code_pair
 from explorer.ui.common.protocol import Update
 from explorer.ui.common.templating import render
 from explorer.ui.lab.findings import Finding, Shape
-from explorer.ui.lab.limits import LabLimits
 from explorer.ui.lab.plan import STARTERS, suggestions
 from explorer.ui.lab.results import Results
 from explorer.ui.lab.study import PAGE_SIZE, Study
+from explorer.ui.limits import PageLimits
 from explorer.ui.stepper.panels import Problem
 
 CODE_FILE = "code.npz"
@@ -66,7 +66,7 @@ def histogram_on_show(study: Study) -> Histogram:
 
 
 def regions(
-    results: Results, point: Point | None, study: Study | None, showing: Showing, limits: LabLimits
+    results: Results, point: Point | None, study: Study | None, showing: Showing, limits: PageLimits
 ) -> dict[str, Markup]:
     plan, sweep, points = results.plan, results.sweep, results.points
     family, _, argument = (catalogue_name(plan.code) or "").partition(":")

@@ -16,7 +16,7 @@ from explorer.strategies.registry import STRATEGIES
 from explorer.support.options import read_number, write_value
 from explorer.sweeps.running import Sweep
 from explorer.ui.common.browser_storage import KEPT_KEY, code_pair
-from explorer.ui.lab.limits import LabLimits
+from explorer.ui.limits import PageLimits
 
 _NUMBERS = ("shots", "max-errors", "weight", "seed")
 KEYS = ("code", "custom", KEPT_KEY, "assisted", "noise", "p", "decoder", *_NUMBERS)
@@ -69,12 +69,12 @@ class Plan:
         rates, decoders = tuple(sweep.rates), tuple(sweep.decoders)
         return cls(sweep.code, sweep.noise, rates, decoders, shots, sweep.max_errors, sweep.weight, sweep.seed)
 
-    def sweep(self, limits: LabLimits) -> Sweep:
-        limits.page.check_code(self.code)
+    def sweep(self, limits: PageLimits) -> Sweep:
+        limits.check_code(self.code)
         for name, most, given in (("rates", limits.rates, self.rates), ("decoders", limits.decoders, self.decoders)):
             if len(given) > most:
                 raise _too_much(f"{most} {name}, not {len(given):,}")
-        most = min(limits.page.iterations, limits.page.work // self.code.edges)
+        most = limits.iterations_on(self.code)
         for spec in (Spec.for_code(self.code, text) for text in self.decoders):
             longest = max([spec.settings.iterations, *(strategy.iterations or 0 for strategy in spec.strategies)])
             if longest > most:

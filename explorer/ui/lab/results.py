@@ -12,15 +12,15 @@ from explorer.sweeps.pool import Pool
 from explorer.sweeps.rows import name_old_decodings, read_rows
 from explorer.sweeps.running import Sweep
 from explorer.sweeps.workers import Share
-from explorer.ui.lab.limits import LabLimits
 from explorer.ui.lab.plan import Plan
+from explorer.ui.limits import PageLimits
 
 MOST_FILE_POINTS = 200
 _REMEMBERED_POINTS = 256
 
 
 class Results:
-    def __init__(self, plan: Plan, limits: LabLimits, pool: Pool) -> None:
+    def __init__(self, plan: Plan, limits: PageLimits, pool: Pool) -> None:
         self.sweep: Sweep = plan.sweep(limits)
         self.file: tuple[str, bytes] | None = None
         """The CSV whose points are on show, in place of the sweep's."""

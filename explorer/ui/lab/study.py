@@ -17,7 +17,7 @@ from explorer.sweeps.chunks import Job
 from explorer.sweeps.points import Point, spans_of, task_of
 from explorer.ui.lab import findings
 from explorer.ui.lab.findings import Finding, Shape, Subject
-from explorer.ui.lab.limits import LabLimits
+from explorer.ui.limits import PageLimits
 
 PAGE_SIZE = 9
 MOST_WEIGHED = 5000
@@ -47,10 +47,10 @@ class Rescues:
 
 
 class Study:
-    def __init__(self, point: Point, limits: LabLimits) -> None:
+    def __init__(self, point: Point, limits: PageLimits) -> None:
         self.code, self._limits = point.code, limits
-        limits.page.check_code(self.code)
-        self._subject = Subject(Job(self.code, STRATEGIES.values()).pack(), task_of(point), limits.page)
+        limits.check_code(self.code)
+        self._subject = Subject(Job(self.code, STRATEGIES.values()).pack(), task_of(point), limits)
         self.point = Point(task_of(point))
         self.first = dict.fromkeys(("", *FAILURES), np.zeros(0, np.int64))
         """The first shots that failed: in any way, and in each."""
@@ -120,7 +120,7 @@ class Study:
     def group(self, rivals: Sequence[str]) -> None:
         """Keep the cores grouped, and try these decoders, every strategy and more iterations on them."""
         self.grouping = True
-        most = min(self._limits.page.iterations, self._limits.page.work // self.code.edges)
+        most = self._limits.iterations_on(self.code)
         for decoder in (*rivals, *rescue_decoders(self.point.decoder, self.code, most).values()):
             if decoder != self.point.decoder:
                 self.rescues.setdefault(decoder, Rescues())

@@ -21,8 +21,8 @@ from explorer.sweeps.pool import SHARED_POOL
 from explorer.sweeps.running import Sweep
 from explorer.sweeps.workers import Share
 from explorer.ui.common.templating import render
-from explorer.ui.lab.limits import lab_limits
 from explorer.ui.lessons.blocks import Block, Mistake, on_line
+from explorer.ui.limits import current_limits
 
 ENOUGH_FAILURES = 100
 _MOST_LINES, _MOST_RATES, _MOST_SHOTS = 3, 10, 100_000
@@ -82,4 +82,4 @@ def read_curve(block: Block) -> Curve:
 @lru_cache(maxsize=64)
 def _measured(code: str, decoder: str, rates: tuple[float, ...], noise: str, shots: int) -> list[Point]:
     sweep = Sweep(catalogue_code(code), p=rates, decoder=decoder, noise=noise, shots=shots, max_errors=ENOUGH_FAILURES)
-    return sweep.finish(share=Share(SHARED_POOL, 1, lab_limits().call_seconds))
+    return sweep.finish(share=Share(SHARED_POOL, 1, current_limits().call_seconds))
