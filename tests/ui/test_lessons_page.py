@@ -53,7 +53,7 @@ def test_a_bad_link_opens_the_index_and_says_why(page, link, words):
 def test_a_bad_case_in_a_link_falls_back_to_its_slide(page):
     send(page, "open", "lesson=1-messages")
     assert "nonesuch" in send(page, "open", "lesson=5-ties&slide=2&code=nonesuch")["notice"]
-    assert page.store.case == page.place.stage.case
+    assert page.store.case == page.bookmark.stage.case
 
 
 def test_nothing_moves_a_prediction_that_is_waiting(page):

@@ -16,7 +16,7 @@ from explorer.scene.view import POSITION_KEYS, read_position
 from explorer.ui.common.protocol import History, Intent, Update
 from explorer.ui.common.templating import render
 from explorer.ui.lessons.course import Course, current_course
-from explorer.ui.lessons.slides import PLACE_KEYS, SHOWN, Place
+from explorer.ui.lessons.slides import BOOKMARK_KEYS, SHOWN, Bookmark
 from explorer.ui.lessons.stages import BP_OPTIONS, END, SETUP_CONTROLS
 from explorer.ui.stepper.page import Clicks, StepperPage
 from explorer.ui.stepper.store import parse_query, read_link
@@ -39,41 +39,41 @@ class LessonsPage(StepperPage):
     def __init__(self) -> None:
         super().__init__()
         self._course = Course((), (), {})
-        self._place: Place | None = None
+        self._bookmark: Bookmark | None = None
         self._verdict: Verdict | None = None
 
     @property
-    def place(self) -> Place:
-        assert self._place is not None
-        return self._place
+    def bookmark(self) -> Bookmark:
+        assert self._bookmark is not None
+        return self._bookmark
 
     def handle(self, intent: Intent) -> Iterator[Update]:
         name = intent.get("name")
-        if self._place is None and name not in _WITHOUT_A_SLIDE:
+        if self._bookmark is None and name not in _WITHOUT_A_SLIDE:
             yield {"toast": "Open a lesson first."}
-        elif self._place and self._place.asking and name not in _WHILE_ASKING:
+        elif self._bookmark and self._bookmark.asking and name not in _WHILE_ASKING:
             yield {"toast": "Make your prediction first."}
         else:
             yield from super().handle(
                 intent | {"at": query_text(END.pairs())} if self._stays_at_end(intent) else intent
             )
             if name == "open":
-                self._undo = Undo()  # Another slide's case has no place on this one.
+                self._undo = Undo()  # Another slide's case has no bookmark on this one.
 
     def on_open(self, intent: Intent) -> Iterator[Update]:
-        self._course, self._place, self._verdict = current_course(), None, None
+        self._course, self._bookmark, self._verdict = current_course(), None, None
         try:
             pairs = parse_query(str(intent["value"]))
-            self._place = self._find({key: value for key, value in pairs if key in PLACE_KEYS})
-            if self._place is None:
+            self._bookmark = self._find({key: value for key, value in pairs if key in BOOKMARK_KEYS})
+            if self._bookmark is None:
                 yield self._index("")
                 return
             self._open("", None)
         except InputError as error:
-            self._place = None
+            self._bookmark = None
             yield self._index(f"This link cannot be opened. {error}")
             return
-        rest = [] if self.place.asking else [pair for pair in pairs if pair[0] not in PLACE_KEYS]
+        rest = [] if self.bookmark.asking else [pair for pair in pairs if pair[0] not in BOOKMARK_KEYS]
         yield from super().on_open(intent | {"value": query_text(rest)})
 
     def on_check(self, _intent: Intent) -> Iterator[Update]:
@@ -82,7 +82,7 @@ class LessonsPage(StepperPage):
             self.problem = None
         if self.problem:
             return  # What is typed was refused, so the case on screen is an earlier answer.
-        if challenge := self.place.slide.challenge:
+        if challenge := self.bookmark.slide.challenge:
             self._verdict = Verdict(self.store.case, challenge.objection(self.store.case))
             self.store.position = END
             yield from self.updates(history="replace")
@@ -92,10 +92,10 @@ class LessonsPage(StepperPage):
 
     def clicks(self) -> Clicks:
         """A challenge may keep the error fixed. Otherwise a click flips where the slide is about changing the error."""
-        challenge = self.place.slide.challenge
+        challenge = self.bookmark.slide.challenge
         if challenge:
             return "flip" if "error" in challenge.change else "select"
-        return "flip" if {"flip", "error", "received", "syndrome"} & set(self.place.stage.controls) else "offer"
+        return "flip" if {"flip", "error", "received", "syndrome"} & set(self.bookmark.stage.controls) else "offer"
 
     def on_thumbnail(self, intent: Intent) -> Iterator[Update]:
         from explorer.ui.lessons.thumbnails import thumbnail  # Matplotlib is slow to import.
@@ -114,50 +114,50 @@ class LessonsPage(StepperPage):
     def on_export_lesson(self, _intent: Intent) -> Iterator[Update]:
         from explorer.ui.lessons.export import lesson_html  # So is HoloViews.
 
-        lesson = self.place.lesson
+        lesson = self.bookmark.lesson
         data = lesson_html(lesson, self.store.limits).encode()
         yield {"download": {"name": f"{lesson.name}.html", "data": base64.b64encode(data).decode()}}
 
     def updates(self, *, history: History = "push", notice: str | None = None) -> Iterator[Update]:
         """The slide travels with the graph, or the timeline would give a prediction away for a moment."""
         updates = super().updates(history=history, notice=notice)
-        title = f"{self.place.slide.title} · {self.place.lesson.title}"
-        yield next(updates) | {"regions": {"setup": self.setup()}, "slide": self.place.query(), "title": title}
+        title = f"{self.bookmark.slide.title} · {self.bookmark.lesson.title}"
+        yield next(updates) | {"regions": {"setup": self.setup()}, "slide": self.bookmark.query(), "title": title}
         yield from updates
 
     def link(self) -> str:
-        return f"{super().link()}&{self.place.query()}" if self._wandered() else self.place.query()
+        return f"{super().link()}&{self.bookmark.query()}" if self._wandered() else self.bookmark.query()
 
     def setup(self) -> Markup:
-        place, store = self.place, self.store
-        verdict = Verdict(place.stage.case, None) if place.answer == SHOWN else None
+        bookmark, store = self.bookmark, self.store
+        verdict = Verdict(bookmark.stage.case, None) if bookmark.answer == SHOWN else None
         verdict = next((one for one in (self._verdict, verdict) if one and one.case == store.case), None)
         verdict = None if self.problem else verdict
-        following = self._course.after(place.lesson)
-        return place.html(
+        following = self._course.after(bookmark.lesson)
+        return bookmark.html(
             store.playback,
             controls=self._controls(),
             wandered=self._wandered(),
             verdict=verdict,
-            following=Place(following) if following else None,
+            following=Bookmark(following) if following else None,
         )
 
-    def _find(self, given: dict[str, str]) -> Place | None:
+    def _find(self, given: dict[str, str]) -> Bookmark | None:
         name, course = given.get("lesson"), self._course
         if not name or name in course.mistakes:
             return None
         if name not in course.lessons:
             raise unknown("lesson", name, course.lessons)
-        return Place.read(course.lessons[name], given)
+        return Bookmark.read(course.lessons[name], given)
 
     def _index(self, notice: str) -> Update:
-        index = render("lessons_index", course=self._course, studies=CASE_STUDIES, place=Place)
+        index = render("lessons_index", course=self._course, studies=CASE_STUDIES, bookmark=Bookmark)
         regions = {"course": index}
         return {"regions": regions, "slide": "", "title": self.title, "link": "", "history": "none", "notice": notice}
 
     def _open(self, query: str, code: Code | None) -> None:
         """A link that holds no more than a position opens the slide's own case."""
-        given, stage = dict(parse_query(query)), self.place.stage
+        given, stage = dict(parse_query(query)), self.bookmark.stage
         if given.keys() - set(POSITION_KEYS):
             self.store.open(query, code)
         else:
@@ -165,23 +165,23 @@ class LessonsPage(StepperPage):
 
     def _click_selects(self) -> bool:
         """A new selection opens the column beside the graph, which would move the graph from under the next click."""
-        stage = self.place.stage
+        stage = self.bookmark.stage
         return bool(stage.beside) or stage.view.panel != "explain" or self.store.view.select != stage.view.select
 
     def _stays_at_end(self, intent: Intent) -> bool:
         """A slide that shows how a run ends goes on doing so when the run gets longer."""
-        if not (self._place and self.place.stage.position == END and intent.get("at")):
+        if not (self._bookmark and self.bookmark.stage.position == END and intent.get("at")):
             return False
         playback = self.store.playback
         return playback.index(read_position(dict(parse_query(intent["at"])))) == playback.count - 1
 
     def _wandered(self) -> bool:
-        stage = self.place.stage
+        stage = self.bookmark.stage
         return (self.store.case, self.store.view) != (stage.case, stage.view)
 
     def _controls(self) -> Markup:
         """The slide's share of the stepper's set-up, and a control for each option of BP that it names."""
-        wanted = () if self.place.asking else self.place.stage.controls
+        wanted = () if self.bookmark.asking else self.bookmark.stage.controls
 
         def hidden_unless_wanted(found: re.Match[str]) -> str:
             return found[0] if found[1] in wanted else f"{found[0]} hidden"
