@@ -25,7 +25,7 @@ from explorer.ui.lab.panels import point_name
 from explorer.ui.lab.plan import STARTERS, read_plan
 from explorer.ui.lab.recent_tabs import RECENT_TABS, RecentTabs, Work
 from explorer.ui.lab.results import Results
-from explorer.ui.lab.study import Errand, Study
+from explorer.ui.lab.study import Study, WorkItem
 from explorer.ui.limits import PageLimits, current_limits
 from explorer.ui.stepper.panels import Problem
 from explorer.ui.stepper.store import parse_query
@@ -53,7 +53,7 @@ class LabPage(Page):
         self._earlier: Work | None = None
         self._upload = Upload()
         self._call: Call | None = None
-        self._errand: Errand | None = None
+        self._item: WorkItem | None = None
         self._refresh_due = self._closed = self._link_is_bad = False
         self._notice: str | None = None
         self._sent: dict[str, Any] = {}
@@ -260,24 +260,24 @@ class LabPage(Page):
             self.study.follow(point)
 
     def _work(self) -> None:
-        """One errand at a time, so that no visitor fills the pool's queue."""
-        if self._call is None and (study := self.study) and (errand := study.next_errand()):
+        """One item at a time, so that no visitor fills the pool's queue."""
+        if self._call is None and (study := self.study) and (item := study.next_item()):
 
             def answer(result: Any) -> None:
-                self._later(0, partial(self._take, study, errand, result))  # The pool must not wait for the lock.
+                self._later(0, partial(self._take, study, item, result))  # The pool must not wait for the lock.
 
-            self._errand = errand
-            self._call = self._pool.submit(answer, errand.function, *errand.args, seconds=self.limits.call_seconds)
+            self._item = item
+            self._call = self._pool.submit(answer, item.function, *item.args, seconds=self.limits.call_seconds)
 
-    def _take(self, study: Study, errand: Errand, result: Any) -> None:
+    def _take(self, study: Study, item: WorkItem, result: Any) -> None:
         with self._lock:
-            if self._call and errand is self._errand and not self._closed:
+            if self._call and item is self._item and not self._closed:
                 self._call = None
-                study.settle(errand, result)
+                study.settle(item, result)
                 if isinstance(result, Exception):
                     self._fail(result)
-                    if errand.optional:
-                        self._notice = f"The rescues leave out {errand.optional}. {self._notice}"
+                    if item.optional:
+                        self._notice = f"The rescues leave out {item.optional}. {self._notice}"
                 self._work()
                 self._refresh_soon()
 

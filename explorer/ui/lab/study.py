@@ -25,7 +25,7 @@ _RESCUED_AT_FIRST, _RESCUED_AT_ONCE = 2, 32
 
 
 @dataclass(frozen=True)
-class Errand:
+class WorkItem:
     """A call for a worker process, and what to do with its result."""
 
     function: Callable[..., Any]
@@ -43,7 +43,7 @@ class Rescues:
     corrected: set[int] = field(default_factory=set)
     applies: bool = True
     pace: float = 0
-    """Seconds for each core, in its last turn."""
+    """Seconds for each core, in its last call."""
 
 
 class Study:
@@ -132,12 +132,12 @@ class Study:
             self.rescues = {decoder: record for decoder, record in self.rescues.items() if decoder not in untried}
         self.waiting, self.asked = [], 0
 
-    def settle(self, errand: Errand, result: Any) -> None:
-        """Take an errand's result, which may be an exception."""
+    def settle(self, item: WorkItem, result: Any) -> None:
+        """Take an item's result, which may be an exception."""
         if not isinstance(result, Exception):
-            errand.take(result)
-        elif errand.optional:
-            errand.take(None)
+            item.take(result)
+        elif item.optional:
+            item.take(None)
         else:
             self.waiting, self.asked, self.halted = [], 0, True
 
@@ -153,19 +153,19 @@ class Study:
         untried = len(self._untried())
         return ("Trying decoders", len(self.rescues) - untried, len(self.rescues)) if untried else None
 
-    def next_errand(self) -> Errand | None:
+    def next_item(self) -> WorkItem | None:
         subject, unseen = self._subject, [shot for shot in self.shown if shot not in self.failures]
         if self.halted:
             return None
         if unseen:
-            return Errand(findings.examine, (subject, unseen, False), partial(self._take, self.failures))
+            return WorkItem(findings.examine, (subject, unseen, False), partial(self._take, self.failures))
         # Groups are shown early, and then each time the cores have trebled.
         if self.grouping and len(self.cores) > (3 * self._grouped + 9 if self.waiting else self._grouped):
-            return Errand(findings.group, (subject, self._errors(list(self.cores))), self._take_shapes)
+            return WorkItem(findings.group, (subject, self._errors(list(self.cores))), self._take_shapes)
         if self.waiting:
-            return Errand(findings.examine, (subject, self.waiting[:50], True), partial(self._take, self.cores))
+            return WorkItem(findings.examine, (subject, self.waiting[:50], True), partial(self._take, self.cores))
         if not np.array_equal(self._weighed, shots := self.first[""]):
-            return Errand(findings.weigh, (subject, shots), partial(self._take_weights, shots))
+            return WorkItem(findings.weigh, (subject, shots), partial(self._take_weights, shots))
         # Each is timed on a few cores, and then the quick go first: one may take a thousand times as long as another.
         if untried := self._untried():
             decoder = min(untried, key=lambda name: self.rescues[name].pace)
@@ -173,7 +173,7 @@ class Study:
                 untried[decoder][: _RESCUED_AT_ONCE if self.rescues[decoder].tried else _RESCUED_AT_FIRST]
             )
             take = partial(self._take_rescues, decoder, set(cores))
-            return Errand(findings.rescue, (subject, cores, decoder), take, optional=decoder)
+            return WorkItem(findings.rescue, (subject, cores, decoder), take, optional=decoder)
         return None
 
     def _errors(self, shots: Sequence[int]) -> dict[int, str]:
