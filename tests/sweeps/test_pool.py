@@ -71,6 +71,6 @@ def test_a_lessons_curve_runs_on_the_shared_pool_with_a_sweeps_counts(monkeypatc
         return submit(*args, seconds=seconds)
 
     monkeypatch.setattr(pools.SHARED_POOL, "submit", watched)
-    (points,) = Curve(("repetition:5",), ("bp2",), (0.1, 0.3), "bit-flip", 777).lines().values()
+    (line,) = Curve(("repetition:5",), ("bp2",), (0.1, 0.3), "bit-flip", 777).lines()
     assert set(limits) == {600}
-    assert points == sweep("repetition:5", p=(0.1, 0.3), shots=777, max_errors=ENOUGH_FAILURES)
+    assert line.points == sweep("repetition:5", p=(0.1, 0.3), shots=777, max_errors=ENOUGH_FAILURES)
