@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from explorer.analysis.budgets import LONG_RUN, affordable, cut_to
+from explorer.analysis.budgets import LONG_RUN, WORK, affordable, cut_to
 from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.rescue import MORE_ITERATIONS, rescue_decoders
 from explorer.analysis.shrinking import outcomes_of
@@ -56,8 +56,8 @@ def group_cores(cores: Iterable[Case], *, decoders: Sequence[str] | None = None)
     Args:
         cores: Failures of one code and decoder, as `shrink` gives them.
         decoders: Specs to try on each core. By default, the cores' own BP with each strategy that applies, and with
-            more iterations. On a large code these defaults all get the same few iterations, and one that is cut short
-            says so in its spec, as `bp2+decimate:attempts=16`.
+            more iterations. On a large code the strategies all get the same few iterations, and one that is cut short
+            says so in its spec, as `bp2+decimate:attempts=7`.
 
     Returns:
         The groups, largest first, each with its `description`, `cores`, `share`, `example` and `rescued`.
@@ -134,9 +134,9 @@ def _corrected(cases: Sequence[Case], decoders: Sequence[str] | None) -> dict[st
 
 def _default_rescues(case: Case) -> dict[str, str]:
     """Each decoder, and what is run for it. In full, decimation alone would take many minutes on a large code."""
-    budget = affordable(case.code)
+    large, budget = affordable(case.code) < LONG_RUN, affordable(case.code, WORK // 2)
     return {
-        decoder: decoder if budget >= LONG_RUN or name == MORE_ITERATIONS else cut_to(decoder, case.code, budget)
+        decoder: cut_to(decoder, case.code, budget) if large and name != MORE_ITERATIONS else decoder
         for name, decoder in rescue_decoders(case.decoder, case.code).items()
     }
 

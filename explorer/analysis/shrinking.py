@@ -1,6 +1,7 @@
 """From a failing error to a core: a part of it that fails in the same way, and from which no single error can go."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import scipy.sparse
@@ -20,17 +21,22 @@ _PATIENCE = 2
 _ALL_SUBSETS = 9
 """Up to this weight every subset is tried, so no lighter part of the core fails."""
 _FAR = 10
+_FEW = 3
+"""Up to this many shots are quicker one at a time than in a batch, which pays for all its lanes to the end."""
 _BUDGET = 5 * 10**7
 """Trials × edges. Past it, the search only removes single errors, until none can go."""
 
 
 def outcomes_of(case: Case, errors: np.ndarray, shots: Sequence[int] | None = None) -> np.ndarray:
-    """How the case's decoder ends on each row of errors, as an index into `OUTCOMES`, in one batch."""
+    """How the case's decoder ends on each row of errors, as an index into `OUTCOMES`."""
     numbers = np.full(len(errors), case.shot) if shots is None else shots
-    decoded = decoder_of(case).decode(case.code.syndrome(errors), seed=case.seed, shots=numbers, workers=1)
-    return judge(
-        case.code, errors, decoded.estimates, decoded.matched, merge_twins=Spec.read(case.decoder).settings.merge_twins
-    )
+    decode, syndromes = partial(decoder_of(case).decode, seed=case.seed, workers=1), case.code.syndrome(errors)
+    if 0 < len(errors) <= _FEW:
+        decoded = [decode(syndrome, shots=[number]) for syndrome, number in zip(syndromes, numbers, strict=True)]
+    else:
+        decoded = [decode(syndromes, shots=numbers)]
+    estimates, matched = np.vstack([one.estimates for one in decoded]), np.hstack([one.matched for one in decoded])
+    return judge(case.code, errors, estimates, matched, merge_twins=Spec.read(case.decoder).settings.merge_twins)
 
 
 def shrink(case: Case) -> Case:

@@ -114,5 +114,5 @@ def test_the_default_rescues_of_a_large_code_take_bounded_work(work):
     """In full, decimation would pin nearly all 8,712 qubits before it came to the tie: 1.5e10."""
     (group,) = group_cores([Case("toric:66", error="X175 X4532", p=0.02, noise="bit-flip", decoder="bp2")])
     assert (group.rescued["bp2+paths"], group.rescued["bp2+relay"]) == (1, 1)
-    assert (group.rescued["bp2+decimate:attempts=16"], group.rescued["bp2:iterations=1700"]) == (0, 0)
+    assert (group.rescued["bp2+decimate:attempts=7"], group.rescued["bp2:iterations=1700"]) == (0, 0)
     assert "bp2+decimate" not in group.rescued
