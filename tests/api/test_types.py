@@ -11,6 +11,16 @@ from tests.test_docs import PAGES, blocks
 
 ROOT = Path(__file__).parents[2]
 WHEEL = os.environ.get("INSTALLED_ENVIRONMENTS", "").split(os.pathsep)[0]
+CONFIG = """
+[mypy]
+follow_imports = silent
+ignore_missing_imports = true
+
+# Reading these would be most of the time.
+[mypy-bokeh.*,dask.*,distributed.*,holoviews.*,matplotlib.*,numba.*,panel.*,param.*,PIL.*,tornado.*]
+follow_imports = skip
+follow_imports_for_stubs = true
+"""
 RIGHT = """
 from pathlib import Path
 from types import SimpleNamespace
@@ -67,14 +77,14 @@ def test_mypy_accepts_right_scripts_and_the_manual_and_rejects_each_mistake(tmp_
     for name, text in scripts.items():
         (tmp_path / f"{name}.py").write_text(text, encoding="utf-8")
     environment = {key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "MYPYPATH")}
-    options = ["--follow-imports=silent", "--ignore-missing-imports", "--config-file="]
+    (tmp_path / "mypy.ini").write_text(CONFIG)
     if WHEEL:
         python = Path(WHEEL, "bin", "python")
         version = re.findall(r"\d+\.\d+", subprocess.check_output([python, "--version"], text=True))[0]
-        options += ["--python-executable", str(python), "--python-version", version]
+        options = ["--python-executable", str(python), "--python-version", version]
     else:
         environment["MYPYPATH"] = str(ROOT)
-        options += ["--cache-dir", str(ROOT / ".mypy_cache" / "users")]
+        options = ["--cache-dir", str(ROOT / ".mypy_cache" / "users")]
     command = [sys.executable, "-m", "mypy", *options, "."]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8")
 
