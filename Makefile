@@ -3,10 +3,21 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test check
+# Some tests of every layer, chosen for their low CPU time. None needs a browser.
+QUICK := $(addprefix tests/, \
+	codes/test_algebra.py codes/test_catalogue.py formats/test_text_dialects.py engine/test_textbook_traces.py \
+	strategies/test_mechanisms.py test_decoder.py test_notes.py test_links.py test_case_files.py test_trace_export.py \
+	analysis/test_diagnosis.py analysis/test_exact.py sweeps/test_ledger.py scene/test_charts.py \
+	ui/test_store.py ui/test_component.py ui/test_lessons_page.py ui/test_protocol_types.py \
+	figures/test_case_studies.py cli/test_typed.py api/test_public_names.py)
+
+.PHONY: run quick test check
 
 run: $(VENV)/installed
 	$(BIN)/tanner-explorer $(ARGS)
+
+quick: $(VENV)/installed-for-tests
+	$(BIN)/python -m pytest -n 2 --dist loadfile -q $(QUICK) $(ARGS)
 
 test: $(VENV)/installed-for-tests
 	$(BIN)/python -m pytest -n 2 --dist loadfile -ra $(ARGS)
