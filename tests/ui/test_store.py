@@ -61,7 +61,7 @@ def opened(link):
 
 
 def test_a_change_brings_its_own_chart():
-    lines = answer(opened(""), "click", value="q1")["lines"]
+    lines = answer(opened("code=ea-4-1-1&error=IIZX&p=0.1"), "click", value="q1")["lines"]
     beliefs = Case("ea-4-1-1", error="XIZX", p=0.1).run().steps(0, 31).beliefs[:, 0]
     assert lines["title"] == "Belief of q1"
     assert lines["lines"][0]["values"] == pytest.approx(beliefs[:, 0], abs=1e-4)
