@@ -76,6 +76,9 @@ def test_a_wrong_answer_is_told_what_is_wrong(changes, words):
         ("checks: z", "p: 0.2", "gives p twice"),
         ("checks: z", "syndrome: 000001", "both error and syndrome"),
         ("checks: z", "compare: bp9", "bp9"),
+        ("checks: z", "only: syndrome, mesages", "Did you mean messages"),
+        ("checks: z", "takeaway: It takes {{iteration}}.", "Did you mean iterations"),
+        ("checks: z", r"takeaway: Half is $\frac{1}{2$.", "Cannot typeset"),
         ("mark: q1, S6", "mark: q8", "between 1 and 7"),
         ("controls: error,", "controls: eror,", "Did you mean error"),
         ("{{iterations}}", "{{iteration}}", "Did you mean iterations"),
@@ -104,6 +107,20 @@ def test_a_mistake_gives_its_file_and_line(tmp_path, good, bad, words):
     course = course_of(tmp_path, SOURCE.replace(good, bad, 1).encode())
     assert not course.own
     assert course.mistakes["all"].startswith(f"all.md, line {line}: ") and words in course.mistakes["all"]
+
+
+def test_a_mistake_in_a_long_takeaway_gives_the_line_that_holds_it(tmp_path):
+    source = SOURCE.replace("step: 2\n", "step: 2\ntakeaway: It swings\n  to {{gues}}.\n", 1)
+    line = source[: source.index("{{gues}}")].count("\n") + 1
+    assert course_of(tmp_path, source.encode()).mistakes["all"].startswith(f"all.md, line {line}: ")
+
+
+def test_a_takeaway_ends_with_its_part_and_a_choice_of_marks_with_its_slide():
+    source = SOURCE.replace("&step=1\n", "&step=1\nonly: syndrome, messages\ntakeaway: Think.\n", 1)
+    _, predicted, following, _ = read_lesson("all", source).slides
+    stages = (*predicted.stages, following.stage)
+    assert [stage.takeaway and stage.takeaway.source for stage in stages] == ["Think.", None, None]
+    assert [stage.view.shows("beliefs") for stage in stages] == [False, False, True]
 
 
 @pytest.mark.parametrize(
