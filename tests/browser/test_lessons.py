@@ -113,6 +113,38 @@ def test_a_clicker_drives_a_lesson_in_present_mode(visitor):
         assert words["x"] >= graph["x"] + graph["width"] and not visitor.overflowing()
 
 
+def test_present_keeps_the_takeaway_or_else_the_last_paragraph(visitor):
+    words = visitor.page.locator(".prose p, .takeaway").locator("visible=true")
+    visitor.open("lessons?lesson=8-decimation&slide=2")
+    expect(words).to_have_count(1)
+    visitor.press("p")
+    expect(words).to_have_count(0)
+    visitor.press("PageDown")
+    expect(words).to_contain_text(["Guided decimation pins the surest qubit first. Only pin number 47 "])
+    expect(words).to_have_count(1)
+    visitor.page.locator(".takeaway").evaluate("(takeaway) => takeaway.remove()")
+    expect(words).to_have_text(["Press Play. Only pin number 47 touches the cell, and it breaks the tie at once."])
+
+
+def test_in_present_a_selected_qubits_buttons_cover_nothing(visitor):
+    visitor.open("lessons?lesson=3-bp4&slide=5").press("p")
+    assert not visitor.page.is_visible("#changer")
+    visitor.click_on("q5")
+    words, buttons, legend = (visitor.page.locator(one).bounding_box() for one in ("#sentence", "#changer", "#legend"))
+    assert words["y"] + words["height"] <= buttons["y"] <= legend["y"] - buttons["height"]
+
+
+def test_on_a_phone_the_picture_its_buttons_and_next_share_the_screen(visitors):
+    visitor = visitors(viewport={"width": 390, "height": 720})
+    for place in ("lesson=3-bp4&slide=7", "lesson=5-ties&slide=3&answer=0", "lesson=4-short-cycles&slide=2&answer=0"):
+        page = visitor.open(f"lessons?{place}").page
+        play, footer = (page.locator(one).bounding_box() for one in ("#play", ".lesson > footer"))
+        assert play["y"] + play["height"] <= footer["y"] <= 720 - footer["height"]
+    page.evaluate("scrollTo(0, 500)")
+    follow(visitor, "#next")
+    expect(page.locator(".graph").first).to_be_in_viewport(ratio=1)
+
+
 def test_an_exported_lesson_runs_from_disk_with_no_network(visitor, visitors, tmp_path):
     visitor.open("lessons?lesson=6-feedback").click("Export")
     with visitor.page.expect_download() as download:

@@ -1,6 +1,7 @@
 """What the lessons say in words and fixed numbers, checked against the engine on each slide's own case."""
 
-from itertools import product
+import re
+from itertools import accumulate, product
 
 import numpy as np
 import pytest
@@ -61,6 +62,24 @@ def test_a_lesson_runs_predicts_ends_in_a_challenge_and_exports_in_a_class(lesso
     rehearse(lesson)
     assert lesson.source and lesson.slides[-1].challenge and any(slide.prediction for slide in lesson.slides)
     assert len(lesson_html(lesson, CLASS).encode()) < 4_000_000
+
+
+@pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.name)
+def test_a_slide_has_a_task_or_a_takeaway_and_flips_where_it_invites_clicks(lesson):
+    for slide in (slide for slide in lesson.slides if not slide.challenge):
+        assert slide.stages[-1].takeaway, slide.title
+        for one in slide.stages:
+            invites = any(re.search(r"Click (some )?(qu)?bits", text.source) for text in one.texts)
+            assert invites == ("flip" in one.controls), slide.title
+
+
+def test_lesson_1_shows_each_kind_of_mark_from_the_slide_that_names_it():
+    stages = [one for slide in LESSONS[0].slides for one in slide.stages]
+    names = {"messages": "dashed", "beliefs": "its ring", "frustration": "**frustrated**", "timeline": "The bars"}
+    for kind, name in names.items():
+        named = [any(name in text.source for text in one.texts) for one in stages]
+        assert [one.view.shows(kind) for one in stages] == list(accumulate(named, max)), kind
+    assert not any(one.view.shows("letters") for one in stages)
 
 
 def test_lesson_1():

@@ -45,13 +45,17 @@ addEventListener(
   true,
 );
 
+let title = "";
 let shown = "";
 let hadFocus = false;
 document.addEventListener("click", ({ target }) => (hadFocus = Boolean(target.closest(".lesson"))), true);
 
 onUpdate((update) => {
   if (!update.play) return;
-  const now = `${element("slide").firstElementChild.textContent} ${slide()?.className}`;
+  const heading = element("slide").firstElementChild.textContent;
+  if (heading !== title) scrollTo(0, 0); // On a phone the picture is above the words.
+  title = heading;
+  const now = `${heading} ${slide()?.className}`;
   if (now === shown) return;
   shown = now;
   player.pause();
