@@ -68,7 +68,7 @@ def test_a_wrong_answer_is_told_what_is_wrong(changes, words):
         ("code: steane", "code: stean", "Did you mean steane"),
         ("code: steane", "code: /etc/hostname", "Unknown code"),
         ("error: XIIIIII", "error: XII", "7"),
-        ("p: 0.01", "p: 0,01", "0,01"),
+        ("p: 0.01", "p: small", "must be a number"),
         ("p: 0.01", "p 0.01", "key: value"),
         ("noise: bit-flip", "nois: bit-flip", "Did you mean noise"),
         ("decoder: bp2\nchecks", "decoder: bp3\nchecks", "bp3"),
