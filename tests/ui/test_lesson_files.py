@@ -79,7 +79,7 @@ def test_a_wrong_answer_is_told_what_is_wrong(changes, words):
         ("checks: z", "only: syndrome, mesages", "Did you mean messages"),
         ("checks: z", "takeaway: It takes {{iteration}}.", "Did you mean iterations"),
         ("checks: z", r"takeaway: Half is $\frac{1}{2$.", "Cannot typeset"),
-        ("mark: q1, S6", "mark: q8", "between 1 and 7"),
+        ("mark: q1, S6", "mark: q8", "from q1 to q7"),
         ("controls: error,", "controls: eror,", "Did you mean error"),
         ("{{iterations}}", "{{iteration}}", "Did you mean iterations"),
         ("q1 X at 2", "q1 X at 3", "between 0 and 2"),
