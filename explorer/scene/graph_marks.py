@@ -62,7 +62,7 @@ class GraphPainter:
             at = layout.qubits_at(np.flatnonzero(error == pauli))
             if self.roomy:
                 text = f"{word} {LETTERS[pauli]}" if not self.code.classical else {"hit": "flipped"}.get(word, word)
-                size = min(radius * 0.45, 13.0)
+                size = min(radius * 0.55, 13.0)
                 drawing.tags(at - [0, radius + size * 0.35], text, size, LETTERS[pauli])
             else:
                 size = max(radius * 0.5, 5.2)

@@ -20,8 +20,6 @@ _FAINTEST_WEIGHT = 0.04
 def pins(painter: GraphPainter, drawing: Drawing, qubits: np.ndarray) -> None:
     radius, at = painter.layout.radius, painter.layout.qubits_at(qubits)
     drawing.discs("badges", at, radius * 1.04, "", line="ink", stroke=max(radius * 0.13, 1.6))
-    if painter.roomy:
-        drawing.tags(at + [0, radius * 1.05], "pinned", min(radius * 0.45, 11), "ink", "paper")
 
 
 def stars(painter: GraphPainter, drawing: Drawing, moment: Moment) -> None:

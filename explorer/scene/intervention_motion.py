@@ -12,11 +12,15 @@ SECONDS = 1.3
 PRIORS_CHANGE = (0.3, 0.7)
 
 
-def bring_in(motion: Motion, marks: list[Marks]) -> None:
-    """Discs swell, lines fade in, and the rest appears once they have."""
+def bring_in(motion: Motion, marks: list[Marks], *, follows_a_picture: bool) -> None:
+    """Discs swell, lines fade in, and the rest appears once they have. From picture to picture, only discs move."""
     for some in marks:
-        start = {"disc": {"radius": 0.0}, "line": {"line_alpha": 0.0}}.get(LAYERS[some.layer], {})
-        motion.enter([some], 0.0 if start else 0.3, 0.3, **start)
+        shape = LAYERS[some.layer]
+        if follows_a_picture and shape != "disc":
+            motion.still.append(some)
+        else:
+            start = {"disc": {"radius": 0.0}, "line": {"line_alpha": 0.0}}.get(shape, {})
+            motion.enter([some], 0.0 if start else 0.3, 0.3, **start)
 
 
 def drop_pins(motion: Motion, painter: GraphPainter, before: Moment, after: Moment) -> None:
@@ -24,9 +28,7 @@ def drop_pins(motion: Motion, painter: GraphPainter, before: Moment, after: Mome
     pins(painter, kept, np.intersect1d(after.bent[1], before.bent[1]))
     pins(painter, new, np.setdiff1d(after.bent[1], before.bent[1]))
     motion.still += kept.marks
-    for some in new.marks:
-        falling = LAYERS[some.layer] == "disc"
-        motion.enter([some], 0.1 if falling else 0.6, 0.6, **({"radius": 3 * painter.layout.radius} if falling else {}))
+    motion.enter(new.marks, 0.1, 0.6, radius=3 * painter.layout.radius)
 
 
 def draw_out_paths(motion: Motion, painter: GraphPainter, after: Moment) -> None:

@@ -147,7 +147,7 @@ class TannerView(GraphView):
             picture = Drawing()
             intervention_marks.draw_picture(painter, picture, after, rescale=self.view.rescale)
             intervention_marks.draw_old_priors(painter, picture, after)
-            intervention_motion.bring_in(motion, picture.marks)
+            intervention_motion.bring_in(motion, picture.marks, follows_a_picture=bool(before.intervention))
             intervention_motion.draw_out_paths(motion, painter, after)
 
     def _arrows(self, explanations: list[Explanation]) -> list[Arrow]:

@@ -15,7 +15,7 @@ from explorer.scene.text.formulas import Evidence, Table
 from explorer.scene.view import Selection
 from explorer.strategies.shared.frustration import listing
 
-_MOST_ROWS = 6
+_MOST_ROWS = 7
 
 
 @dataclass(frozen=True)
