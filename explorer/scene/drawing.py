@@ -52,7 +52,7 @@ class Drawing:
 
     def lines(self, layer: str, ends: ArrayLike, tone: str, width: Any, *, alpha: Any = 1.0, zoom: float = 0.0) -> None:
         """`ends` has a row (x0, y0, x1, y1) for each line. A width of 0 hides one."""
-        x0, y0, x1, y1 = np.reshape(ends, (-1, 4)).T
+        x0, y0, x1, y1 = np.asarray(ends).reshape(-1, 4).T
         self._add(layer, len(x0), zoom, x0=x0, y0=y0, x1=x1, y1=y1, line=tone, line_width=width, line_alpha=alpha)
 
     def discs(
@@ -109,6 +109,8 @@ class Drawing:
 
     def arrowheads(self, layer: str, ends: np.ndarray, share: Any, size: float, tone: str) -> None:
         """A chevron on each line, `share` of the way along it, which points to its end."""
+        if not len(ends):
+            return
         step = ends[:, 2:] - ends[:, :2]
         along = step / np.linalg.norm(step, axis=1, keepdims=True)
         tip = ends[:, :2] + step * np.reshape(share, (-1, 1)) + along * size / 2
@@ -137,8 +139,9 @@ class Drawing:
         return rows[:filled]
 
     def _place(self, layer: str, at: ArrayLike, zoom: float, **columns: Any) -> None:
-        x, y = np.reshape(at, (-1, 2)).T
-        self._add(layer, len(x), zoom, x=x, y=y, **columns)
+        places = np.asarray(at).reshape(-1, 2)
+        if len(places):
+            self._add(layer, len(places), zoom, x=places[:, 0], y=places[:, 1], **columns)
 
     def _add(self, layer: str, count: int, zoom: float, **columns: Any) -> None:
         if count:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import compress
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,6 +22,8 @@ _LATTICE_NAME = 9.5
 _MOST_NOTABLE = 24
 _ROOMY = 15.0
 """From this radius up, a qubit has room for worded tags."""
+_SKELETONS: WeakKeyDictionary[Layout, dict[bool, list[Marks]]] = WeakKeyDictionary()
+"""A layout outlives a click, and so can these."""
 
 
 def sureness(llrs: np.ndarray) -> np.ndarray:
@@ -44,16 +47,26 @@ class GraphPainter:
 
     @cached_property
     def fixed(self) -> list[Marks]:
-        layout, drawing = self.layout, Drawing()
-        self._seams(drawing)
+        drawing = Drawing()
         drawing.lines("wires", self._silent_ends, "faint", min(self.thickest * 0.35, 1.5))
-        self._edge_letters(drawing)
-        self._receivers(drawing)
-        drawing.discs("discs", layout.qubit_at, layout.radius, "I")
-        drawing.discs("discs", layout.qubit_at, layout.radius * HOLE, "paper")
+        drawing.marks += self._skeleton
         self._checks(drawing)
-        self._names(drawing)
         return drawing.marks
+
+    @property
+    def _skeleton(self) -> list[Marks]:
+        """The marks that depend on the layout alone."""
+        known = _SKELETONS.setdefault(self.layout, {})
+        if self._lettered not in known:
+            layout, drawing = self.layout, Drawing()
+            self._seams(drawing)
+            self._edge_letters(drawing)
+            self._receivers(drawing)
+            drawing.discs("discs", layout.qubit_at, layout.radius, "I")
+            drawing.discs("discs", layout.qubit_at, layout.radius * HOLE, "paper")
+            self._names(drawing)
+            known[self._lettered] = drawing.marks
+        return known[self._lettered]
 
     def truth(self, drawing: Drawing, error: np.ndarray, word: str) -> None:
         """A tag on each qubit that the error hit."""
@@ -76,6 +89,8 @@ class GraphPainter:
 
     def wires(self, drawing: Drawing, llrs: np.ndarray, chosen: np.ndarray, *, alpha: float = 0.8) -> None:
         """The `chosen` strokes' messages. Width shows how sure each is, and a dashed one is negative."""
+        if not chosen.any():
+            return
         widths, against = self.thickest * (0.16 + 0.84 * sureness(llrs)), llrs < -1e-6
         if self.layout.style != "rows":
             widths *= np.where(against, 1.0, 0.55)  # On a big graph nearly every check is sure that all is well.
@@ -86,6 +101,8 @@ class GraphPainter:
         """Near the node that hears each message."""
         layout, against = self.layout, llrs < -1e-6
         for tone, some in (("agree", chosen & ~against), ("disagree", chosen & against)):
+            if not some.any():
+                continue
             ends, size = self.wire_ends[some], min(layout.radius * 0.55, 12.0)
             length = np.linalg.norm(ends[:, 2:] - ends[:, :2], axis=1)
             short = (layout.side * 0.7 + length * 0.17 if upward else layout.radius + 2) + size

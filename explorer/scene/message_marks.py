@@ -1,25 +1,28 @@
 """Messages with their numbers on them: a rule's inputs and its result, or all those of a small graph."""
 
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from explorer.scene.drawing import Drawing
 from explorer.scene.graph_marks import GraphPainter
 from explorer.scene.layout.labels import tag_places
+from explorer.scene.layout.layouts import Layout
 from explorer.scene.text.explaining import Arrow
 from explorer.scene.text.formulas import short_number
-from explorer.support.caching import cached_property
 
 MOST_VALUES = 32
 """A graph with more wires than this has no room for all their values."""
+_MOST_PLACINGS = 64
+_PLACES: WeakKeyDictionary[Layout, dict[bytes, np.ndarray]] = WeakKeyDictionary()
+"""Placing tags is slow, and a layout outlives a click."""
 
 
 class MessagePainter:
     def __init__(self, painter: GraphPainter) -> None:
         self._painter = painter
         self._size = float(np.clip(painter.layout.radius * 0.8, 5, 13))
-        self._places: dict[tuple[int, ...], np.ndarray] = {}
 
     def rule(self, drawing: Drawing, arrows: Sequence[Arrow]) -> np.ndarray:
         """Each message of the rule, in its own direction. Returns which strokes it has drawn."""
@@ -49,14 +52,19 @@ class MessagePainter:
     def _tags(self, drawing: Drawing, strokes: list[int], llrs: np.ndarray, words: list[str], size: float) -> None:
         if not strokes:
             return
-        key, painter = tuple(strokes), self._painter
-        if key not in self._places:
-            half = np.array([0.3 * max(map(len, words)) + 0.35, 0.73]) * size
-            self._places[key] = tag_places(painter.layout, painter.wire_ends[strokes], half, self._taken)
+        places = self._place(
+            self._painter.wire_ends[strokes], np.array([0.3 * max(map(len, words)) + 0.35, 0.73]) * size
+        )
         for tone, some in (("agree", llrs >= -1e-6), ("disagree", llrs < -1e-6)):
             if some.any():
-                drawing.tags(self._places[key][some], np.array(words)[some].tolist(), size, tone, "paper")
+                drawing.tags(places[some], np.array(words)[some].tolist(), size, tone, "paper")
 
-    @cached_property
-    def _taken(self) -> np.ndarray:
-        return Drawing(self._painter.fixed).footprints() + [0, 0, 2, 2]
+    def _place(self, ends: np.ndarray, half: np.ndarray) -> np.ndarray:
+        layout, key = self._painter.layout, ends.tobytes() + half.tobytes()
+        known = _PLACES.setdefault(layout, {})
+        if (places := known.get(key)) is None:
+            if len(known) >= _MOST_PLACINGS:
+                known.clear()
+            taken = Drawing(self._painter.fixed).footprints() + [0, 0, 2, 2]
+            places = known[key] = tag_places(layout, ends, half, taken)
+        return places

@@ -143,3 +143,17 @@ def test_a_refusal_is_told_while_its_field_is_hidden(visitor):
     visitor.press("p")
     visitor.change("S1")
     assert "Click another check" in visitor.page.locator("#toast").text_content()
+
+
+def test_presenting_zooms_a_lattice_to_its_trouble_and_keeps_the_diagnosis(visitor):
+    visitor.open("?code=toric:9&error=X31+X113&p=0.05&noise=bit-flip&decoder=bp2&panel=why")
+    pitch = visitor.place_of("q32")[0] - visitor.place_of("q31")[0]
+    visitor.press("p")
+    (left, top), (right, _), box = (
+        visitor.place_of("q31"),
+        visitor.place_of("q32"),
+        visitor.page.locator(".graph").first.bounding_box(),
+    )
+    assert right - left > 2 * pitch and box["x"] < left < right < box["x"] + box["width"] and box["y"] < top
+    assert "splits the stabilizer" in visitor.text("#diagnosis") and "the evidence" in visitor.text("#legend")
+    assert visitor.text(".decoder") == "BP2, up to 100 iterations" and visitor.page.is_visible("#diagnosis")

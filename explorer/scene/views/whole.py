@@ -6,7 +6,6 @@ from explorer.scene.graph_view import Chip, Switch
 from explorer.scene.layout.layouts import Layout, can_draw_whole, whole_layout
 from explorer.scene.run import Run
 from explorer.scene.tanner_view import TannerView
-from explorer.scene.trouble import troubled_qubits
 from explorer.scene.view import View, nodes_of
 
 
@@ -24,7 +23,8 @@ class Whole(TannerView):
         layout, trace = self.layout, self.run.trace
         if layout.style == "rows" or not trace.syndrome.any():
             return None
-        qubits = [] if self.view.hide else troubled_qubits(self.run.trouble[0], 24).tolist()
+        blamed = trace.estimate if trace.error is None else trace.error | trace.estimate
+        qubits = [] if self.view.hide else np.flatnonzero(blamed).tolist()
         named = nodes_of([*self.marked, *filter(None, [self.chosen])])
         checks = [*np.flatnonzero(trace.syndrome), *named[1]]
         places = np.vstack([layout.qubits_at(qubits + named[0]), layout.checks_at(checks)])

@@ -1,6 +1,6 @@
 """A playback as the browser receives it: a description of the whole, then windows of frames as typed arrays."""
 
-import base64
+import binascii
 from collections.abc import Hashable
 from typing import Any
 
@@ -22,7 +22,7 @@ _MARKS_IN_A_WINDOW = 24_000
 
 
 def pack(array: Any, kind: str = "f4") -> dict[str, str]:
-    return {kind: base64.b64encode(np.asarray(array).astype(f"<{kind}").tobytes()).decode()}
+    return {kind: binascii.b2a_base64(np.ascontiguousarray(array, f"<{kind}").data, newline=False).decode()}
 
 
 def marks_in_a_frame(playback: Playback) -> int:
