@@ -2,17 +2,19 @@
 
 import io
 from collections.abc import Callable
+from itertools import permutations
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from PIL import Image
+from PIL import Image, ImageColor
 
 from explorer.render.printing import FOOTING, LOCK, Sheet, add_legend
+from explorer.scene.palette import THEMES
 from explorer.scene.playback import Playback
 from explorer.scene.scene import Frame
 from explorer.scene.text.legend import Legend
 
-_MOVING_MS = 70
+_MOVING_MS = 80
 
 
 def gif_bytes(playback: Playback, theme: str, report: Callable[[str], None], most_moving: int) -> bytes:
@@ -21,7 +23,7 @@ def gif_bytes(playback: Playback, theme: str, report: Callable[[str], None], mos
     durations: list[int] = []
     with LOCK:
         sheet = Sheet(playback, theme)
-    canvas = FigureCanvasAgg(sheet.figure)
+    canvas, palette = FigureCanvasAgg(sheet.figure), _palette(theme)
     footings: dict[Legend, np.ndarray] = {}  # A legend takes as long to draw as a graph, and seldom changes.
 
     def shoot(legend: Legend) -> Image.Image:
@@ -31,7 +33,7 @@ def gif_bytes(playback: Playback, theme: str, report: Callable[[str], None], mos
         sheet.figure.legends.clear()
         pixels = np.array(canvas.buffer_rgba())[..., :3]
         pixels[-FOOTING:] = footings.setdefault(legend, pixels[-FOOTING:])
-        return Image.fromarray(pixels)
+        return Image.fromarray(pixels).quantize(palette=palette, dither=Image.Dither.NONE)
 
     before: list[Frame] = []
     for index in range(playback.count):
@@ -54,9 +56,9 @@ def gif_bytes(playback: Playback, theme: str, report: Callable[[str], None], mos
                         for one, end in shown
                     ]
                 )
-                pictures.append(_paletted(shoot(frames[0].legend)))
+                pictures.append(shoot(frames[0].legend))
             durations.append(_MOVING_MS)
-        pictures.append(_paletted(resting))
+        pictures.append(resting)
         durations.append(2500 if frames[0].moment.intervention else 800)
         before = frames
     buffer = io.BytesIO()
@@ -64,5 +66,14 @@ def gif_bytes(playback: Playback, theme: str, report: Callable[[str], None], mos
     return buffer.getvalue()
 
 
-def _paletted(picture: Image.Image) -> Image.Image:
-    return picture.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+def _palette(theme: str) -> Image.Image:
+    """The roles' colours and their blends. With one for all pictures, nothing flickers and only changes are stored."""
+    roles = {role: np.array(ImageColor.getrgb(colour)) for role, colour in THEMES[theme].items()}
+    marks = [
+        roles[role] for role in ("X", "Y", "Z", "I", "ink", "agree", "disagree", "alarm", "glow", "input", "shade")
+    ]
+    tints = [share * colour + (1 - share) * roles["paper"] for colour in marks for share in np.linspace(0.1, 0.9, 9)]
+    mixes = [(first + 2 * second) / 3 for first, second in permutations(marks, 2)]
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(np.array([*roles.values(), *tints, *mixes]).round().astype(np.uint8).tobytes())
+    return palette

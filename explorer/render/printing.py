@@ -28,7 +28,7 @@ LOCK = threading.RLock()
 """Matplotlib's settings and fonts are shared between threads."""
 
 _DPI = 96
-_PANE, _HEADING, FOOTING, _MARGIN = (680, 430), 58, 52, 12
+_PANE, _HEADING, FOOTING, _MARGIN = (680, 430), 58, 64, 12
 _GLYPH_WIDTH = 0.92
 """Matplotlib's font runs wider than the page's."""
 _LINE_KEYS = {
@@ -124,7 +124,7 @@ def add_legend(figure: Figure, legend: Legend, theme: str) -> None:
             handles.append(
                 Line2D([], [], ls="", marker=marker, mfc=colours[fill], mec=colours[edge], ms=8, label=words)
             )
-    columns = max(-(-len(handles) // 2), 5)  # The four Paulis stay on one row with their heading.
+    columns = max(-(-len(handles) // 3), 5)  # The four Paulis stay on one row with their heading.
     handles = [handles[at] for column in range(columns) for at in range(column, len(handles), columns)]  # Row by row.
     style = {"frameon": False, "fontsize": 8.5, "columnspacing": 1.1, "handlelength": 1.3, "handletextpad": 0.4}
     figure.legend(handles=handles, loc="lower center", ncols=columns, labelcolor=colours["muted"], **style)

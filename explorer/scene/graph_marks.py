@@ -74,7 +74,8 @@ class GraphPainter:
         for pauli in (X, Y, Z):
             at = layout.qubits_at(np.flatnonzero(error == pauli))
             if self.roomy:
-                text = f"{word} {LETTERS[pauli]}" if not self.code.classical else {"hit": "flipped"}.get(word, word)
+                plain = self.code.classical or (pauli == X and not self._lettered)
+                text = {"hit": "flipped"}.get(word, word) if plain else f"{word} {LETTERS[pauli]}"
                 size = min(radius * 0.55, 13.0)
                 drawing.tags(at - [0, radius + size * 0.35], text, size, LETTERS[pauli])
             else:
@@ -250,7 +251,7 @@ class GraphPainter:
         lower = layout.check_at[:, 1] < HEIGHT / 2
         size = min(radius * 0.75, 15.0)
         if lower.any():
-            drawing.tags(layout.qubit_at + [-radius * 0.85, radius * 1.0], qubits, size * 0.9, "paper", "ink")
+            drawing.tags(layout.qubit_at + [-radius * 1.0, radius * 1.15], qubits, size * 0.9, "paper", "ink")
         else:
             drawing.texts("labels", layout.qubit_at - [0, radius + size * 1.75], qubits, size, "ink")
         gaps = np.diff(np.sort(layout.check_at[lower == (lower.mean() > 0.5), 0]))
@@ -260,7 +261,7 @@ class GraphPainter:
             spelled = [paulis.dense_text(row > 0 if code.classical else row, classical=code.classical) for row in rows]
             checks = [f"{name} = {row}" for name, row in zip(checks, spelled, strict=True)]
         size = min(1.5 * room / max(map(len, checks), default=1), 15.0)
-        lift = np.where(lower, -1, 1)[:, None] * np.array([0, side * 0.7 + 17])
+        lift = np.where(lower, -1, 1)[:, None] * np.array([0, side * 0.7 + 20])
         drawing.texts("labels", layout.check_at + lift, checks, size, "ink")
 
     def _receivers(self, drawing: Drawing) -> None:

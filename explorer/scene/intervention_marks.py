@@ -17,6 +17,14 @@ _FAINTEST_WEIGHT = 0.04
 """Pseudocodeword weights below this share of the largest are not drawn."""
 
 
+def left_out(moment: Moment) -> tuple[np.ndarray, np.ndarray]:
+    """The qubits and checks that the picture leaves out."""
+    if not moment.intervention:
+        return np.empty(0, int), np.empty(0, int)
+    event, picture = moment.intervention
+    return _qubits(event.graph, picture.dropped_variables), _checks(event.graph, picture.dropped_checks)
+
+
 def pins(painter: GraphPainter, drawing: Drawing, qubits: np.ndarray) -> None:
     radius, at = painter.layout.radius, painter.layout.qubits_at(qubits)
     drawing.discs("badges", at, radius * 1.04, "", line="ink", stroke=max(radius * 0.13, 1.6))
@@ -24,8 +32,9 @@ def pins(painter: GraphPainter, drawing: Drawing, qubits: np.ndarray) -> None:
 
 def stars(painter: GraphPainter, drawing: Drawing, moment: Moment) -> None:
     """On each qubit whose prior is no longer the channel's."""
-    layout, changed, radius = painter.layout, moment.bent[0], painter.layout.radius
+    layout, radius = painter.layout, painter.layout.radius
     if shows_stars(layout, moment):
+        changed = np.setdiff1d(moment.bent[0], left_out(moment)[0])
         at, size = layout.qubits_at(changed) + radius * 0.8, max(radius * 0.28, 4.8)
         drawing.discs("badges", at, size, "shade", line="paper", stroke=1)
         drawing.texts("captions", at, "★", size * 1.5, "paper")
@@ -73,10 +82,8 @@ def draw_picture(painter: GraphPainter, drawing: Drawing, moment: Moment, *, res
     painter.spotlight(drawing, qubits, checks, "glow")
     if len(checks) <= 2:
         painter.glow(drawing, painter.ends_of(_mask(qubits, layout.code.n), _mask(checks, layout.code.m)), "glow")
-    for at, size in (
-        (layout.qubits_at(_qubits(graph, picture.dropped_variables)), layout.radius * 1.1),
-        (layout.checks_at(_checks(graph, picture.dropped_checks)), layout.side * 0.8),
-    ):
+    qubits, checks = left_out(moment)
+    for at, size in ((layout.qubits_at(qubits), layout.radius * 1.1), (layout.checks_at(checks), layout.side * 0.8)):
         drawing.discs("pulses", at, size, "paper", alpha=0.8)  # Above the node's own letters, so that they fade too.
         if painter.roomy:
             drawing.tags(at + [0, size + 9], "left out", min(layout.radius * 0.45, 12), "faint", "ink")

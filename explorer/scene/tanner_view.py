@@ -100,7 +100,7 @@ class TannerView(GraphView):
 
     def draw_state(self, drawing: Drawing, moment: Moment, explanations: list[Explanation]) -> None:
         painter, layout, view = self.painter, self.layout, self.view
-        residual = moment.trace.residual if moment.final and not view.hide else None
+        residual = moment.trace.residual if moment.final and not view.hide and view.shows("frustration") else None
         closed = residual is not None and moment.trace.matched and bool(residual.any())
         self._draw_messages(drawing, moment, self._arrows(explanations), faded=bool(moment.intervention) or closed)
         if moment.intervention:
@@ -110,7 +110,9 @@ class TannerView(GraphView):
             painter.rings(drawing, layout.qubit_at, rings[layout.qubits], (layout.radius * HOLE, layout.radius))
             painter.guesses(drawing, guess)
         if view.shows("frustration"):
-            painter.frustration(drawing, moment.frustrated)
+            frustrated = moment.frustrated.copy()
+            frustrated[intervention_marks.left_out(moment)[1]] = False
+            painter.frustration(drawing, frustrated)
         intervention_marks.pins(painter, drawing, moment.bent[1])
         intervention_marks.stars(painter, drawing, moment)
         if residual is not None and closed:

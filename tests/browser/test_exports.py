@@ -51,8 +51,9 @@ def test_pictures_download(visitor):
     assert b"Iteration 2." in download(visitor, "This frame as SVG")
     assert download(visitor, "The chart as PDF").startswith(b"%PDF")
     assert Image.open(io.BytesIO(download(visitor, "The timeline as PNG"))).width > 1000
-    assert Image.open(io.BytesIO(download(visitor, "The run as GIF"))).n_frames > 20
     assert download(visitor, "The code as Paulis").split() == [b"XZZXI", b"IXZZX", b"XIXZZ", b"ZXIXZ"]
+    visitor.open("?code=hamming&error=X7&p=0.1&decoder=bp2:iterations=1").click("Export")
+    assert Image.open(io.BytesIO(download(visitor, "The run as GIF"))).n_frames > 10
 
 
 def test_one_call_opens_the_stepper_from_a_script(visitors, monkeypatch):

@@ -15,11 +15,11 @@ def test_a_first_visit_flips_lights_finds_fails_and_leads_to_the_course(visitors
     assert visitor.page.evaluate("tanner.graphs[0].sources.get('rings').data.x.length") == 0
     visitor.click_on("q5")
     expect(now).to_contain_text("You lit S4 and S6.")
-    visitor.click("Let the decoder look")
+    visitor.click("Start the decoder")
     expect(now.get_by_text("Found.")).to_be_visible()
     assert not visitor.overflowing() and not serious_violations(visitor) and visitor.page.url == visitor.url
     visitor.click("Now see it fail")
-    expect(now.get_by_text("blames four qubits")).to_be_visible()
+    expect(now.get_by_text("spoils three")).to_be_visible()
     visitor.click("Start the course", "link")
     expect(visitor.page.locator("#course")).to_be_visible()
     assert not visitor.open().page.is_visible(".tour")
@@ -29,6 +29,7 @@ def test_the_tours_failure_is_as_it_says():
     trace = Case("steane", error="X7", p=0.05, noise="bit-flip", decoder="bp2").run()
     assert (trace.outcome, trace.estimate.tolist(), trace.syndrome.sum()) == ("logical", [0, 0, 1, 0, 1, 1, 1], 3)
     assert (trace.steps(1, 2).to_qubit < 0).all()
+    assert (trace.code.checks[3:].astype(bool) @ trace.residual).tolist() == [2, 2, 2]
 
 
 @pytest.mark.parametrize("device", [{}, PHONE], ids=["projector", "phone"])

@@ -80,18 +80,21 @@ def budget_of(point: Point) -> int | None:
     return iteration_budget(point.decoder, code)
 
 
-def series_of(points: Sequence[Point]) -> list[Series]:
-    """One for each decoder. There may be several codes, noises or seeds, and then the labels say so."""
+def series_of(points: Sequence[Point], named: Callable[[str], str] = str) -> list[Series]:
+    """One for each decoder. There may be several codes, noises or seeds, and then the labels say so.
+
+    `named` turns a spec into its words.
+    """
     members, sources = defaultdict(list), defaultdict(set)
     for point in points:
         sources[point.decoder].add(task_of(point).plugins)
     for point in points:
         weight = "sampled" if point.weight is None else f"weight {point.weight}"
-        decoder = point.decoder
-        if len(sources[decoder]) > 1:
+        decoder = named(point.decoder)
+        if len(sources[point.decoder]) > 1:
             decoder += f" (source {task_of(point).plugins[:6] or 'unrecorded'})"
         words = (point.code_name, point.noise, weight, f"seed {point.seed}", decoder)
-        members[task_of(point).fingerprint, words].append(point)
+        members[(task_of(point).fingerprint, point.decoder), words].append(point)
     varies = [len({words[place] for _, words in members}) > 1 for place in range(4)] + [True]
     labels = (", ".join(word for word, told in zip(words, varies, strict=True) if told) for _, words in members)
     return [

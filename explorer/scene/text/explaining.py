@@ -156,8 +156,8 @@ def _belief(moment: Moment, state: State, variable: int, form: str) -> Explanati
     if graph.bits is not None and not graph.code.classical and graph.variables == graph.code.n:
         name += f"’s {paulis.LETTERS[graph.bits[variable]]} bit"
     heard = (np.abs(state.llrs(state.incoming[edges])) > 0).any()
-    verb = "plus" if form == "llr" else "times"
-    prose = f"The prior {verb} what each check says." if heard else "No check has spoken, so this is its prior."
+    rule = "plus what each check says" if form == "llr" else "times what each check says, rescaled to add up to 1"
+    prose = f"The prior {rule}." if heard else "No check has spoken, so this is its prior."
     table, arrows = _variable_rule(graph, evidence if heard else evidence[:1], belief, "belief", form)
     after = [formulas.weighing(form, quaternary=graph.quaternary)] * bool(heard)
     return Explanation(f"Belief of {name}", prose, [], table, after, arrows)

@@ -33,7 +33,7 @@ def graph_legend(run: Run, layout: Layout, view: View, moment: Moment, *, inputs
         entries.append(("thin", "outer ring = exact"))
     if moment.intervention:
         return (*entries, *picture_key(moment), *[("thin", "prior: old outside, new inside")] * shows_priors(moment))
-    if moment.final and knows_error and trace.outcome in ("degenerate", "logical"):
+    if moment.final and knows_error and view.shows("frustration") and trace.outcome in ("degenerate", "logical"):
         return (*entries, ("residual", "residual = error × guess, in its Pauli’s colour"))
     if not view.shows("messages"):
         return tuple(entries)

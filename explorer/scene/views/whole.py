@@ -20,8 +20,9 @@ class Whole(TannerView):
         return whole_layout(self.code, self.checks_shown)
 
     def trouble_box(self) -> list[float] | None:
+        """A link that asks for the whole graph gets all of it."""
         layout, trace = self.layout, self.run.trace
-        if layout.style == "rows" or not trace.syndrome.any():
+        if layout.style == "rows" or not trace.syndrome.any() or self.view.graph == self.name:
             return None
         blamed = trace.estimate if trace.error is None else trace.error | trace.estimate
         qubits = [] if self.view.hide else np.flatnonzero(blamed).tolist()

@@ -15,6 +15,7 @@ from explorer.codes.noise import noise_name, read_rate
 from explorer.render.svg_charts import chart_svg, key_svg
 from explorer.scene.charts.axes import odds_text
 from explorer.scene.charts.failure_rates import Series, rate_chart, series_of
+from explorer.scene.text.decoder_names import decoder_name
 from explorer.support.options import read_number, write_value
 from explorer.sweeps import Point
 from explorer.sweeps.pool import SHARED_POOL
@@ -48,7 +49,7 @@ class Curve:
         with _ONE_AT_A_TIME:
             pairs = product(self.codes, self.decoders)
             lines = [_measured(code, decoder, self.rates, self.noise, self.shots) for code, decoder in pairs]
-        series = series_of([point for line in lines for point in line])
+        series = series_of([point for line in lines for point in line], decoder_name)
         # A third line often repeats one of the others, which then shows through its dashes.
         return series[:2] + [replace(one, look=replace(one.look, dashes="--")) for one in series[2:]]
 

@@ -11,6 +11,7 @@ from explorer.support.options import read_number
 from explorer.ui.common.protocol import History, Intent, Update
 from explorer.ui.common.templating import render
 from explorer.ui.stepper.page import Clicks, StepperPage
+from explorer.ui.stepper.undo import Undo
 
 FLIP, LIGHT, WATCH, FAIL = 1, 2, 3, 4
 _BARE, _DECODING = View(only="syndrome"), View(only="syndrome,messages,beliefs")
@@ -29,19 +30,23 @@ class FrontPage(StepperPage):
     def on_tour(self, intent: Intent) -> Iterator[Update]:
         """Goes to a stop. Stop 0 leaves the tour, for the whole page."""
         stop, store = read_number("A stop of the tour", intent["value"], int, 0, FAIL), self.store
-        left, self._stop, self.problem = self._stop, stop, None
+        self._stop, self.problem = stop, None
         if stop in (FLIP, FAIL):
             error = "X7" if stop == FAIL else "I"
             case = Case("steane", error=error, p=0.05, noise="bit-flip", decoder="bp2:iterations=10")
             store.show(case, _DECODING if stop == FAIL else _BARE, Position())
         elif stop:
             store.show(store.case, _DECODING if stop == WATCH else _BARE, Position())
-        elif left == FAIL:
-            store.show(store.case, View())
         else:
             self._open("", None)
         yield from self.updates(history="replace")
         yield {"autoplay": stop >= WATCH}
+
+    def handle(self, intent: Intent) -> Iterator[Update]:
+        touring = bool(self._stop)
+        yield from super().handle(intent)
+        if intent["name"] == "tour" or touring != bool(self._stop):
+            self._undo = Undo()  # One stop's case has no place at another, or outside the tour.
 
     def on_upload(self, intent: Intent) -> Iterator[Update]:
         self._stop = 0
@@ -49,8 +54,8 @@ class FrontPage(StepperPage):
 
     def updates(self, *, history: History = "push", notice: str | None = None) -> Iterator[Update]:
         """The tour's words travel with the graph, and it stays out of the address bar."""
-        if self._stop in (FLIP, LIGHT) or (self._stop == WATCH and self.store.view == _BARE):
-            self._stop = LIGHT if self.store.run.trace.error.any() else FLIP  # type: ignore[union-attr]
+        if self._stop in (FLIP, LIGHT):
+            self._stop = LIGHT if "X" in str(self.store.case.error) else FLIP
         updates = super().updates(history="none" if self._stop else history, notice=notice)
         yield next(updates) | {"regions": {"setup": self.setup()}} if self._stop else next(updates)
         yield from updates

@@ -11,7 +11,7 @@ import { Player } from "tanner/player";
 import { watchPointer } from "tanner/pointer";
 import { Timeline } from "tanner/timeline";
 
-/** @import { Frame } from "tanner/frames" */
+/** @import { Frame, Pane } from "tanner/frames" */
 /** @import { Found } from "tanner/picking" */
 /** @import { Arrival } from "tanner/player" */
 /** @import { Update } from "tanner/protocol" */
@@ -103,7 +103,7 @@ function load(update) {
     if (!pane) return;
     host.querySelector(".decoder").textContent = pane.decoder;
     graph.frame(pane);
-    if (presenting()) graph.zoomTo(pane.trouble);
+    if (presenting()) graph.zoomTo(troubleOf(pane));
   });
   timeline.load(play);
   frame = player.frame(play.index)();
@@ -118,6 +118,11 @@ function rearrange(change) {
   for (const glide of glides) glide();
 }
 
+/** Where clicks flip nodes, the picture must stay still under the pointer. @param {Pane} pane */
+function troubleOf(pane) {
+  return player.play.flips ? null : pane.trouble;
+}
+
 function presenting() {
   return document.body.classList.contains("presenting");
 }
@@ -126,7 +131,7 @@ function present(on = !presenting()) {
   if (on === presenting()) return;
   rearrange(() => {
     document.body.classList.toggle("presenting", on);
-    for (const { graph } of panes) if (graph.pane) graph.zoomTo(on ? graph.pane.trouble : null);
+    for (const { graph } of panes) if (graph.pane) graph.zoomTo(on ? troubleOf(graph.pane) : null);
   });
   document.querySelector("[data-action=present]").ariaPressed = String(on);
 }
