@@ -1,7 +1,7 @@
 """A chart of failure rates, or of another measure, against p. The lab, the lessons and the figures all draw this."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
