@@ -57,7 +57,10 @@ class FrontPage(StepperPage):
         if self._stop in (FLIP, LIGHT):
             self._stop = LIGHT if "X" in str(self.store.case.error) else FLIP
         updates = super().updates(history="none" if self._stop else history, notice=notice)
-        yield next(updates) | {"regions": {"setup": self.setup()}} if self._stop else next(updates)
+        first = next(updates)
+        if self._stop:
+            first["play"]["touring"], first["regions"] = True, {"setup": self.setup()}
+        yield first
         yield from updates
 
     def setup(self) -> Markup:

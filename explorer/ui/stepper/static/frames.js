@@ -10,6 +10,7 @@ import { unpack, unpackAll } from "tanner/plots";
  * @property {string} panel
  * @property {string} selection
  * @property {boolean} [flips] A click on a node changes it.
+ * @property {boolean} [touring]
  * @property {string[]} without The kinds of mark that a lesson has yet to bring in.
  * @property {number} count Of frames.
  * @property {number} window Frames in a window.

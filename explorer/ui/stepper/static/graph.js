@@ -77,7 +77,7 @@ export class Graph {
     if (!this.plot || !this.bounds || !width || !height) return;
     const [left, bottom, right, top] = this.bounds;
     const scale = this.zoom * Math.min(width / (right - left), height / (top - bottom));
-    const reach = [width / scale / 2, height / scale / 2];
+    const reach = [(width + 2) / scale / 2, (height + 2) / scale / 2]; // The plot overhangs by a pixel.
     this.centre = this.centre.map((at, axis) => {
       const [low, high] = [this.bounds[axis] + reach[axis], this.bounds[axis + 2] - reach[axis]];
       return low < high ? Math.min(Math.max(at, low), high) : (low + high) / 2;

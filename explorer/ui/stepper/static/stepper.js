@@ -82,10 +82,13 @@ function show(next, arrival) {
   fill(element("detail"), frame.detail);
   timeline.follow(player.at, element("sentence").textContent);
   chart.show(frame.chart, player.at);
-  main.classList.toggle("ended", frame.panes[0].final);
+  const motionTime = moves ? (1000 * Math.max(...frame.panes.map((state) => state.motion?.seconds ?? 0))) / pace : 0;
+  const tour = element("setup").querySelector(".tour");
+  tour?.style.setProperty("--motion-time", `${motionTime}ms`);
+  main.classList.toggle("ended", Boolean(tour) && frame.panes[0].final);
   relight(player.play.selection);
   refreshLink();
-  return moves ? (1000 * Math.max(...frame.panes.map((state) => state.motion?.seconds ?? 0))) / pace : 0;
+  return motionTime;
 }
 
 /** @param {Update} update */
@@ -93,6 +96,7 @@ function load(update) {
   flushLink();
   player.load(update.play, update.window);
   const { play } = player;
+  element("app").classList.toggle("touring", play.touring === true);
   main.dataset.panel = play.panel;
   for (const kind of MARKS) main.classList.toggle(`without-${kind}`, play.without.includes(kind));
   main.classList.toggle("comparing", play.panes.length > 1);
