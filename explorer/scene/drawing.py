@@ -1,4 +1,4 @@
-"""A picture as plain marks. The page paints them with Bokeh glyphs, and exports paint the same ones with Matplotlib.
+"""A picture as plain marks. The page paints them on a canvas, and exports paint the same ones with Matplotlib.
 
 A unit is about one pixel on a 1280×720 screen, y points up, and colours are roles from the palette.
 """
@@ -26,8 +26,6 @@ LAYERS = {
     "pulses": "disc",
 }
 """Each layer's shape, from the bottom up."""
-FLYING_LAYERS = ("trails", "pulses")
-"""These change in every frame of a motion, so the page paints them apart from the rest."""
 
 SMALLEST_TEXT = 7.0
 ANY_ZOOM = 1e9

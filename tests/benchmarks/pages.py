@@ -29,9 +29,12 @@ window.stopwatch = (eventName, changed) => { window.lap = new Promise((done) => 
   }), { once: true, capture: true });
 }) };
 window.graphPainted = (report) => {
-  const { view } = tanner.graphs[0], before = tanner.frame();
-  const slot = () => { if (tanner.frame() !== before) { view.repainted.disconnect(slot); report(); } };
-  view.repainted.connect(slot);
+  const { host } = tanner.graphs[0], before = tanner.frame();
+  host.addEventListener("painted", function heard() {
+    if (tanner.frame() === before) return;
+    host.removeEventListener("painted", heard);
+    requestAnimationFrame(report);
+  });
 };
 """
 _COUNT_PAINTS = """() => { window.rate = new Promise((done) => {
@@ -39,10 +42,10 @@ _COUNT_PAINTS = """() => { window.rate = new Promise((done) => {
   const slot = () => {
     times.push(performance.now());
     if (graph.moving) return;
-    graph.view.repainted.disconnect(slot);
+    graph.host.removeEventListener("painted", slot);
     done(1000 * (times.length - 1) / (times.at(-1) - times[0]));
   };
-  graph.view.repainted.connect(slot);
+  graph.host.addEventListener("painted", slot);
 }) }"""
 _DISPLAY_FRAME = """async () => {
   const times = [];
@@ -107,7 +110,7 @@ def focus(browser):
 
 
 def motion(browser):
-    """Pictures painted in each second of a step's motion, over five steps."""
+    """Pictures painted in each second of a step's motion, the median of three."""
     links = {name: (link, 50) for name, link in list(FIRST_CODES.items())[:3]} | {"toric:9": (TORIC, 30)}
     rows = []
     with serving() as server:
@@ -115,7 +118,7 @@ def motion(browser):
             decoder = f"decoder=bp4:schedule={schedule}"
             visitor = opened(browser, server.url, f"{link.partition('decoder=')[0]}{decoder}")
             rates = []
-            for _ in range(5):
+            for _ in range(3):
                 visitor.press("Home")
                 visitor.page.wait_for_timeout(400)
                 visitor.page.evaluate(_COUNT_PAINTS)

@@ -105,6 +105,7 @@ class Visitor:
         self.context.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         self.context.on("weberror", lambda error: self.faults.append(str(error.error)))
         self.context.on("request", self._note)
+        self.context.add_init_script(_COLUMNS_OF)
         if not newcomer:
             self.context.add_init_script("try { localStorage.setItem('tanner-toured', 'true') } catch {}")
         if not (motion or chromium):
@@ -155,7 +156,7 @@ class Visitor:
         self.click(f"{letter} on {node}" if letter else f"Flip {node}")
 
     def painted(self, pane=0):
-        """The text that the graph's glyphs hold, as (x, y, text) in screen pixels."""
+        """The text that the graph's canvas holds, as (x, y, text) in screen pixels."""
         return self.page.evaluate(_PAINTED, pane)
 
     def text(self, selector):
@@ -214,6 +215,12 @@ _REDUCED_MOTION = """{
   window.matchMedia = (query) => ask(query.includes("prefers-reduced-motion: reduce") ? "all" : query);
 }"""
 
+# What has been painted on a layer, a column for each property.
+_COLUMNS_OF = """window.columnsOf = (layer, pane = 0) => new Proxy({}, {
+  get: (_, name) => tanner.graphs[pane].drawn.filter((marks) => marks.layer === layer).flatMap(
+    ({ count, same, each }) => name in each ? [...each[name]] : Array(count).fill(same[name])),
+})"""
+
 _SETTLED = """() => document.documentElement.dataset.busy === "false"
   && document.documentElement.dataset.starved !== "true" && !document.querySelector(".graph.moving")
   && (!document.querySelector("main:not([hidden]) .graph") || document.querySelector(".graph[data-drawn]"))"""
@@ -236,7 +243,7 @@ _PLACE_OF = """([name, index]) => {
 }"""
 
 _PAINTED = """(index) => ["labels", "captions"].flatMap((layer) => {
-  const graph = tanner.graphs[index], { x, y, text } = graph.sources.get(layer).data;
+  const graph = tanner.graphs[index], { x, y, text } = columnsOf(layer, index);
   return [...text].map((words, at) => [...graph.toScreen(x[at], y[at]), words]);
 })"""
 

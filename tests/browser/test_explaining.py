@@ -10,7 +10,7 @@ from tests.browser.cases import FIRST_CODES, WANG, case_of
 
 
 def glowing(visitor):
-    return visitor.page.evaluate("tanner.graphs[0].sources.get('glows').data.line.length")
+    return visitor.page.evaluate("columnsOf('glows').line.length")
 
 
 @pytest.mark.parametrize("link", FIRST_CODES.values(), ids=FIRST_CODES)
@@ -71,7 +71,7 @@ def test_hovering_shows_values(visitor):
 def test_the_residual_is_named_and_drawn_at_the_end(visitor, link, words, weight):
     visitor.open(link).press("End")
     assert words in visitor.sentence and "residual" in visitor.text("#legend")
-    haloed = visitor.page.evaluate("tanner.graphs[0].sources.get('halos').data.x.length")
+    haloed = visitor.page.evaluate("columnsOf('halos').x.length")
     assert haloed == (weight or np.count_nonzero(case_of(link).run().residual))
 
 

@@ -81,7 +81,7 @@ def test_the_whole_way_on_b1(visitor):
     assert visitor.text("#diagnosis") == found.sentence
     glowing = visitor.page.evaluate(
         """() => {
-          const graph = tanner.graphs[0], { x, y } = graph.sources.get("halos").data;
+          const graph = tanner.graphs[0], { x, y } = columnsOf("halos");
           return [...x].map((_, at) => graph.toScreen(x[at], y[at]));
         }"""
     )

@@ -80,7 +80,7 @@ def test_axe_finds_nothing_serious(visitors, scheme):
 
 
 def test_the_theme_key_repaints_the_graph_and_is_remembered(visitor):
-    ink = "tanner.graphs[0].sources.get('boxes').data.fill.join()"
+    ink = "document.querySelector('.graph canvas').toDataURL()"
     light = visitor.open(WANG).page.evaluate(ink)
     visitor.press("t")
     assert visitor.page.evaluate(ink) != light

@@ -11,7 +11,7 @@ def outlined(visitor):
     return visitor.page.evaluate(
         """() => {
           const [graph] = tanner.graphs;
-          const [{ x, y }, { x0, y0, x1, y1 }] = ["pulses", "trails"].map((name) => graph.sources.get(name).data);
+          const [{ x, y }, { x0, y0, x1, y1 }] = ["pulses", "trails"].map((name) => columnsOf(name));
           const places = x.length ? [[x[0], y[0]]] : x0.length ? [[x0[0], y0[0]], [x1[0], y1[0]]] : [];
           return places.map((place) => graph.toScreen(...place));
         }"""

@@ -12,20 +12,16 @@ pytestmark = in_both_browsers
 
 # The page's clock is slowed, so that a busy machine still paints each part of the motion.
 RECORD = """(slowing) => {
-  const [graph] = tanner.graphs, paint = graph.paint.bind(graph), show = graph.show.bind(graph);
+  const [graph] = tanner.graphs, show = graph.show.bind(graph);
   window.painted = [];
   graph.show = (resting, motion, pace = 1) => show(resting, motion, pace / slowing);
-  graph.paint = (marks) => {
-    paint(marks);
-    const [{ x, y, fill, line }, discs] = ["pulses", "discs"].map((layer) => graph.sources.get(layer).data);
-    const pulses = [...x].map((_, at) => [x[at], y[at], line[at] ? -1 : 1])
-      .filter((_, at) => line[at] || fill[at] === agree);
-    painted.push({ pulses, resting: marks === graph.resting, left: Math.min(...discs.x) });
-  };
-  const agree = getComputedStyle(document.body).getPropertyValue("--agree");
+  graph.host.addEventListener("painted", () => {
+    const { x, y, fill } = columnsOf("pulses"), signs = { agree: 1, paper: -1 };
+    const pulses = x.map((_, at) => [x[at], y[at], signs[fill[at]]]).filter(([, , sign]) => sign);
+    painted.push({ pulses, resting: graph.marks === graph.resting, left: Math.min(...columnsOf("discs").x) });
+  });
 }"""
-ON_SHOW = """() => [...tanner.graphs[0].sources.values()].map(
-  (source) => Object.values(source.data).map((column) => [...column]))"""
+ON_SHOW = "document.querySelector('.graph canvas').toDataURL()"
 
 
 @pytest.fixture

@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 import pytest
+from PIL import ImageColor
 from playwright.sync_api import expect
 
 from explorer.codes.paulis import dense_text
-from tests.browser.cases import FIRST_CODES, case_of
+from explorer.scene.palette import THEMES
+from tests.browser.cases import FIRST_CODES, WANG, case_of
 from tests.browser.marks import in_both_browsers
 
 pytestmark = in_both_browsers
@@ -116,3 +118,23 @@ def test_stepping_needs_no_server(visitor):
     visitor.page.evaluate("() => { WebSocket.prototype.send = () => {} }")
     visitor.press(*["ArrowRight"] * 5)
     assert visitor.sentence.startswith("Iteration 5.")
+
+
+def test_a_ring_on_the_canvas_has_the_beliefs_in_it(visitor):
+    visitor.open(WANG)
+    colours = visitor.page.evaluate(
+        """([x, y]) => {
+          const [{ host, pane, scale }] = tanner.graphs, box = host.getBoundingClientRect();
+          const context = host.querySelector("canvas").getContext("2d"), radius = 0.8 * pane.radius * scale;
+          return Array.from({ length: 400 }, (_, at) => [...context.getImageData(
+            x - box.left + radius * Math.sin(at * Math.PI / 200), y - box.top - radius * Math.cos(at * Math.PI / 200),
+            1, 1).data.slice(0, 3)]);
+        }""",
+        visitor.place_of("q2"),
+    )
+    wanted = np.array([ImageColor.getrgb(THEMES["light"][letter]) for letter in "IXYZ"])
+    seen = np.linalg.norm(np.array(colours)[:, None] - wanted, axis=2).argmin(axis=1)
+    assert np.bincount(seen, minlength=4) / 400 == pytest.approx(
+        case_of(WANG).run().steps(8, 9).beliefs[0, 1], abs=0.02
+    )
+    assert (seen[20], seen[140], seen[300]) == (0, 1, 2)  # Clockwise from the top.

@@ -12,7 +12,7 @@ def test_a_first_visit_flips_lights_finds_fails_and_leads_to_the_course(visitors
     visitor = visitors(newcomer=True).open()
     now = visitor.page.locator(".tour .now")
     expect(now).to_contain_text("Flip a qubit")
-    assert visitor.page.evaluate("tanner.graphs[0].sources.get('rings').data.x.length") == 0
+    assert visitor.page.evaluate("columnsOf('rings').x.length") == 0
     visitor.click_on("q5")
     expect(now).to_contain_text("You lit S4 and S6.")
     visitor.click("Start the decoder")

@@ -9,13 +9,13 @@ from bokeh.document import Document
 from bokeh.io.doc import patch_curdoc
 
 from explorer import Case
-from explorer.render import canvas, iteration_plots
+from explorer.render import iteration_plots
 from explorer.scene.run import Run
 from explorer.ui.common.bridge import Bridge
 from explorer.ui.common.page import Page
 from explorer.ui.lab import plots as lab_charts
 
-PLOTS = [canvas.canvas_item, iteration_plots.chart_item, lab_charts.plot_items]
+PLOTS = [iteration_plots.chart_item, lab_charts.plot_items]
 
 
 def destroy(document):
@@ -34,7 +34,7 @@ def test_plots_are_made_while_the_current_document_is_of_a_visitor_who_has_left(
 
 def test_plots_made_at_once_keep_their_own_options():
     with ThreadPoolExecutor(6) as pool:
-        made = list(pool.map(lambda make: str(make.__wrapped__()), PLOTS[1:] * 3))
+        made = list(pool.map(lambda make: str(make.__wrapped__()), PLOTS * 3))
     assert [text.count("'line_dash': [6]") > 0 for text in made] == [True, False] * 3
 
 

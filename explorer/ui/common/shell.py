@@ -12,7 +12,7 @@ from bokeh.document import Document
 from bokeh.util.paths import static_path
 from markupsafe import Markup
 
-from explorer.render.canvas import canvas_item
+from explorer.scene.drawing import LAYERS
 from explorer.scene.palette import THEMES
 from explorer.scene.text.linking import TERMS
 from explorer.ui.common.templating import render
@@ -49,7 +49,7 @@ def head(script: str) -> Markup:
         "head",
         styles=Markup(colours + styles),
         modules=script_json({"imports": modules}),
-        settings=script_json({"themes": THEMES, "terms": TERMS, "canvas": canvas_item()}),
+        settings=script_json({"themes": THEMES, "terms": TERMS, "layers": LAYERS}),
         script=script,
     )
 

@@ -5,7 +5,7 @@ import { morph } from "tanner/morph";
 
 /** @import { File as SentFile, Intent, KeptCode, Update } from "tanner/protocol" */
 
-/** @type {{ themes: Record<string, Record<string, string>>, terms: Record<string, string>, canvas: { item: object, layers: string[] } }} */
+/** @type {{ themes: Record<string, Record<string, string>>, terms: Record<string, string>, layers: Record<string, string> }} */
 export const settings = JSON.parse(document.getElementById("settings").textContent);
 export const element = (/** @type {string} */ id) => document.getElementById(id);
 export const dialog = (/** @type {string} */ id) => /** @type {HTMLDialogElement} */ (element(id));

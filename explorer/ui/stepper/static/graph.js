@@ -1,13 +1,11 @@
-// One Tanner graph: swaps a frame's marks into the plot's glyphs, and keeps the picture fitted, zoomed and panned.
+// One Tanner graph: shows a frame's marks or plays the way to them, and keeps the picture fitted, zoomed and panned.
 
-import { palette, settings } from "tanner/app";
 import { glide, marksAt, reducedMotion } from "tanner/motion";
+import { Painter } from "tanner/painter";
 import { nodeNames } from "tanner/picking";
-import { embed } from "tanner/plots";
 
 /** @import { Marks, Motion, Pane } from "tanner/frames" */
 
-const COLOURS = new Set(["fill", "line", "ink"]);
 const MOST_ZOOM = 12;
 const MOST_TROUBLE_ZOOM = 2.5;
 
@@ -31,31 +29,26 @@ export class Graph {
   pane = null;
   /** The request for the next picture of a motion, or 0 at rest. */
   moving = 0;
-  /** @type {Map<string, Marks[]>} */
-  shown = new Map();
+  /** @type {Marks[]} What the canvas holds: those marks and outlines that are large enough to see. */
+  drawn = [];
+  due = false;
   /** @type {number[] | null} */
   bounds = null;
-  /** @type {Promise<void> | null} */
-  embedding = null;
   identity = "";
   centre = [0, 0];
   side = 0;
+  width = 0;
+  height = 0;
   zoom = 1;
-  /** @type {number | undefined} Pixels for each unit of the scene, once the plot is on show. */
+  /** @type {number | undefined} Pixels for each unit of the scene, once the graph is on show. */
   scale;
 
   /** @param {HTMLElement} host */
   constructor(host) {
     this.host = host;
+    this.painter = new Painter(host.querySelector("canvas"));
     new ResizeObserver(() => this.fit()).observe(host);
-    addEventListener("themechange", () => this.repaint());
-  }
-
-  async start() {
-    this.view = await embed(settings.canvas.item, this.host.querySelector(".plot"));
-    this.plot = this.view.model;
-    this.sources = new Map(settings.canvas.layers.map((layer) => [layer, this.plot.document.get_model_by_name(layer)]));
-    this.fit();
+    addEventListener("themechange", () => this.paint(this.marks));
   }
 
   /**
@@ -65,7 +58,6 @@ export class Graph {
   frame(pane) {
     const { bounds, qubits, side } = (this.pane = pane);
     const identity = `${bounds} ${qubits.length} ${side}`;
-    this.embedding ??= this.start();
     if (identity === this.identity) return;
     Object.assign(this, { bounds, side, identity, zoom: 1, centre: [(bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2] });
     this.show([]);
@@ -74,33 +66,17 @@ export class Graph {
 
   fit() {
     const { clientWidth: width, clientHeight: height } = this.host;
-    if (!this.plot || !this.bounds || !width || !height) return;
+    if (!this.bounds || !width || !height) return;
     const [left, bottom, right, top] = this.bounds;
     const scale = this.zoom * Math.min(width / (right - left), height / (top - bottom));
-    const reach = [(width + 2) / scale / 2, (height + 2) / scale / 2]; // The plot overhangs by a pixel.
+    const reach = [width / scale / 2, height / scale / 2];
     this.centre = this.centre.map((at, axis) => {
       const [low, high] = [this.bounds[axis] + reach[axis], this.bounds[axis + 2] - reach[axis]];
       return low < high ? Math.min(Math.max(at, low), high) : (low + high) / 2;
     });
-    this.plot.x_range.setv({ start: this.centre[0] - reach[0], end: this.centre[0] + reach[0] });
-    this.plot.y_range.setv({ start: this.centre[1] - reach[1], end: this.centre[1] + reach[1] });
     this.host.classList.toggle("zoomed", this.zoom > 1);
-    if (scale !== this.scale) this.shown.clear();
-    if (scale !== this.scale || this.zoom === 1) this.scaleStyles(scale);
-    this.scale = scale;
+    Object.assign(this, { scale, width, height });
     this.paint(this.marks);
-  }
-
-  /**
-   * Bokeh takes these in pixels, and for a whole glyph.
-   * @param {number} scale
-   */
-  scaleStyles(scale) {
-    /** @param {string} layer */
-    const glyph = (layer) => this.plot.renderers.find((/** @type {BokehObject} */ renderer) => renderer.data_source.name === layer).glyph;
-    const dash = Math.min(Math.max(this.side / 30, 0.6), 1.2) * Math.min(scale, 3);
-    glyph("boxes").border_radius = Math.floor(0.12 * this.side * scale);
-    glyph("dashes").line_dash = { value: [Math.ceil(6 * dash), Math.ceil(3 * dash)] };
   }
 
   /** @param {number} factor @param {number[]} [around] */
@@ -187,44 +163,21 @@ export class Graph {
     this.paint(this.marks);
   }
 
-  repaint() {
-    this.shown.clear();
-    this.paint(this.marks);
-  }
-
-  /** @param {Marks[]} marks */
+  /**
+   * However often one event calls this, the canvas is painted once.
+   * @param {Marks[]} marks
+   */
   paint(marks) {
     this.marks = marks;
-    if (!this.scale) return;
-    const all = [...marks, ...this.outlines];
-    for (const [layer, source] of this.sources) {
-      const wanted = all.filter((some) => some.layer === layer && some.zoom[0] <= this.scale && this.scale < some.zoom[1]);
-      const before = this.shown.get(layer);
-      if (before?.length === wanted.length && wanted.every((some, index) => some === before[index])) continue;
-      this.shown.set(layer, wanted);
-      source.data = Object.fromEntries(Object.keys(source.data).map((name) => [name, this.column(wanted, name)]));
-    }
-    if (marks.length) this.host.dataset.drawn = "true";
-  }
-
-  /** @param {string} name @param {any} value */
-  styled(name, value) {
-    if (COLOURS.has(name)) return palette()[value] ?? null;
-    return name === "size" ? `${(value * this.scale).toFixed(1)}px` : value;
-  }
-
-  /** @param {Marks[]} wanted @param {string} name */
-  column(wanted, name) {
-    const total = wanted.reduce((sum, some) => sum + some.count, 0);
-    const words = COLOURS.has(name) || ["text", "size", "weight", "align"].includes(name);
-    const column = words ? new Array(total) : new Float32Array(total);
-    let at = 0;
-    for (const { count, same, each } of wanted) {
-      if (name in each) for (let index = 0; index < count; index++) column[at + index] = each[name][index];
-      else column.fill(this.styled(name, same[name]), at, at + count);
-      at += count;
-    }
-    // Lines thicken more slowly than the picture grows, or they would swamp it.
-    return name === "line_width" ? column.map((width) => (width * this.scale) / this.zoom ** 0.25) : column;
+    if (!this.scale || this.due) return;
+    this.due = true;
+    queueMicrotask(() => {
+      const { width, height, centre, scale, zoom, side } = this;
+      this.due = false;
+      this.drawn = [...this.marks, ...this.outlines].filter((some) => some.zoom[0] <= scale && scale < some.zoom[1]);
+      this.painter.paint(this.drawn, { width, height, centre, scale, zoom, side }, Boolean(this.moving));
+      if (this.marks.length) this.host.dataset.drawn ??= "true";
+      this.host.dispatchEvent(new Event("painted"));
+    });
   }
 }

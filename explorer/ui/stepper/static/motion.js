@@ -9,7 +9,7 @@ const MOST_COMPARISONS = 8e6;
 export const reducedMotion = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
 
 /** @param {Pick<Marks, "same" | "each">} columns @param {string} name @returns {(index: number) => any} */
-const reader = ({ same, each }, name) => (name in each ? (index) => each[name][index] : () => same[name]);
+export const reader = ({ same, each }, name) => (name in each ? (index) => each[name][index] : () => same[name]);
 
 /** @type {WeakMap<Tween, { first: number, last: number, finished?: Marks }>} */
 const known = new WeakMap();
