@@ -20,8 +20,8 @@ from explorer.formats.disk import write_file
 from explorer.scene.view import POSITION_KEYS, VIEW_KEYS, Position, View, read_position, read_view
 from explorer.ui.limits import current_limits
 from explorer.ui.stepper.embedded import Frames
-from explorer.ui.stepper.page import StepperPage
 from explorer.ui.stepper.store import Store, parse_query
+from explorer.ui.stepper.tour import FrontPage
 
 
 class Stepper(PyComponent):
@@ -71,7 +71,7 @@ class Stepper(PyComponent):
 
         if _in_notebook():
             raise InputError("serve() would block this notebook. End a cell with the Stepper itself to see it.")
-        serve("127.0.0.1", port, open_browser=open_browser, pages={"/": lambda: StepperPage(self._store.state)})
+        serve("127.0.0.1", port, open_browser=open_browser, pages={"/": lambda: FrontPage(self._store.state)})
 
     def save(self, path: str | PathLike[str], *, of: str | None = None, theme: str = "light") -> None:  # type: ignore[override]
         """Save the run, or a picture of it.

@@ -142,7 +142,7 @@ def test_a_refusal_is_told_while_its_field_is_hidden(visitor):
     visitor.change("S1")
     visitor.press("p")
     visitor.change("S1")
-    assert "Click another check" in visitor.page.locator("#toast").text_content()
+    assert "Flip another check" in visitor.page.locator("#toast").text_content()
 
 
 def test_presenting_zooms_a_lattice_to_its_trouble_and_keeps_the_diagnosis(visitor):

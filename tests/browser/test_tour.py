@@ -13,6 +13,8 @@ def test_a_first_visit_flips_lights_finds_fails_and_leads_to_the_course(visitors
     now = visitor.page.locator(".tour .now")
     expect(now).to_contain_text("Flip a qubit")
     assert visitor.page.evaluate("columnsOf('rings').x.length") == 0
+    visitor.click_on("S4")
+    assert "That is a check" in visitor.text("#toast")
     visitor.click_on("q5")
     expect(now).to_contain_text("You lit S4 and S6.")
     visitor.click("Start the decoder")
@@ -65,3 +67,9 @@ def test_a_click_only_looks_and_ctrl_z_undoes_any_change(visitor):
     assert visitor.text("#toast") == "There is nothing to undo."
     visitor.press("Control+Shift+z")
     assert visitor.link == links[1]
+
+
+def test_a_letter_pressed_straight_after_a_click_goes_to_that_qubit(visitor):
+    visitor.open(f"{WANG}&select=q2").page.mouse.click(*visitor.place_of("q1"))
+    visitor.press("z")
+    assert visitor.link["error"] == "ZIZX"

@@ -87,9 +87,6 @@ class LessonsPage(StepperPage):
             self.store.position = END
             yield from self.updates(history="replace")
 
-    def on_click(self, intent: Intent) -> Iterator[Update]:
-        return self.on_view(intent | {"field": "select"}) if self.clicks() == "select" else super().on_click(intent)
-
     def clicks(self) -> Clicks:
         """A challenge may keep the error fixed. Otherwise a click flips where the slide is about changing the error."""
         challenge = self.bookmark.slide.challenge

@@ -107,6 +107,9 @@ class StepperPage(Page):
 
     def on_click(self, intent: Intent) -> Iterator[Update]:
         """Changes a node's error, to the letter in `field` if there is one, or its syndrome bit. It may select too."""
+        if self.clicks() == "select":
+            yield from self.on_view(intent | {"field": "select"})
+            return
         store, name = self.store, str(intent["value"])
         case, node = store.case, Selection.read(name, store.case.code)
         view = replace(store.view, select=name if self._click_selects() else store.view.select, mark="")
@@ -125,7 +128,7 @@ class StepperPage(Page):
                 check_name(case.code, check) for check, bit in enumerate(draft) if int(bit) != syndrome_of(case)[check]
             ]
             store.show(case, replace(view, mark=",".join(changed)))
-            self.problem = Problem("draft", draft, f"{error} Click another check.")
+            self.problem = Problem("draft", draft, f"{error} Flip another check.")
             yield from self.updates(history="replace")
             yield {"refused": self.problem.message}
         else:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from markupsafe import Markup
 
 from explorer.cases.case import Case
+from explorer.codes.names import is_check_name
 from explorer.scene.text.narration import check_names
 from explorer.scene.view import Position, View
 from explorer.support.options import read_number
@@ -23,7 +24,7 @@ class FrontPage(StepperPage):
 
     def on_open(self, intent: Intent) -> Iterator[Update]:
         self._stop = 0
-        if intent.get("newcomer") and not intent["value"].removeprefix("?"):
+        if intent.get("newcomer") and not (self._first or intent["value"].removeprefix("?")):
             return self.on_tour(intent | {"value": str(FLIP)})
         return super().on_open(intent)
 
@@ -47,6 +48,14 @@ class FrontPage(StepperPage):
         yield from super().handle(intent)
         if intent["name"] == "tour" or touring != bool(self._stop):
             self._undo = Undo()  # One stop's case has no place at another, or outside the tour.
+
+    def on_click(self, intent: Intent) -> Iterator[Update]:
+        if not self._stop:
+            yield from super().on_click(intent)
+        elif is_check_name(intent["value"]):
+            yield {"toast": "That is a check, which only reports. The circles are the qubits."}
+        else:
+            yield from super().on_click(intent | {"field": ""})  # The tour has only flips.
 
     def on_upload(self, intent: Intent) -> Iterator[Update]:
         self._stop = 0

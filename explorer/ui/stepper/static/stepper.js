@@ -41,6 +41,7 @@ const panes = [...document.querySelectorAll(".pane")].map((host, index) => {
 /** @param {Partial<Found>} found @param {boolean} explain */
 function pick({ kind, name }, explain) {
   if (standalone) return;
+  player.play.selection = name;
   if (kind !== "wire" && player.play.flips && !explain) intend("click", { value: name });
   else intend("view", { field: "select", value: name });
 }
@@ -149,9 +150,9 @@ function chooseNode(direction) {
   pick({ name: player.play.selection }, true);
 }
 
-/** Presses one of the buttons that change the selected node. @param {string} selector */
-function change(selector) {
-  element("changer").querySelector(selector)?.click();
+/** The selection may be newer than the buttons under the graph. @param {string} letter */
+function setError(letter) {
+  if (!standalone && /^q\d+$/.test(player.play.selection)) intend("click", { value: player.play.selection, field: letter });
 }
 
 Object.assign(actions, {
@@ -184,7 +185,7 @@ const KEYS = {
   "-": () => panes[0].graph.zoomBy(1 / 1.5),
   p: actions.present,
   t: actions.theme,
-  ...Object.fromEntries([..."IXYZ"].map((letter) => [letter.toLowerCase(), () => change(`[data-field=${letter}]`)])),
+  ...Object.fromEntries([..."IXYZ"].map((letter) => [letter.toLowerCase(), () => setError(letter)])),
   h: () => element("hide")?.click(),
   "?": () => dialog("keys").showModal(),
 };
