@@ -42,7 +42,7 @@ class Tab:
         """The updates that answer an intent."""
         self.sent += 1
         number = self.sent
-        self.updates[number], self.finished[number] = [], asyncio.Event()
+        self.finished[number] = asyncio.Event()
         values = [["model", {"id": self.model}], ["data", json.dumps({"name": name, "id": number, **detail})]]
         event = {"type": "event", "name": "data_event", "values": {"type": "map", "entries": values}}
         self._write("PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]})
@@ -71,12 +71,14 @@ class Tab:
         return json.loads(content)
 
     async def _listen(self):
+        answer = []
         while True:
             for event in (await self._read()).get("events", ()):
                 if event["kind"] == "MessageSent":
                     update = json.loads(dict(event["msg_data"]["values"]["entries"])["data"])
-                    self.updates[update.get("answers") or update["done"]].append(update)
-                    if "done" in update:
+                    answer.append(update)
+                    if "done" in update:  # Intents are answered one at a time, in order.
+                        self.updates[update["done"]], answer = answer, []
                         self.finished[update["done"]].set()
 
 
