@@ -50,7 +50,7 @@ def browser(request):
     return request.getfixturevalue(getattr(request, "param", "chromium"))
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def server():
     with serving() as running:
         yield running

@@ -102,7 +102,7 @@ def test_the_lab_finds_theorem_4s_two_shapes_by_itself(visitor):
     assert sum(int(group.locator("h3 b").inner_text().rstrip("%")) for group in groups) >= 95
     for group, lit in zip(groups, (2, 4), strict=True):
         assert "of these failures are this shape" in group.inner_text()
-        assert "+paths" in group.locator("a.all").all_inner_texts()
+        assert "+paths ≤100 iter." in group.locator("a.all").all_inner_texts()
         core = case_of(urlsplit(group.locator("a.picture").get_attribute("href")).query)
         assert (core._error.sum(), core._syndrome.sum(), (core.code.x_block @ core._error).max()) == (2, lit, 2)
         assert not core.run().matched

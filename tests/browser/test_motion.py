@@ -21,7 +21,11 @@ RECORD = """(slowing) => {
     painted.push({ pulses, resting: graph.marks === graph.resting, left: Math.min(...columnsOf("discs").x) });
   });
 }"""
-ON_SHOW = "document.querySelector('.graph canvas').toDataURL()"
+ON_SHOW = """() => {
+  const canvas = document.querySelector(".graph canvas");
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  return new Uint32Array(data.buffer).reduce((digest, pixel) => (Math.imul(digest, 31) + pixel) | 0, 1);
+}"""
 
 
 @pytest.fixture
