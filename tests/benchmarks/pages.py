@@ -17,7 +17,7 @@ ONE_BUTTON = {"command": (sys.executable, "-m", "tests.benchmarks.one_button"), 
 TORIC = "?code=toric:9&error=X31+X113+Z60+Z61+Y100+X5&p=0.05&decoder=bp4"
 B1 = "?code=b1&p=0.07&noise=bit-flip&decoder=bp2&graph=focus&shot={shot}"
 C2 = "?code=c2&p=0.12&noise=bit-flip&decoder=bp2:iterations=10%2Bdecimate&shot=1"
-REPEATS = 40
+REPEATS = 20
 
 # From the input event until the browser has rendered the frame in which `changed` first reports a change.
 _STOPWATCH = """
