@@ -33,12 +33,14 @@ function start(context, play) {
   return { player, shown, playing, requests, pass, end, serve };
 }
 
-test("a short run is fetched near the reader first, and whole once they have stayed", (context) => {
-  const { pass, serve } = start(context, { count: 18 });
+test("a short run is fetched near the reader first, and whole once they have stayed and stepped", (context) => {
+  const { player, pass, serve } = start(context, { count: 18, index: 0 });
   assert.deepEqual(serve(), []);
   pass(200);
   assert.deepEqual(serve(), [0, 4]);
   pass(1300);
+  assert.deepEqual(serve(), []);
+  player.go(1);
   assert.deepEqual(serve(), [8, 12, 16]);
 });
 

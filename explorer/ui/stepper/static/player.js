@@ -100,7 +100,8 @@ export class Player {
     const all = count <= size * MOST_WINDOWS ? Array.from({ length: Math.ceil(count / size) }, (_, at) => at * size) : [];
     /** @param {number} start */
     const missing = (start) => start >= 0 && start < count && !this.windows.has(start);
-    const wanted = [...near, ...(settled ? [here + 2 * size, ...all] : [])].find(missing);
+    const browsing = this.index !== this.play.index; // Frames are costly, and many readers change the case before they step.
+    const wanted = [...near, ...(settled && browsing ? [here + 2 * size, ...all] : [])].find(missing);
     if (wanted !== undefined) {
       this.asked = send("frames", { value: wanted, generation }, { quiet: Boolean(this.frame(this.index)) });
     } else if (!settled) {
