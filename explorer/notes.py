@@ -11,6 +11,7 @@ from explorer.engine.trace import Trace, events_of
 from explorer.strategies.shared.frustration import listing
 
 PRIORS_REPLACED = "p replaces all of this model’s own priors. Leave p out to keep the noise that its file describes."
+SCALE_INSTEAD = "To scale the circuit’s noise instead, give the rate that it was written for, as in --base-p 0.001."
 TWINS_APART = (
     "Old-style decoding, as the first release counted it: a fault listed twice is decoded as two, which inflates "
     "failures. Remove twins=apart from the decoder to merge them."
@@ -20,9 +21,14 @@ TWINS_APART = (
 def decoding_notes(code: Code, rates: Iterable[object], decoders: Iterable[str | None]) -> tuple[str, ...]:
     if code.priors is None:
         return ()
-    replaced = any(rate is not None for rate in rates)
     apart = not all(Spec.for_code(code, decoder).settings.merge_twins for decoder in decoders)
-    return (PRIORS_REPLACED,) * replaced + (TWINS_APART,) * apart
+    return rate_notes(code, rates) + (TWINS_APART,) * apart
+
+
+def rate_notes(code: Code, rates: Iterable[object]) -> tuple[str, ...]:
+    if code.priors is None or code.base_p is not None or all(rate is None for rate in rates):
+        return ()
+    return (PRIORS_REPLACED if code.circuit is None else f"{PRIORS_REPLACED} {SCALE_INSTEAD}",)
 
 
 def warn_caller(notes: Iterable[str]) -> None:

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from explorer.codes.models import flipped_observables, mechanisms, model_code
 from explorer.decoder import Decoder
 from explorer.decoder_spec import Spec
 from explorer.errors import InputError
-from explorer.formats.readers.stim_models import incidence, mechanisms, model_code
 
 try:
     import sinter
@@ -49,21 +49,20 @@ class SinterDecoder(sinter.Decoder):
 
 class _CompiledDecoder(sinter.CompiledDecoder):
     def __init__(self, spec: str, model: Any) -> None:
-        faults = list(mechanisms(model.flattened()))
-        self._observables = incidence([observables for _, observables, _ in faults], model.num_observables)
-        detected = any(detectors for detectors, _, _ in faults)
-        self._decoder = Decoder(model_code(faults, model), spec) if detected else None
+        self._observables = model.num_observables
+        needed = self._observables and any(detectors for detectors, _, _ in mechanisms(model.flattened()))
+        self._decoder = Decoder(model_code(model), spec) if needed else None
         self._shots = 0
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: np.ndarray) -> np.ndarray:
         count = len(bit_packed_detection_event_data)
-        flips = np.zeros((count, self._observables.shape[0]), np.uint8)
+        flips = np.zeros((count, self._observables), np.uint8)
         if self._decoder is not None:
             events = np.unpackbits(
                 bit_packed_detection_event_data, axis=1, count=self._decoder.code.m, bitorder="little"
             )
             # sinter already runs a process on each core.
             decoded = self._decoder.decode(events, shots=self._shots + np.arange(count), workers=1)
-            flips = (self._observables @ decoded.estimates.T).T & 1
+            flips = flipped_observables(self._decoder.code, decoded.estimates)
             self._shots += count
         return np.packbits(flips, axis=1, bitorder="little")

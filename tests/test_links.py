@@ -92,7 +92,7 @@ def payload(text):
         ("code=steane&p=0.1&p=0.2", "twice"),
         ("code=steane&p=2", "below 1"),
         ("code=toric:100000&p=0.1", "between 2 and"),
-        ("custom=2.abc&p=0.1", "Upgrade"),
+        ("custom=3.abc&p=0.1", "Upgrade"),
         (query_text(write_query(Case(CUSTOM, p=0.1)))[:-3], "cut short"),
         ("p=0.1&custom=" + payload(b'{"kind":"classical","n":2000000,"checks":["Z1"]}'), "between 1 and 5,000"),
         ("p=0.1&custom=" + payload(b"[" * 100_000), "damaged"),

@@ -20,7 +20,7 @@ from explorer.notes import warn_caller
 from explorer.support.options import write_value
 
 VERSION = 2
-"""In version 1 a model's twins were decoded apart. A case without twins is still written in that version."""
+"""Version 1 decoded a model's twins apart, and kept no circuit. A case that it can hold is still written in it."""
 _TEXTS = ("error", "syndrome", "received", "noise", "decoder")
 _NUMBERS = ("p", "seed", "shot")
 _FIELDS = ("format", "version", *_TEXTS, *_NUMBERS, "priors", "moves", "code")
@@ -60,7 +60,7 @@ def load_case(path: str | PathLike[str]) -> Case:
 
 
 def case_json(case: Case) -> str:
-    document: dict[str, Any] = {"format": CASE_FORMAT, "version": VERSION if twins_of(case.code) else 1}
+    document: dict[str, Any] = {"format": CASE_FORMAT, "version": _version(case)}
     document |= {key: getattr(case, key) for key in (*_TEXTS, *_NUMBERS) if getattr(case, key) is not None}
     document["priors"] = [f"{qubit + 1}={','.join(map(write_value, prior))}" for qubit, prior in case.priors]
     document["moves"] = case.moves
@@ -94,7 +94,7 @@ def read_case(data: bytes, *, limits: Limits = DEFAULT_LIMITS) -> Case:
         if not isinstance(given.get(key, ""), str):
             raise InputError(f"The case's {key} must be text in quotes, not {quote(given[key])}.")
     stored = given.get("code")
-    code = catalogue_code(stored) if isinstance(stored, str) else read_record(stored, max_nodes=limits.max_nodes)
+    code = catalogue_code(stored) if isinstance(stored, str) else read_record(stored, limits)
     limits.check_shape(code.m, code.n, code.edges)
     if version == "1" and not isinstance(stored, str) and twins_of(code):
         given["decoder"] = with_twins_apart(given.get("decoder") or "bp2")
@@ -104,6 +104,10 @@ def read_case(data: bytes, *, limits: Limits = DEFAULT_LIMITS) -> Case:
         priors=read_priors(code, _texts(given, "priors")),
         moves=_texts(given, "moves"),
     )
+
+
+def _version(case: Case) -> int:
+    return VERSION if twins_of(case.code) or case.code.circuit is not None else 1
 
 
 def _texts(document: dict[str, Any], key: str) -> list[str]:

@@ -6,32 +6,40 @@ import re
 import zlib
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 from urllib.parse import urlencode
 
+import numpy as np
+
 from explorer.cases.case import Case, read_priors
 from explorer.codes.catalogue import catalogue_code, catalogue_name
 from explorer.codes.code import Code
+from explorer.codes.models import ONE_BASIS
 from explorer.codes.noise import noise_name
 from explorer.codes.twins import twins_of
 from explorer.decoder_spec import with_twins_apart
 from explorer.errors import InputError, quote, unknown
-from explorer.formats import load_code
+from explorer.formats import Limits, load_code
 from explorer.formats.code_json import code_record, read_record
+from explorer.formats.readers.stim_models import read_stim
+from explorer.formats.text import printable_name
 from explorer.support.options import write_value
 
 _FIELDS = ("error", "syndrome", "received", "p", "noise", "decoder", "seed", "shot")
 _REPEATED = ("prior", "move")
-CASE_KEYS = ("code", "custom", "assisted", "version", *_FIELDS, *_REPEATED)
+CASE_KEYS = ("code", "custom", "assisted", "one-basis", "base-p", "version", *_FIELDS, *_REPEATED)
 
-_VERSION = "1"
+_MATRIX, _CIRCUIT = "1", "2"
+"""The versions of an embedded code. A circuit is far shorter than its matrix, so it travels alone."""
 MAX_PAYLOAD = 6000
 """Characters of an embedded code. Common proxies refuse a request line past 8 KB."""
 _LONGEST_SPELLED_ERROR = 600
 """Characters. A longer error is left out, if the seed and the shot draw it again."""
 _MAX_UNPACKED = 200_000
 _MAX_NODES = 5000
+_CIRCUIT_LIMITS = Limits(max_nodes=100_000, max_edges=500_000)
 
 
 class TooLargeForLink(InputError):
@@ -105,10 +113,15 @@ def linked_code(keys: dict[str, str], code: Code | None) -> Code:
         code = _unpack(keys["custom"])
     elif code is None:
         raise InputError("The link names no code. Add one, as in code=steane, or open the code's file first.")
-    assisted = keys.get("assisted", "false").lower()
-    if assisted not in ("", "1", "true", "0", "false"):
-        raise InputError(f"assisted must be true or false, not {quote(assisted)}.")
-    return load_code(code, assisted=assisted not in ("0", "false"))
+    assisted, one_basis = _switch(keys, "assisted"), _switch(keys, "one-basis")
+    return load_code(code, assisted=assisted, one_basis=one_basis, base_p=keys.get("base-p"))
+
+
+def _switch(keys: dict[str, str], key: str) -> bool:
+    value = keys.get(key, "false").lower()
+    if value not in ("", "1", "true", "0", "false"):
+        raise InputError(f"{key} must be true or false, not {quote(value)}.")
+    return value not in ("0", "false")
 
 
 def _is_left_to_its_shot(case: Case) -> bool:
@@ -118,22 +131,51 @@ def _is_left_to_its_shot(case: Case) -> bool:
 
 
 def _pack(code: Code) -> str:
+    if code.circuit is not None and len(code.circuit) < _MAX_UNPACKED:
+        record = {"name": printable_name(code.name), "circuit": code.circuit, "base_p": code.base_p}
+        packed = _packed(_CIRCUIT, record | {"one_basis": code.detectors is not None, "faults": _numbering(code)})
+        with suppress(InputError):
+            if packed and _unpack(packed) == code:  # Its priors may have been replaced.
+                return packed
     rows = max(code.m, 0 if code.observables is None else code.observables.shape[0])
-    if max(code.n, rows) <= _MAX_NODES and code.edges <= _MAX_UNPACKED // 3:
-        text = json.dumps(code_record(code), separators=(",", ":")).encode()
-        payload = base64.urlsafe_b64encode(zlib.compress(text, 9)).decode().rstrip("=")
-        if len(text) <= _MAX_UNPACKED and len(payload) <= MAX_PAYLOAD:
-            return f"{_VERSION}.{payload}"
+    small = max(code.n, rows) <= _MAX_NODES and code.edges <= _MAX_UNPACKED // 3
+    if small and (packed := _packed(_MATRIX, code_record(code))):
+        return packed
     raise TooLargeForLink(f"The code {quote(code.name)} is too large for a link. Save the case as a file instead.")
+
+
+def _packed(version: str, record: dict[str, Any]) -> str | None:
+    text = json.dumps(record, separators=(",", ":")).encode()
+    payload = base64.urlsafe_b64encode(zlib.compress(text, 9)).decode().rstrip("=")
+    return f"{version}.{payload}" if len(text) <= _MAX_UNPACKED and len(payload) <= MAX_PAYLOAD else None
+
+
+def _numbering(code: Code) -> int:
+    """A checksum of which fault is which. Another stim might list a circuit's faults in another order."""
+    return zlib.crc32(np.concatenate([code.checks.indptr, code.checks.indices]).astype("<i8").tobytes())
+
+
+def _rebuilt(record: Any) -> Code:
+    if not isinstance(record, dict) or not isinstance(record.get("circuit"), str):
+        raise InputError("The circuit in this link is damaged. Copy the whole link again.")
+    name = printable_name(str(record.get("name") or "")).removesuffix(ONE_BASIS)
+    whole = replace(read_stim(record["circuit"], _CIRCUIT_LIMITS), name=name, notes=())
+    code = load_code(whole, one_basis=record.get("one_basis") is True, base_p=record.get("base_p"))
+    if _numbering(code) != record.get("faults"):
+        raise InputError(
+            "The stim here numbers this circuit’s faults differently from the one that made the link. "
+            "Ask for a case file, which holds the faults themselves."
+        )
+    return code
 
 
 @lru_cache(maxsize=16)
 def _unpack(value: str) -> Code:
     version, dot, payload = value.partition(".")
-    if dot and version.isdigit() and version != _VERSION:
+    if dot and version.isdigit() and version not in (_MATRIX, _CIRCUIT):
         raise InputError(f"The link's code is in version {quote(version)}. Upgrade Tanner Explorer to open it.")
     damaged = InputError("The code in this link is damaged or cut short. Copy the whole link again.")
-    if version != _VERSION or len(payload) > MAX_PAYLOAD:
+    if version not in (_MATRIX, _CIRCUIT) or len(payload) > MAX_PAYLOAD:
         raise damaged
     unpacker = zlib.decompressobj()
     try:
@@ -143,4 +185,6 @@ def _unpack(value: str) -> Code:
         record = None
     if record is None:
         raise damaged
-    return read_record(record, max_nodes=_MAX_NODES)
+    if version == _CIRCUIT:
+        return _rebuilt(record)
+    return read_record(record, replace(_CIRCUIT_LIMITS, max_nodes=_MAX_NODES))

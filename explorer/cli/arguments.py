@@ -9,6 +9,8 @@ from explorer.codes.code import Code
 from explorer.errors import InputError
 from explorer.formats import READINGS, load_code
 
+READING_OPTIONS = ("assisted", "transpose", "reading", "lift", "one_basis", "base_p")
+
 
 def add_code_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the code")
@@ -25,6 +27,12 @@ def add_code_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--lift", metavar="Z", help="the file holds circulant shifts of size Z, with -1 for a zero block"
     )
+    group.add_argument(
+        "--one-basis", action="store_true", help="keep only the detectors that bear on a circuit's observables"
+    )
+    group.add_argument(
+        "--base-p", metavar="P0", help="the rate that a circuit was written for, so that --p scales its noise by P/P0"
+    )
 
 
 def read_code(args: argparse.Namespace) -> Code:
@@ -37,7 +45,7 @@ def read_code(args: argparse.Namespace) -> Code:
     if args.code is None and not all(pair):
         raise InputError("A CSS pair needs both --hx and --hz. To decode one matrix alone, give it as CODE.")
     source = tuple(map(Path, pair)) if args.code is None else args.code
-    code = load_code(source, assisted=args.assisted, transpose=args.transpose, reading=args.reading, lift=args.lift)
+    code = load_code(source, **{name: getattr(args, name) for name in READING_OPTIONS})
     print_notes(code.notes)
     return code
 

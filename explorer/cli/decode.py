@@ -13,10 +13,11 @@ import numpy as np
 from explorer.analysis.diagnosis import left_to_run
 from explorer.cases.case import Case, read_priors
 from explorer.cases.files import is_case_file, load_case, save_case
-from explorer.cli.arguments import add_code_arguments, print_notes, read_code
+from explorer.cli.arguments import READING_OPTIONS, add_code_arguments, print_notes, read_code
 from explorer.cli.report import report
 from explorer.codes import paulis
 from explorer.codes.catalogue import in_catalogue
+from explorer.codes.models import flipped_observables
 from explorer.engine.trace import Trace
 from explorer.errors import InputError
 from explorer.formats.disk import file_bytes
@@ -71,7 +72,7 @@ def _read_case(args: argparse.Namespace) -> Case:
     if args.move:
         given["moves"] = args.move
     if _names_case_file(args.code):
-        if args.hx or args.hz or args.transpose or args.reading or args.assisted or args.lift:
+        if any(getattr(args, name) for name in ("hx", "hz", *READING_OPTIONS)):
             raise InputError("A case file holds its own code, so the options for reading a code cannot apply.")
         case = load_case(args.code)
         return case.replace(**given, priors=dict(case.priors) | read_priors(case.code, args.prior))
@@ -102,6 +103,8 @@ def _json_pieces(case: Case, trace: Trace, *, steps: bool) -> Iterator[str]:
     }
     if not trace.matched and not trace.interventions:
         summary["settles_at"] = left_to_run(trace)[1]
+    if case.code.observables is not None:
+        summary["observables"] = paulis.bits_text(flipped_observables(case.code, trace.estimate))
     if trace.error is not None:
         summary["error"] = paulis.dense_text(trace.error, classical=classical)
     if case.received is not None and trace.matched:

@@ -7,15 +7,27 @@ from functools import lru_cache
 
 import numpy as np
 import scipy.sparse
+import stim
 
 from explorer.codes import constructions
+from explorer.codes.circuits import error_model
 from explorer.codes.code import Code
 from explorer.codes.lattices import surface_code, toric_code
+from explorer.codes.models import ONE_BASIS, model_code, one_basis
 from explorer.codes.random_graphs import DELETIONS, gf4_labels
 from explorer.errors import InputError, quote, unknown
 from explorer.support.options import build, option, read_number, split_options, squeezed
 from explorer.support.random import MAX_SEED
 
+CIRCUIT_RATE = 0.001
+"""The catalogue's circuits are written for this rate, and any other scales their noise."""
+_CIRCUIT_NOISE = (
+    "after_clifford_depolarization",
+    "before_round_data_depolarization",
+    "before_measure_flip_probability",
+    "after_reset_flip_probability",
+)
+_MOST_DETECTORS = 10_000
 _HAMMING = np.array([[0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 0, 0, 1, 1], [1, 0, 1, 0, 1, 0, 1]])
 
 
@@ -123,6 +135,37 @@ def _stand_in(name: str, title: str, bits: dict[int, int], checks: int, *, quate
     return _fixed(name, f"{title} assisted (stand-in)", grow)
 
 
+@dataclass(frozen=True)
+class _Memory:
+    rounds: int | None = option(None, low=1, high=1000, kind=int)
+
+
+def _circuit(family: str, title: str, task: str, example: int, largest: int, per_round: Callable[[int], int]) -> Entry:
+    """One of stim's memory experiments. `per_round` counts its detectors, which keeps every build short."""
+
+    def generate(argument: str) -> Code:
+        size, _, options = argument.removesuffix(ONE_BASIS).partition(",")
+        if not size:
+            raise InputError(f"The code {family} needs a distance, as in {family}:{example}.")
+        distance = read_number(f"D in {family}:D", size, int, 2, largest)
+        rounds = build(_Memory, family, split_options(family, options)).rounds or distance
+        if rounds * per_round(distance) > _MOST_DETECTORS:
+            raise InputError(
+                f"At distance {distance}, {family} takes up to {_MOST_DETECTORS // per_round(distance)} rounds. "
+                "For more, open a file from `stim gen`."
+            )
+        try:
+            noise = dict.fromkeys(_CIRCUIT_NOISE, CIRCUIT_RATE)
+            circuit = stim.Circuit.generated(task, distance=distance, rounds=rounds, **noise)
+        except ValueError as error:
+            raise InputError(f"stim cannot make {family}:{argument}. {error}") from None
+        name = f"{family}:{distance}" + (f",rounds={rounds}" if rounds != distance else "")
+        code = model_code(error_model(circuit), name=name, circuit=str(circuit), base_p=CIRCUIT_RATE)
+        return one_basis(code) if argument.endswith(ONE_BASIS) else code
+
+    return Entry(f"{family}:D", title, generate, f"{family}:{example}")
+
+
 _SHOR = "XXXXXXIII IIIXXXXXX ZZIIIIIII IZZIIIIII IIIZZIIII IIIIZZIII IIIIIIZZI IIIIIIIZZ"
 _BICYCLE_EXAMPLE = "bicycle:n=256,k=32,weight=16,delete=min-var,seed=0"
 CATALOGUE = {
@@ -155,6 +198,11 @@ CATALOGUE = {
         _stand_in("ea-1", "[[128,78;48]]", {2: 38, 3: 38, 4: 26, 5: 26}, 49, quaternary=True),
         _stand_in("ea-2", "[[816,406;406]]", {3: 816}, 408),
         _stand_in("ea-3", "[[1920,639;1279]]", {2: 640, 3: 1280}, 1280),
+        _circuit("repetition-circuit", "Repetition memory circuit", "repetition_code:memory", 5, 99, lambda d: d - 1),
+        _circuit(
+            "surface-circuit", "Surface memory circuit", "surface_code:rotated_memory_z", 3, 21, lambda d: d * d - 1
+        ),
+        _circuit("color-circuit", "Colour memory circuit", "color_code:memory_xyz", 3, 21, lambda d: 3 * d * d // 8),
     )
 }
 
@@ -180,6 +228,8 @@ def _meant(name: str) -> str | None:
     such a name, and many codes share their parameters.
     """
     plain = squeezed(name).removesuffix("code")
+    if circuit := re.fullmatch(r"(repetition|surface|colou?r)(?:code)?circuit:?([0-9]{1,2})", plain):
+        return f"{circuit[1].replace('colour', 'color')}-circuit:{circuit[2]}"
     if sized := re.fullmatch(r"([a-z]+?)(?:code)?\(?(?:[ldn]=?)?([0-9]{1,5})(?:x\2)?\)?", plain):
         for entry in CATALOGUE.values():
             if re.fullmatch(rf"{sized[1]}[a-z]*:[A-Z]", entry.usage) and len(sized[1]) > 2:

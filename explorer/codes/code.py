@@ -43,6 +43,9 @@ class Code:
         priors: Each bit's or qubit's own error rate, as a detector error model gives it.
         observables: Parities that decide whether a classical residual is harmful. Without them, any residual is.
         coordinates: A position for each check, used only for drawing.
+        circuit: The text of the stim circuit that a model came from.
+        detectors: stim's number for each row's detector, if some were dropped. Otherwise row i is Di.
+        base_p: The rate that the circuit was written for. With it, an error rate p scales the noise by p / base_p.
         lattice: Where a toric or surface code's nodes lie, used only for drawing.
         notes: What a reader assumed while opening the code's file.
 
@@ -59,6 +62,9 @@ class Code:
     priors: np.ndarray | None = None
     observables: scipy.sparse.csr_array | None = None
     coordinates: np.ndarray | None = None
+    circuit: str | None = None
+    detectors: np.ndarray | None = None
+    base_p: float | None = None
     lattice: Lattice | None = None
     notes: tuple[str, ...] = field(default=())
 
@@ -281,6 +287,8 @@ class Code:
             for array in () if matrix is None else (matrix.indptr, matrix.indices, matrix.data):
                 digest.update(array.astype("<i8").tobytes())
         digest.update(b"" if self.priors is None else self.priors.astype("<f8").tobytes())
+        if self.base_p is not None:  # The circuit then decides the priors at every other rate.
+            digest.update(repr((self.base_p, self.circuit)).encode())
         return digest.hexdigest()
 
     def __eq__(self, other: object) -> bool:
@@ -307,6 +315,16 @@ class Code:
             if observables.shape[1] != self.n:
                 raise InputError(f"The observables have {observables.shape[1]} columns, but the code has {self.n}.")
             object.__setattr__(self, "observables", observables)
+        if self.circuit is not None and not (self.classical and self.priors is not None):
+            raise InputError("Only a detector error model, which is classical and has priors, can keep a circuit.")
+        if self.base_p is not None and (self.circuit is None or not 0 < self.base_p < 1):
+            raise InputError("base_p is the rate, above 0 and below 1, that the code's circuit was written for.")
+        if self.detectors is not None:
+            numbers = as_array(self.detectors, "detectors")
+            whole = numbers.shape == (self.m,) and holds_whole_numbers(numbers, MAX_NODES)
+            if not whole or (np.diff(numbers.astype(np.int64)) <= 0).any():
+                raise InputError(f"The code's detectors must be {self.m} rising whole numbers, one for each row.")
+            object.__setattr__(self, "detectors", numbers.astype(np.int64))
 
     @property
     def _blocks(self) -> tuple[scipy.sparse.csr_array, ...]:

@@ -10,6 +10,7 @@ import scipy.sparse
 
 from explorer.codes import paulis
 from explorer.codes.code import Code, as_array, contents
+from explorer.codes.models import priors_at
 from explorer.codes.names import check_name, qubit_name
 from explorer.codes.twins import twins_of
 from explorer.errors import InputError, quote
@@ -52,11 +53,11 @@ def noise_ratios(noise: str) -> tuple[float, ...]:
     return ratios
 
 
-def read_rate(p: object) -> float:
-    rate = read_number("p", p, float)
+def read_rate(p: object, name: str = "p") -> float:
+    rate = read_number(name, p, float)
     if not 0 < rate < 1:
         hint = f" For a percentage, write {rate:g}%." if 1 <= rate < 100 else ""
-        raise InputError(f"p must be above 0 and below 1, not {quote(p)}.{hint}")
+        raise InputError(f"{name} must be above 0 and below 1, not {quote(p)}.{hint}")
     return float(rate)
 
 
@@ -77,7 +78,7 @@ def with_own_rates(code: Code, p: Any) -> tuple[Code, Any]:
         return code, p
     if rates.shape != (code.n,) or rates.dtype.kind not in "uif" or not ((rates >= 0) & (rates <= 1)).all():
         raise InputError(f"p is one rate, or {code.n} from 0 to 1, one for each column, not {contents(rates)}.")
-    rated = replace(code, priors=rates)
+    rated = replace(code, priors=rates, base_p=None)
     if code.classical and code.priors is None and code.observables is None and twins_of(rated):
         # Equal columns would pass for one fault of a model. In a code they are different bits, and each one matters.
         rated = replace(rated, observables=scipy.sparse.eye_array(code.n, format="csr"))
@@ -103,9 +104,11 @@ def impossible_syndrome(code: Code, rates: np.ndarray, syndrome: np.ndarray) -> 
 
 
 def channel(code: Code, p: float | None, noise: str | None = None) -> np.ndarray:
-    """(pI, pX, pY, pZ) for each qubit. Without `p`, the code's own priors are used."""
+    """(pI, pX, pY, pZ) for each qubit. Without `p`, the code's own priors are used. With a `base_p`, it scales them."""
     ratios = np.array(noise_ratios(noise_name(code, noise)))
-    if p is not None:
+    if p is not None and code.base_p is not None:
+        rates = priors_at(code, read_rate(p))
+    elif p is not None:
         rates = np.full(code.n, read_rate(p))
     elif code.priors is not None:
         rates = code.priors

@@ -16,6 +16,7 @@ from explorer.formats.disk import write_file
 from explorer.formats.file_sizes import DEFAULT_LIMITS, Limits
 from explorer.formats.interpret import READINGS, Choices, make_code, possible_readings
 from explorer.formats.shifts import lifted
+from explorer.support.options import Number
 
 __all__ = ["FORMATS", "READINGS", "Limits", "code_bytes", "load_code", "read_uploads", "save_code", "upload_readings"]
 
@@ -30,6 +31,8 @@ def load_code(
     transpose: bool = False,
     reading: str | None = None,
     lift: int | None = None,
+    one_basis: bool = False,
+    base_p: Number | None = None,
 ) -> Code:
     """Open a code.
 
@@ -39,6 +42,8 @@ def load_code(
         transpose: Swap rows and columns.
         reading: How to read a matrix that can be read in several ways, as the option `--reading` names it.
         lift: The source is a table of circulant shifts of this size, with −1 for a zero block.
+        one_basis: Keep only the detectors that bear on a circuit's observables.
+        base_p: The rate that a circuit was written for. An error rate p then scales all its noise by p / base_p.
 
     Returns:
         The code. Its `notes` say what was assumed.
@@ -51,7 +56,7 @@ def load_code(
     >>> load_code([[0, 1, -1, 4], [2, -1, 0, 3]], lift=5)
     <Code custom: classical code, n = 20, k = 10>
     """
-    choices = Choices(assisted, transpose, reading, lift)
+    choices = Choices(assisted, transpose, reading, lift, one_basis, base_p)
     if isinstance(source, Code):
         return make_code(source, None, choices)
     if isinstance(source, str) and in_catalogue(source):
@@ -118,7 +123,8 @@ def save_code(code: CodeLike, path: str | PathLike[str], *, format: str | None =
     Args:
         code: Anything that `load_code` takes.
         path: The file.
-        format: "paulis", "alist", "mtx" or "npz". By default, as the extension says. Only npz keeps priors.
+        format: "paulis", "alist", "mtx" or "npz". By default, as the extension says. Only npz keeps priors, and
+            a circuit.
 
     >>> save_code("steane", "steane.mtx")
     >>> load_code("steane.mtx")

@@ -9,14 +9,20 @@ import numpy as np
 import scipy.sparse
 
 from explorer.codes import paulis
-from explorer.codes.code import MAX_NODES, Code, check_size
+from explorer.codes.circuits import circuit_text, parse_stim
+from explorer.codes.code import Code, check_size
+from explorer.codes.noise import read_rate
 from explorer.errors import InputError, quote, unknown
+from explorer.formats.file_sizes import DEFAULT_LIMITS, Limits
+from explorer.formats.readers.stim_models import check_circuit
 from explorer.formats.text import printable_name
 from explorer.support.options import read_number
 
 CASE_FORMAT = "tanner-explorer case"
+CIRCUIT_FIELDS = ("circuit", "detectors", "base_p")
+"""Version 2 of each format added these."""
 _KINDS = ("stabilizer", "assisted", "classical")
-_FIELDS = ("name", "kind", "n", "checks", "priors", "observables", "coordinates")
+_FIELDS = ("name", "kind", "n", "checks", "priors", "observables", "coordinates", *CIRCUIT_FIELDS)
 _ROW = re.compile(r"(?:[XYZ][0-9]{1,9}(?: |\Z))*+")
 
 
@@ -33,10 +39,12 @@ def code_record(code: Code) -> dict[str, Any]:
         record["observables"] = _write_rows(code.observables * paulis.Z)
     if code.coordinates is not None and np.isfinite(code.coordinates).all():
         record["coordinates"] = code.coordinates.tolist()
-    return record
+    kept = {field: getattr(code, field) for field in CIRCUIT_FIELDS if getattr(code, field) is not None}
+    return record | {field: value.tolist() if field == "detectors" else value for field, value in kept.items()}
 
 
-def read_record(record: Any, *, max_nodes: int = MAX_NODES) -> Code:
+def read_record(record: Any, limits: Limits = DEFAULT_LIMITS) -> Code:
+    max_nodes = limits.max_nodes
     if not isinstance(record, dict) or not record.keys() >= {"kind", "n", "checks"}:
         raise InputError("The embedded code needs the fields kind, n and checks.")
     for field in sorted(record.keys() - set(_FIELDS)):
@@ -54,7 +62,27 @@ def read_record(record: Any, *, max_nodes: int = MAX_NODES) -> Code:
         priors=read_numbers(record, "priors", n, dimensions=1),
         observables=None if observables is None else _read_rows(observables, n, max_nodes).astype(bool),
         coordinates=read_numbers(record, "coordinates", checks.shape[0], dimensions=2),
+        **read_circuit_fields(record, checks.shape[0], limits),
     )
+
+
+def read_circuit_fields(record: dict[str, Any], rows: int, limits: Limits) -> dict[str, Any]:
+    """A stored code's circuit, checked as a circuit's own file is, and what goes with it."""
+    fields: dict[str, Any] = {"detectors": read_numbers(record, "detectors", rows, dimensions=1)}
+    if record.get("base_p") is not None:
+        fields["base_p"] = read_rate(record["base_p"], "The embedded code's base_p")
+    if (text := record.get("circuit")) is not None:
+        if not isinstance(text, str):
+            raise InputError(f"The embedded code's circuit must be stim's text, not {quote(text)}.")
+        circuit = parse_stim(text)
+        check_circuit(circuit, limits)
+        count = circuit.num_detectors
+        if count != rows if fields["detectors"] is None else count <= fields["detectors"].max():
+            raise InputError(
+                f"The embedded code's circuit has {count:,} detectors, which do not fit its {rows:,} rows."
+            )
+        fields["circuit"] = circuit_text(circuit)
+    return fields
 
 
 def parse_json(text: str) -> Any:

@@ -7,14 +7,17 @@ import numpy as np
 import scipy.sparse
 
 from explorer.codes import gf2, paulis
+from explorer.codes.catalogue import catalogue_name
 from explorer.codes.code import MAX_NODES, Code, NotCommutingError, binary_matrix, integer_matrix
 from explorer.codes.constructions import assisted_code
+from explorer.codes.models import one_basis
+from explorer.codes.noise import read_rate
 from explorer.errors import InputError, quote, unknown
 from explorer.formats.contents import Contents, Layout, Matrix, Pair, css_side, file_side
 from explorer.formats.file_sizes import DEFAULT_LIMITS, Limits
 from explorer.formats.shifts import LIFT_HINT, lifted
 from explorer.formats.text import SIGNS_NOTE
-from explorer.support.options import read_number
+from explorer.support.options import Number, read_number
 
 READINGS = {
     "classical": "Classical parity checks",
@@ -40,6 +43,8 @@ class Choices:
     transpose: bool = False
     reading: str | None = None
     lift: int | None = None
+    one_basis: bool = False
+    base_p: Number | None = None
 
     def __post_init__(self) -> None:
         if self.lift is not None:
@@ -98,9 +103,20 @@ def make_code(contents: Contents, name: str | None, choices: Choices, limits: Li
         if code.priors is not None or code.observables is not None:
             raise InputError("A detector error model has no entanglement-assisted form. Drop --assisted.")
         code = assisted_code(code, name=f"assisted {code.name}")
-    if code is contents and name is None:
-        return code
-    return _relabelled(code, name or code.name, tuple(dict.fromkeys([*notes, *_unchecked_note(code)])))
+    if code is not contents or name is not None:
+        code = _relabelled(code, name or code.name, tuple(dict.fromkeys([*notes, *_unchecked_note(code)])))
+    if choices.base_p is not None:
+        code = _written_for(code, read_rate(choices.base_p, "base-p"))
+    return one_basis(code) if choices.one_basis else code
+
+
+def _written_for(code: Code, base_p: float) -> Code:
+    if code.circuit is None:
+        has = "a model’s priors are sums over many gates" if code.priors is not None else "this code has none"
+        raise InputError(f"--base-p scales the noise of a circuit’s gates, and {has}. Give the .stim circuit.")
+    if code.base_p != base_p and code.base_p is not None and catalogue_name(code):
+        raise InputError(f"{code.name} already has all its noise at --p. Drop --base-p.")
+    return code if code.base_p == base_p else replace(code, base_p=base_p)
 
 
 def _with_priors(code: Code, priors: np.ndarray, assisted: bool) -> tuple[Code, str]:

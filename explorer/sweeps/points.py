@@ -15,7 +15,7 @@ from explorer.codes.noise import channel
 from explorer.codes.outcomes import FAILURES, OUTCOMES
 from explorer.decoder_spec import Spec
 from explorer.errors import InputError, quote, unknown
-from explorer.notes import PRIORS_REPLACED, TWINS_APART, warn_caller
+from explorer.notes import TWINS_APART, rate_notes, warn_caller
 from explorer.support.caching import cached_property
 from explorer.support.options import Number, read_number
 from explorer.support.random import MAX_SEED
@@ -167,8 +167,8 @@ class Point:
     def notes(self) -> tuple[str, ...]:
         """What to know before trusting the counts, such as that they are from before a strategy was edited."""
         notes = [TWINS_APART] if "twins=apart" in self.decoder else []
-        if self.p is not None and self._code is not None and self._code.priors is not None:
-            notes.append(PRIORS_REPLACED)
+        if self._code is not None:
+            notes += rate_notes(self._code, [self.p])
         with suppress(InputError):  # A file can be read without its strategies.
             if (now := source_digest(Spec.read(self.decoder).strategies)) != self._task.plugins:
                 notes.append(_EDITED if self._task.plugins and now else _UNRECORDED)

@@ -32,6 +32,10 @@ KNOWN = {
     "ea-1": (128, 78, 48, "239246e78610"),
     "ea-2": (816, 406, 406, "7cf50d0d5915"),
     "ea-3": (1920, 639, 1279, "2a05aa22a05c"),
+    "repetition-circuit:5": (101, 77, 0, "f341a78d7076"),
+    "surface-circuit:3": (219, 195, 0, "3083e76933e3"),
+    "surface-circuit:5,one-basis": (301, 229, 0, "0bd3af19a7cd"),
+    "color-circuit:3": (72, 63, 0, "c6172cff350f"),
 }
 
 
@@ -79,6 +83,11 @@ def test_the_surface_code_is_numbered_as_documented():
         ("stean", "Did you mean steane"),
         ("toric", "needs a size"),
         ("toric:100000", "between 2 and 128"),
+        ("surface-circuit", "needs a distance"),
+        ("colour-circuit:3", "Did you mean color-circuit:3"),
+        ("color-circuit:4", "odd"),
+        ("surface-circuit:21,rounds=1000", "up to 22 rounds"),
+        ("surface-circuit:3,round=4", "Did you mean rounds"),
         ("b1:3", "takes no size"),
         ("bicycle:n=100000", "between 4 and 4,096"),
         ("bicycle:n=255", "must be even"),

@@ -136,14 +136,8 @@ def test_refused_models(text, cause):
         read_uploads([("model", text.encode())])
 
 
-def test_a_model_without_stim_names_the_extra(monkeypatch):
-    monkeypatch.setitem(sys.modules, "stim", None)
-    with pytest.raises(InputError, match=r"tanner-explorer\[stim\]"):
-        read_uploads([("model", b"error(0.1) D0")])
-
-
 def test_a_catalogue_code_loads_no_reader():
     script = "import sys, explorer; explorer.load_code('steane'); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "explorer.formats" in loaded
-    assert not {"stim", "scipy.io", "pandas", "explorer.formats.sniffer"} & set(loaded)
+    assert not {"scipy.io", "pandas", "explorer.formats.sniffer"} & set(loaded)

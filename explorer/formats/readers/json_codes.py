@@ -47,7 +47,7 @@ def read_json(text: str, limits: Limits, layout: Layout | None = None) -> Conten
         document = document[0]
     if document.get("format") == CASE_FORMAT:
         code = document.get("code")
-        return catalogue_code(code) if isinstance(code, str) else read_record(code, max_nodes=limits.max_nodes)
+        return catalogue_code(code) if isinstance(code, str) else read_record(code, limits)
     return read_mapping(document, limits, layout)
 
 

@@ -11,14 +11,15 @@ import scipy.sparse
 
 from explorer.codes.code import Code
 from explorer.errors import InputError, quote
-from explorer.formats.code_json import read_numbers
+from explorer.formats.code_json import read_circuit_fields, read_numbers
 from explorer.formats.companions import names_priors, with_companions
 from explorer.formats.contents import Contents, Matrix, choose_names, gather, naming, noted, number_matrix
 from explorer.formats.file_sizes import Limits
 from explorer.formats.readers.json_codes import read_rows
 
 NPY_MAGIC = b"\x93NUMPY"
-_VERSION_KEY, _VERSION = "tanner_explorer_version", 1
+_VERSION_KEY, _VERSION = "tanner_explorer_version", 2
+"""Version 2 added the circuit. A code without one is still written in version 1."""
 _SPARSE_KEYS = ("shape", "format", "data", "indices", "indptr", "row", "col", "coords", "offsets", "_is_array")
 _PICKLED = "holds pickled Python objects, which are unsafe to open. Use scipy.sparse.save_npz, or save a plain array."
 
@@ -64,21 +65,24 @@ def read_npz(files: dict[str, bytes], limits: Limits) -> Contents:
 def write_npz(code: Code) -> bytes:
     """SciPy's layout for the parity checks or the rows [X | Z], with what else the code holds beside it."""
     kind = "classical" if code.classical else "assisted" if code.assisted else "stabilizer"
-    arrays: dict[str, Any] = {_VERSION_KEY: _VERSION, "kind": kind, "format": b"csr"}
+    arrays: dict[str, Any] = {_VERSION_KEY: 1, "kind": kind, "format": b"csr"}
     for prefix, matrix in (
         ("", code.z_block if code.classical else code.symplectic),
         ("observables_", code.observables),
     ):
         if matrix is not None:
             arrays |= {prefix + key: getattr(matrix, key) for key in ("shape", "data", "indices", "indptr")}
-    arrays |= {key: getattr(code, key) for key in ("priors", "coordinates") if getattr(code, key) is not None}
+    extras = ("priors", "coordinates", "detectors", "base_p")
+    arrays |= {key: getattr(code, key) for key in extras if getattr(code, key) is not None}
+    if code.circuit is not None:
+        arrays |= {_VERSION_KEY: _VERSION, "circuit": code.circuit.encode()}
     stream = io.BytesIO()
     np.savez_compressed(stream, **arrays)
     return stream.getvalue()
 
 
 def _read_own(arrays: dict[str, np.ndarray], limits: Limits) -> Contents:
-    if _scalar(arrays[_VERSION_KEY]) != _VERSION:
+    if _scalar(arrays[_VERSION_KEY]) not in (1, _VERSION):
         raise InputError("This .npz was saved by a later Tanner Explorer. Upgrade to open it.")
 
     def matrix(prefix: str) -> scipy.sparse.csr_array:
@@ -89,12 +93,16 @@ def _read_own(arrays: dict[str, np.ndarray], limits: Limits) -> Contents:
     if kind != "classical":
         return Code.from_symplectic(matrix(""), assisted=kind == "assisted")
     checks = Code.from_parity_checks(matrix("")).checks
+    scalars = {key: _scalar(arrays[key]) for key in ("circuit", "base_p") if key in arrays}
+    if None in scalars.values():
+        raise InputError("The saved code's circuit or base_p is damaged. Save it again.")
     return Code(
         checks,
         classical=True,
         priors=read_numbers(arrays, "priors", checks.shape[1], dimensions=1),
         observables=matrix("observables_") if "observables_shape" in arrays else None,
         coordinates=read_numbers(arrays, "coordinates", checks.shape[0], dimensions=2),
+        **read_circuit_fields(arrays | scalars, checks.shape[0], limits),
     )
 
 

@@ -35,6 +35,8 @@ def edit(case: Case, field: str, value: str) -> Case:
 def with_code(case: Case, code: Code) -> Case:
     """The same decoder and noise if they fit the new code, and a fresh error."""
     p = None if code.priors is not None else min(case.p or _USUAL_P, max(round(_EXPECTED_HITS / code.n, 2), 0.01))
+    if code.base_p is not None:
+        p = case.p if case.code.base_p is not None else code.base_p
     noise = case.noise if code.classical == case.code.classical else None
     spec = spec_of(case)
     if case.code.classical and not code.classical:  # BP2 was forced, not chosen.

@@ -97,6 +97,7 @@ def read_link(pairs: Sequence[tuple[str, str]], code: Code | None = None) -> tup
     given, _ = sort_keys(pairs, _KEYS, CASE_KEYS)
     own = [pair for pair in pairs if pair[0] in CASE_KEYS]
     if "code" in dict(own) and "p" not in dict(own) and "p=" not in dict(own).get("decoder", ""):
-        own.append(("p", "0.1"))  # So that /?code=steane, typed by hand, opens.
+        if catalogue_code(dict(own)["code"]).priors is None:
+            own.append(("p", "0.1"))  # So that /?code=steane, typed by hand, opens.
     case = read_query(own, code=code)
     return case, read_view(given), read_position(given)

@@ -1,0 +1,196 @@
+"""A detector error model as a classical code, with a column for each fault; and what its circuit lets it become."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy.sparse
+import stim
+
+from explorer.codes import gf2, paulis
+from explorer.codes.circuits import error_model, scaled_text, with_x_and_z_apart
+from explorer.codes.code import Code, anticommuting_rows
+from explorer.errors import InputError
+
+ONE_BASIS = ",one-basis"
+"""Ends the name of a model that keeps one basis. For a catalogue circuit, that name rebuilds it."""
+NO_SPLIT = "Every detector of this circuit bears on its observables, so one basis keeps them all."
+_ERROR = re.compile(r"(?m)^error(?:\[[^\]]*\])?\(([^)]*)\)(.*)")
+_DIMENSIONS = 3
+
+Symptom: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
+"""The detectors and observables that a fault flips."""
+Mechanism: TypeAlias = tuple[tuple[int, ...], tuple[int, ...], float]
+"""A symptom, and its probability."""
+
+
+def model_code(model: stim.DetectorErrorModel, **extras: Any) -> Code:
+    """Twins keep their own columns, so that the numbering is stim's. The decoder merges them."""
+    flat = model.flattened()
+    faults = list(mechanisms(flat))
+    if not any(detectors for detectors, _, _ in faults):
+        raise InputError("No error in the model flips a detector. Add noise and detectors to the circuit.")
+    columns = _columns(faults, flat.num_detectors, flat.num_observables)
+    return Code(classical=True, coordinates=_coordinates(flat), **columns, **{"name": "detector error model"} | extras)
+
+
+def mechanisms(flat_model: stim.DetectorErrorModel) -> Iterator[Mechanism]:
+    """Each error of a flattened model. The parts of a decomposed error are put together again."""
+    # The text is several times quicker to walk than stim's objects, and keeps every digit.
+    for error in _ERROR.finditer(str(flat_model)):
+        targets = error[2].split()
+        if len(set(targets)) < len(targets):
+            targets = [target for target, count in Counter(targets).items() if count % 2]
+        detectors, observables = (tuple(sorted(int(t[1:]) for t in targets if t[0] == kind)) for kind in "DL")
+        yield detectors, observables, float(error[1])
+
+
+def symptoms(code: Code) -> list[Symptom]:
+    """What each column flips, as rows of the code's checks and of its observables."""
+    observables = [()] * code.n if code.observables is None else _by_column(code.observables)
+    return list(zip(_by_column(code.checks), observables, strict=True))
+
+
+def flipped_observables(code: Code, faults: np.ndarray) -> np.ndarray:
+    """A bit for each observable, for one set of faults or for each row of them."""
+    assert code.observables is not None
+    rows = np.require(faults.reshape(-1, code.n), np.uint8, ["C", "W"])
+    flips = np.zeros((len(rows), code.observables.shape[0]), np.uint8)
+    gf2.add_selected(rows, *_flipped_by(code), flips)
+    return flips.reshape(*faults.shape[:-1], flips.shape[1])
+
+
+def circuit_at(code: Code, p: float | None) -> str | None:
+    """The code's circuit as it runs at this rate."""
+    if code.circuit is None or code.base_p is None or p is None:
+        return code.circuit
+    return scaled_text(code.circuit, code.base_p, p)
+
+
+@lru_cache(maxsize=64)
+def priors_at(code: Code, p: float) -> np.ndarray:
+    """The priors of a circuit with a `base_p`, once its noise is scaled to `p`. stim works them out afresh."""
+    assert code.priors is not None
+    if p == code.base_p:
+        return code.priors
+    faults = _faults_of(str(circuit_at(code, p)))
+    own = symptoms(code)
+    if code.detectors is None and [fault[:2] for fault in faults] == own:
+        return np.array([probability for _, _, probability in faults])
+    merged = _merged(faults, code.detectors)
+    priors = np.array([merged.pop(symptom, 0.0) for symptom in own])
+    if merged:
+        raise InputError("This code’s circuit has faults that its matrix lacks. Open the circuit’s own file again.")
+    return priors
+
+
+def one_basis(code: Code) -> Code:
+    """Only the detectors that bear on the observables, with the faults that then look alike merged.
+
+    They are the ones that faults connect to an observable, once X and Z errors strike independently.
+    """
+    if code.circuit is None or code.priors is None:
+        raise InputError("One basis is found from a circuit’s gates, and this code has none. Give the .stim circuit.")
+    if code.observables is None:
+        raise InputError("One basis keeps the detectors that bear on the observables, and this circuit has none.")
+    if code.detectors is not None:
+        return code
+    kept = bearing_detectors(code.circuit)
+    if len(kept) == code.m:
+        return replace(code, notes=tuple(dict.fromkeys([*code.notes, NO_SPLIT])))
+    if not len(kept):
+        raise InputError("No detector of this circuit bears on its observables, so one basis would keep none.")
+    faults = ((*symptom, prior) for symptom, prior in zip(symptoms(code), code.priors.tolist(), strict=True))
+    merged = [(*symptom, prior) for symptom, prior in _merged(faults, kept).items()]
+    return replace(
+        code,
+        name=code.name + ONE_BASIS,
+        detectors=kept,
+        coordinates=None if code.coordinates is None else code.coordinates[kept],
+        **_columns(merged, len(kept), code.observables.shape[0]),
+    )
+
+
+def both_bases(code: Code) -> Code:
+    """The whole model of a circuit, of which `one_basis` kept a part."""
+    if code.circuit is None or code.detectors is None:
+        return code
+    kept = {"circuit": code.circuit, "base_p": code.base_p, "notes": code.notes}
+    return model_code(error_model(stim.Circuit(code.circuit)), name=code.name.removesuffix(ONE_BASIS), **kept)
+
+
+def droppable_detectors(code: Code) -> int:
+    """How many detectors `one_basis` would drop. It is 0 wherever that does not apply."""
+    if code.circuit is None or code.observables is None or code.detectors is not None:
+        return 0
+    kept = len(bearing_detectors(code.circuit))
+    return code.m - kept if kept else 0
+
+
+@lru_cache(maxsize=16)
+def bearing_detectors(text: str) -> np.ndarray:
+    from scipy.sparse.csgraph import connected_components
+
+    circuit = stim.Circuit(with_x_and_z_apart(text))
+    m = circuit.num_detectors
+    # Row m stands for all the observables.
+    faults = [(*detectors, m) if flips else detectors for detectors, flips, _ in _faults_of(circuit)]
+    touching = _incidence(faults, m + 1).astype(np.int32)
+    _, parts = connected_components(touching @ touching.T, directed=False)
+    return np.flatnonzero(parts[:m] == parts[m])
+
+
+@lru_cache(maxsize=16)
+def _flipped_by(code: Code) -> tuple[np.ndarray, np.ndarray]:
+    return anticommuting_rows(scipy.sparse.csr_array(code.observables) * paulis.Z)
+
+
+def _faults_of(circuit: str | stim.Circuit) -> list[Mechanism]:
+    return list(mechanisms(error_model(stim.Circuit(circuit) if isinstance(circuit, str) else circuit).flattened()))
+
+
+def _merged(faults: Iterable[Mechanism], kept: np.ndarray | None) -> dict[Symptom, float]:
+    """Each symptom on the `kept` detectors, renumbered, with the probability of an odd number of its faults."""
+    rows = None if kept is None else {detector: row for row, detector in enumerate(kept.tolist())}
+    merged: dict[Symptom, float] = {}
+    for detectors, flips, probability in faults:
+        seen = detectors if rows is None else tuple(rows[detector] for detector in detectors if detector in rows)
+        if seen or flips:
+            before = merged.get((seen, flips), 0.0)
+            merged[seen, flips] = before + probability * (1 - 2 * before)
+    return merged
+
+
+def _columns(faults: list[Mechanism], detectors: int, observables: int) -> dict[str, Any]:
+    return {
+        "checks": _incidence([fault[0] for fault in faults], detectors) * paulis.Z,
+        "observables": _incidence([fault[1] for fault in faults], observables) if observables else None,
+        "priors": np.array([fault[2] for fault in faults]),
+    }
+
+
+def _incidence(columns: list[tuple[int, ...]], rows: int) -> scipy.sparse.csr_array:
+    owners = np.repeat(np.arange(len(columns)), [len(column) for column in columns])
+    members = np.array([row for column in columns for row in column], np.int64)
+    return scipy.sparse.csr_array((np.ones(len(members), np.uint8), (members, owners)), shape=(rows, len(columns)))
+
+
+def _by_column(matrix: scipy.sparse.csr_array) -> list[tuple[int, ...]]:
+    columns = matrix.tocsc().sorted_indices()
+    rows = columns.indices.tolist()
+    return [tuple(rows[start:stop]) for start, stop in pairwise(columns.indptr.tolist())]
+
+
+def _coordinates(model: stim.DetectorErrorModel) -> np.ndarray | None:
+    """Up to three coordinates for each detector, if every detector has some."""
+    places = [place[:_DIMENSIONS] for _, place in sorted(model.get_detector_coordinates().items())]
+    if not all(places):
+        return None
+    width = max(2, *map(len, places))
+    array = np.array([place + [0] * (width - len(place)) for place in places], float)
+    return array if np.isfinite(array).all() else None
