@@ -1,14 +1,39 @@
-"""The names of nodes: qubit q4, bit b4 and check S2 count from 1. A model's S18 is also read as stim's D17.
+"""The names of nodes: qubit q4, bit b4 and check S2 count from 1.
 
-Everywhere else, qubits and checks are indices from 0.
+An error model's faults are named as bits. Its detectors and observables have stim's names, D17 and L0, which count
+from 0; its 18th row is also read as S18. Everywhere else, qubits and checks are indices from 0.
 """
 
 import re
+
+import numpy as np
 
 from explorer.codes.code import Code
 from explorer.errors import InputError, quote
 
 _NAME = re.compile(r"([qbsd])_?([0-9]{1,9})", re.IGNORECASE)
+
+
+def is_model(code: Code) -> bool:
+    """Whether its columns are faults and its rows detectors."""
+    return code.observables is not None or getattr(code, "circuit", None) is not None
+
+
+def qubit_word(code: Code) -> str:
+    return "fault" if is_model(code) else "bit" if code.classical else "qubit"
+
+
+def check_word(code: Code) -> str:
+    return "detector" if is_model(code) else "check"
+
+
+def detector_numbers(code: Code) -> np.ndarray:
+    """stim's number for each row. There are gaps where detectors were dropped."""
+    return np.arange(code.m) if getattr(code, "detectors", None) is None else code.detectors
+
+
+def observable_name(observable: int) -> str:
+    return f"L{observable}"
 
 
 def qubit_name(code: Code | None, qubit: int) -> str:
@@ -17,7 +42,9 @@ def qubit_name(code: Code | None, qubit: int) -> str:
 
 
 def check_name(code: Code | None, check: int) -> str:
-    return f"S{check + 1}"
+    if code is None or not is_model(code):
+        return f"S{check + 1}"
+    return f"D{check if getattr(code, 'detectors', None) is None else code.detectors[check]}"
 
 
 def is_check_name(name: str) -> bool:
@@ -27,7 +54,7 @@ def is_check_name(name: str) -> bool:
 def read_qubit(code: Code, name: str) -> int:
     """The qubit or bit that `q4`, `b4` or `4` names."""
     found = _NAME.fullmatch(name.strip()) or _NAME.fullmatch(f"q{name.strip()}")
-    unit = "bit" if code.classical else "qubit"
+    unit = qubit_word(code)
     if not found or is_check_name(name):
         raise InputError(f"Name a {unit} like {qubit_name(code, 0)}, not {quote(name)}.")
     if not 1 <= int(found[2]) <= code.n:
@@ -39,16 +66,19 @@ def read_check(code: Code, name: str) -> int:
     """The check that `S2` names, or in a detector error model, `D1`."""
     found = _NAME.fullmatch(name.strip())
     if not found or not is_check_name(name):
-        raise InputError(f"Name a check like {check_name(code, 0)}, not {quote(name)}.")
+        raise InputError(f"Name a {check_word(code)} like {check_name(code, 0)}, not {quote(name)}.")
     if found[1] in "Ss":
         if not 1 <= int(found[2]) <= code.m:
             raise _missing(name, "checks", "S1", f"S{code.m}")
         return int(found[2]) - 1
-    if code.observables is None:
+    if not is_model(code):
         raise InputError(f"Only a detector error model has a detector {quote(name)}. This code's checks count from S1.")
-    if int(found[2]) >= code.m:
-        raise _missing(name, "detectors", "D0", f"D{code.m - 1}")
-    return int(found[2])
+    numbers = detector_numbers(code)
+    if int(found[2]) > numbers.max():
+        raise _missing(name, "detectors", f"D{numbers.min()}", f"D{numbers.max()}")
+    if not len(rows := np.flatnonzero(numbers == int(found[2]))):
+        raise InputError(f"{name.strip()} is not in this model, which keeps only the detectors of one basis.")
+    return int(rows[0])
 
 
 def read_checks(code: Code, text: str) -> list[int]:
@@ -56,7 +86,7 @@ def read_checks(code: Code, text: str) -> list[int]:
     checks: dict[int, None] = {}
     for name in re.findall(r"[^\s,;][^\s,;SsDd]*", text):
         if (check := read_check(code, name)) in checks:
-            raise InputError(f"{quote(name)} is named twice. Name each check once.")
+            raise InputError(f"{quote(name)} is named twice. Name each {check_word(code)} once.")
         checks[check] = None
     return list(checks)
 

@@ -34,6 +34,8 @@ _GLYPH_WIDTH = 0.92
 _LINE_KEYS = {
     "solid": ("agree", 2, "-"),
     "dashed": ("disagree", 2, (0, (2, 1.3))),
+    "fault": ("X", 2.5, "-"),
+    "believed": ("shade", 2.5, (0, (2, 1.3))),
     "weight": ("shade", 4, "-"),
     "path": ("glow", 6, "-"),
     "input": ("input", 6, "-"),

@@ -7,11 +7,13 @@ import numpy as np
 from markupsafe import Markup
 
 from explorer.codes import paulis
-from explorer.codes.names import check_name, qubit_name
+from explorer.codes.code import Code
+from explorer.codes.names import check_name, check_word, is_model, qubit_name
 from explorer.engine.graphs import Graph
 from explorer.scene.moments import Moment, State, starting_state
 from explorer.scene.text import formulas
 from explorer.scene.text.formulas import Evidence, Table
+from explorer.scene.text.narration import check_names, observable_names
 from explorer.scene.view import Selection
 from explorer.strategies.shared.frustration import listing
 
@@ -106,8 +108,10 @@ def _to_variable(
     letter = paulis.LETTERS[graph.matrix.data[edge]]
     claim = f"commutes with {letter}" if graph.quaternary else "is 0"
     rest = listing(names, 4) if len(names) <= 4 else f"its other {len(names)} neighbours"
-    parity = f"exactly when {rest} together {'flip' if bit else 'leave'} the check{'' if bit else ' alone'}"
-    prose = f"{source} measured {bit}, so {target} {claim} {parity}." if names else f"{source} alone fixes {target}."
+    word = check_word(graph.code)
+    parity = f"exactly when {rest} together {f'flip the {word}' if bit else f'leave the {word} alone'}"
+    measured = _measured(graph.code, bit)
+    prose = f"{source} {measured}, so {target} {claim} {parity}." if names else f"{source} alone fixes {target}."
     recorded = float(state.llrs(state.steps.to_variable[made[0], edge]))
     heard = state.llrs(made[1][others]).astype(float)
     lines, computed = formulas.check_rule(
@@ -128,6 +132,9 @@ def _check(moment: Moment, state: State, check: int, edges: np.ndarray, form: st
     verdict = f"but the guess would give {1 - bit}, so it is frustrated" if frustrated else "and the guess agrees"
     rows: list[list[str]] = []
     arrows = []
+    if is_model(graph.code):  # A detector has hundreds of neighbours, of which the few suspects matter.
+        beliefs = moment.beliefs[graph.qubits[graph.matrix.indices[edges]], 1]
+        edges = edges[np.argsort(-beliefs, kind="stable")]
     for edge in edges:
         made = None if moment.position.half else _row_of(moment, state, edge)
         heard = state.steps.to_check[state.row] if not state.steps.running[state.row] else state.steps.heard[state.row]
@@ -141,10 +148,20 @@ def _check(moment: Moment, state: State, check: int, edges: np.ndarray, form: st
             rows.append([source, arrows[-1].text, formulas.number(answer, form) if made else "…"])
     names = [_edge_name(graph, edge) for edge in edges[: len(rows)]]
     rows += [[f"{len(edges) - len(rows)} more", "", ""]] * (len(rows) < len(edges))
-    prose = f"{name} measured {bit}, {verdict}. It answers each neighbour from what the others said."
+    prose = f"{name} {_measured(graph.code, bit)}, {verdict}. It answers each neighbour from what the others said."
     rule = formulas.check_rule_heading(form, state.history.runner.settings)
     table = Table(["", *formulas.in_and_out(form)], rows, names=names)
-    return Explanation(f"Check {name}", prose, [rule], table, arrows=arrows)
+    return Explanation(f"{check_word(graph.code).capitalize()} {name}", prose, [rule], table, arrows=arrows)
+
+
+def _measured(code: Code, bit: int) -> str:
+    return ("did not fire", "fired")[bit] if is_model(code) else f"measured {bit}"
+
+
+def fault_effect(code: Code, fault: int) -> str:
+    """Such as "fires D15 and D23, and flips L0"."""
+    fired, flipped = code.syndrome(np.arange(code.n) == fault), observable_names(code, [fault])
+    return f"fires {check_names(code, fired) or 'no detector'}" + f", and flips {flipped}" * bool(flipped)
 
 
 def _belief(moment: Moment, state: State, variable: int, form: str) -> Explanation:
@@ -156,10 +173,11 @@ def _belief(moment: Moment, state: State, variable: int, form: str) -> Explanati
     if graph.bits is not None and not graph.code.classical and graph.variables == graph.code.n:
         name += f"’s {paulis.LETTERS[graph.bits[variable]]} bit"
     heard = (np.abs(state.llrs(state.incoming[edges])) > 0).any()
-    rule = "plus what each check says" if form == "llr" else "times what each check says, rescaled to add up to 1"
-    prose = f"The prior {rule}." if heard else "No check has spoken, so this is its prior."
+    word = check_word(graph.code)
+    rule = f"plus what each {word} says" if form == "llr" else f"times what each {word} says, rescaled to add up to 1"
+    prose = f"The prior {rule}." if heard else f"No {word} has spoken, so this is its prior."
     table, arrows = _variable_rule(graph, evidence if heard else evidence[:1], belief, "belief", form)
-    after = [formulas.weighing(form, quaternary=graph.quaternary)] * bool(heard)
+    after = [formulas.weighing(form, word, quaternary=graph.quaternary)] * bool(heard)
     return Explanation(f"Belief of {name}", prose, [], table, after, arrows)
 
 
@@ -201,7 +219,8 @@ def _to_check(moment: Moment, state: State, edge: int, form: str) -> Explanation
     pending = settings.schedule == "layered" and (0 < position.node <= graph.rows[check] or not steps.running[row])
     recorded = computed if pending else float(state.llrs(sent[edge]))
     source, target = graph.variable_name(variable), graph.check_name(check)
-    prose = f"{source} sends its prior." if fresh else f"{source} combines its prior with every check but {target}."
+    combines = f"combines its prior with every {check_word(graph.code)} but {target}"
+    prose = f"{source} {'sends its prior' if fresh else combines}."
     if graph.quaternary:
         prose += f" {target} needs only to know if it commutes with {paulis.LETTERS[letter]}."
     table, arrows = _variable_rule(graph, evidence[:1] if fresh else evidence, total, "together", form)

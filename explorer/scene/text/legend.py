@@ -1,6 +1,7 @@
 """What the marks of a frame mean: (symbol, words) pairs. The page and the exports each draw the symbols their way."""
 
 from explorer.codes.code import Code
+from explorer.codes.names import check_word, is_model, qubit_word
 from explorer.scene.intervention_marks import shows_priors, shows_stars
 from explorer.scene.layout.layouts import Layout
 from explorer.scene.moments import Moment
@@ -12,7 +13,11 @@ Legend = tuple[tuple[str, str], ...]
 
 def node_key(code: Code, view: View, lead: str) -> list[tuple[str, str]]:
     entries = [("bits" if code.classical else "paulis", lead)] * view.shows("beliefs")
-    return [*entries, ("lit", "syndrome 1"), *[("frustrated", "frustrated")] * view.shows("frustration")]
+    return [
+        *entries,
+        ("lit", "fired" if is_model(code) else "syndrome 1"),
+        *[("frustrated", "frustrated")] * view.shows("frustration"),
+    ]
 
 
 def shows_error(run: Run, view: View) -> bool:
@@ -37,7 +42,7 @@ def graph_legend(run: Run, layout: Layout, view: View, moment: Moment, *, inputs
         return (*entries, ("residual", "residual = error × guess, in its Pauli’s colour"))
     if not view.shows("messages"):
         return tuple(entries)
-    speaker = ("bit" if code.classical else "qubit") if moment.position.half else "check"
+    speaker = qubit_word(code) if moment.position.half else check_word(code)
     yes, no = ("0", "1") if code.classical else ("commute", "anticommute")
     entries += [("break", ""), ("solid", f"{speaker} says “{yes}”"), ("dashed", f"“{no}”"), ("", "width = how sure")]
     return (*entries, *[("input", "the rule’s inputs")] * inputs)

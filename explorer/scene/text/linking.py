@@ -12,9 +12,12 @@ TERMS = {
     "OSD": "Ordered statistics decoding: it solves for an error among the qubits that BP suspects most.",
     "belief": "How likely BP now thinks each error is on one qubit. It is drawn as the qubit’s ring.",
     "decimation": "Fixing a qubit to its likeliest value, so that BP can get on with the rest.",
+    "detector": "A parity of measurements that is fixed when nothing goes wrong. It fires when it comes out otherwise.",
+    "fault": "One way for a circuit to go wrong. Errors that have the same effect count as one fault.",
     "frustrated": "A check is frustrated when BP’s guess would not give what the check measured.",
     "iteration": "One round of messages: from the qubits to the checks, and back.",
     "logical operator": "An error that no check can see, and that changes the stored information.",
+    "observable": "A logical qubit’s measured value. The decoder fails if it is wrong about whether one flipped.",
     "pinned": "Fixed to one value, which no message can then change.",
     "prior": "What a qubit believes before any check has spoken: just the noise’s own odds.",
     "pseudocodeword": "A blend of errors that satisfies each check by itself, though no real error does.",
@@ -23,7 +26,7 @@ TERMS = {
     "syndrome": "All that the checks measured. It is all that a decoder sees.",
 }
 
-_NODE = r"[Sqb]\d+"
+_NODE = r"[SDqb]\d+"
 _TERM = "|".join(sorted((f"[{term[0]}{term[0].upper()}]{term[1:]}" for term in TERMS), key=len, reverse=True))
 _PASSED_OVER = r"<(a|b|button|code|math|span)\b.*?</\1>|<[^>]*>"
 _PIECE = re.compile(rf"{_PASSED_OVER}|\b(?P<name>{_NODE}(?: → {_NODE})?)\b|\b(?P<term>{_TERM})s?\b(?!\+)", re.S)

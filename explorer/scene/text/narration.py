@@ -6,24 +6,27 @@ from markupsafe import Markup
 from explorer.cases.case import Case, error_text
 from explorer.codes import paulis
 from explorer.codes.code import Code
-from explorer.codes.names import check_name, qubit_name
+from explorer.codes.names import check_name, check_word, is_model, observable_name, qubit_name, qubit_word
+from explorer.codes.twins import twins_of
+from explorer.engine.trace import Trace
 from explorer.scene.layout.layouts import LONGEST_SPELLED
 from explorer.scene.moments import Moment
 from explorer.scene.view import Position, View
 from explorer.strategies.shared.frustration import listing
 
 _LONGEST_OPERATOR = 20
+_MOST_FAULTS = 3
 
 
 def narrate(case: Case, moment: Moment, view: View) -> Markup:
     position, code = moment.position, case.code
-    step, unit = position.step, "bit" if code.classical else "qubit"
+    step, unit, check = position.step, qubit_word(code), check_word(code)
     if moment.intervention:
         heading, words = f"After iteration {step}" if step else "Before decoding", moment.intervention[1].sentence
     elif position.half:
         heading = f"Iteration {step + 1}, first half"
-        source = "its prior" if not step else "what its prior and its other checks suggest"
-        words = f"Each {unit} tells each of its checks {source}."
+        source = "its prior" if not step else f"what its prior and its other {check}s suggest"
+        words = f"Each {unit} tells each of its {check}s {source}."
     elif position.node:
         heading, words = _turn(moment)
     elif moment.final:
@@ -32,10 +35,12 @@ def narrate(case: Case, moment: Moment, view: View) -> Markup:
     elif step == 0:
         lit = moment.trace.syndrome > 0
         heading = "Before decoding"
-        words = f"{check_names(code, lit) if lit.any() else 'No check'} measured 1"
+        words = (
+            f"{check_names(code, lit) if lit.any() else f'No {check}'} {'fired' if is_model(code) else 'measured 1'}"
+        )
         words += f", and each {unit} knows only its prior." if view.shows("beliefs") else "."
     elif not view.shows("beliefs"):
-        heading, words = f"Iteration {step}", f"Each check has answered each of its {unit}s."
+        heading, words = f"Iteration {step}", f"Each {check} has answered each of its {unit}s."
     elif not view.shows("frustration"):
         heading, words = f"Iteration {step}", Markup("BP guesses {}.").format(operator(code, moment.estimate))
     else:
@@ -55,6 +60,10 @@ def status(moment: Moment, view: View) -> str:
 
 def operator(code: Code, letters: np.ndarray) -> Markup:
     """An error in a few characters, or its weight if it is long."""
+    if is_model(code):
+        faults = np.flatnonzero(letters).tolist()
+        few = listing([qubit_name(code, fault) for fault in faults[:_MOST_FAULTS]]) or "no fault"
+        return Markup(few if len(faults) <= _MOST_FAULTS else f"{len(faults):,} faults")
     text, weight = error_text(code, letters), np.count_nonzero(letters)
     sparse = paulis.sparse_text(letters)
     hard_to_count = code.n > LONGEST_SPELLED and not code.classical
@@ -69,19 +78,29 @@ def operator(code: Code, letters: np.ndarray) -> Markup:
 
 def check_names(code: Code, chosen: np.ndarray) -> str:
     checks = np.flatnonzero(chosen).tolist()
-    return f"{len(checks):,} checks" if len(checks) > 5 else listing([check_name(code, check) for check in checks])
+    if len(checks) > 5:
+        return f"{len(checks):,} {check_word(code)}s"
+    return listing([check_name(code, check) for check in checks])
+
+
+def observable_names(code: Code, faults: np.ndarray | list[int]) -> str:
+    """Those that these faults together flip. Empty if there are none."""
+    if code.observables is None:
+        return ""
+    flipped = np.flatnonzero(code.observables @ np.bincount(faults, minlength=code.n) % 2)
+    return listing([observable_name(observable) for observable in flipped], 4)
 
 
 def _fit(moment: Moment) -> str:
     if not moment.frustrated.any():
-        return "satisfies every check"
+        return f"satisfies every {check_word(moment.trace.code)}"
     return f"leaves {check_names(moment.trace.code, moment.frustrated)} frustrated"
 
 
 def _turn(moment: Moment) -> tuple[str, Markup]:
     code, node = moment.trace.code, moment.position.node - 1
     if moment.schedule == "serial":
-        name, action = qubit_name(code, node), "It hears afresh from its checks and answers at once"
+        name, action = qubit_name(code, node), f"It hears afresh from its {check_word(code)}s and answers at once"
     else:
         name, action = check_name(code, node), "It speaks, and its neighbours update at once"
     words = Markup("{}. The guess is now {}.").format(action, operator(code, moment.estimate))
@@ -93,25 +112,45 @@ def _ending(case: Case, moment: Moment, hide_error: bool) -> Markup:
     guess, residual = operator(code, trace.estimate), trace.residual
     if not trace.matched:
         words = Markup("BP gives up, guessing {}, which {}.").format(guess, _fit(moment))
-        if residual is None or hide_error:
+        if residual is None or hide_error or is_model(code):
             return words
         return words + Markup(" The residual is {}.").format(operator(code, residual))
     if case.received is not None:
         word = paulis.read_error(case.received, code.n, classical=True) ^ trace.estimate
         return Markup("Undoing {} satisfies every check. The word sent: {}.").format(guess, operator(code, word))
-    opening = Markup("The guess, {}, satisfies every check").format(guess)
+    opening = Markup("The guess, {}, {}").format(guess, _fit(moment))
     if not trace.estimate.any():
-        opening = Markup("BP guesses that nothing happened, which satisfies every check")
+        opening = Markup("BP guesses that nothing happened, which {}").format(_fit(moment))
     if residual is None or hide_error:
         return opening + "."
     if trace.outcome == "exact":
         return opening + (", and it is exactly the error." if trace.estimate.any() else " and is right.")
-    harm = {
-        (True, False): "a harmless stabilizer",
-        (True, True): "harmless: it flips no observable",
-        (False, False): "a logical operator",
-        (False, True): "a codeword" if code.observables is None else "one that flips an observable",
-    }[trace.outcome == "degenerate", code.classical]
+    if is_model(code):
+        return _verdict_on_faults(trace)
+    harmful = "a codeword" if code.classical else "a logical operator"
+    harm = "a harmless stabilizer" if trace.outcome == "degenerate" else harmful
     joint = "" if trace.outcome == "degenerate" else "But "
     left = operator(code, residual)
     return Markup("{}. {} residual, {}, is {}.").format(opening, f"{joint}the" if joint else "The", left, harm)
+
+
+def faults_that_happened(trace: Trace) -> np.ndarray:
+    """A mask, in which each is its first twin, as the decoder knows it."""
+    assert trace.error is not None
+    twins = twins_of(trace.code)
+    return (twins.merged_errors(trace.error) if twins else trace.error) > 0
+
+
+def _verdict_on_faults(trace: Trace) -> Markup:
+    """For a guess that satisfies every detector, and is not what happened."""
+    happened, guessed = faults_that_happened(trace), trace.estimate > 0
+    missed, blamed = (int(mask.sum()) for mask in (happened & ~guessed, guessed & ~happened))
+    mistakes = [f"misses {missed:,} fault{'s' * (missed > 1)}"] * bool(missed)
+    mistakes += [f"blames {blamed:,} that did not happen"] * bool(blamed)
+    if not mistakes:
+        return Markup("The guess satisfies every detector, and is what happened, but for faults that are twins.")
+    flipped = observable_names(trace.code, np.flatnonzero(happened ^ guessed))
+    harm = f"but flip {flipped}" if flipped else "and flip no observable, so no harm is done"
+    if trace.code.observables is None:
+        harm = "so nothing could tell them apart"
+    return Markup("The decoder {}. Together these fire no detector, {}.").format(" and ".join(mistakes), harm)
