@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from explorer.analysis.budgets import LONG_RUN, WORK, affordable, cut_to
+from explorer.analysis.culprits import Culprit, culprits_of
 from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.rescue import MORE_ITERATIONS, rescue_decoders
 from explorer.analysis.shrinking import outcomes_of
 from explorer.analysis.ties import product_of
 from explorer.cases.case import Case, error_of, syndrome_of
 from explorer.codes import paulis
+from explorer.codes.names import is_model
 from explorer.codes.outcomes import DEGENERATE, UNMATCHED
 from explorer.errors import InputError
 
@@ -27,6 +29,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 _ENDINGS = {
     "oscillation": "BP oscillates",
     "fixed-point": "BP stops at a fixed point",
+    "trapped": "BP is caught on a trapping set",
     "logical": "the decoder ends on a logical error",
     "unexplained": "BP wanders with no clear pattern",
 }
@@ -44,6 +47,8 @@ class Group:
     """The example's kind of diagnosis."""
     rescued: Mapping[str, int]
     """For each decoder that applies, best first, how many of the cores it corrects."""
+    culprits: tuple[Culprit, ...] = ()
+    """On a circuit, the gates and ticks at which the cores' faults strike, the most blamed first."""
 
     @property
     def example(self) -> Case:
@@ -60,7 +65,8 @@ def group_cores(cores: Iterable[Case], *, decoders: Sequence[str] | None = None)
             says so in its spec, as `bp2+decimate:attempts=7`.
 
     Returns:
-        The groups, largest first, each with its `description`, `cores`, `share`, `example` and `rescued`.
+        The groups, largest first, each with its `description`, `cores`, `share`, `example` and `rescued`, and
+        on a circuit its `culprits`.
 
     >>> tie = Case("toric:5", error="X13 X38", p=0.05, noise="bit-flip", decoder="bp2")
     >>> (group,) = group_cores([tie, tie.replace(error="X12 X33")], decoders=["bp2+osd"])
@@ -96,7 +102,8 @@ def group_cores(cores: Iterable[Case], *, decoders: Sequence[str] | None = None)
         counts = Counter({decoder: int(fixed[members].sum()) for decoder, fixed in corrected.items()})
         description = words if same_shape else f"{_assorted_words(own)}; {words}"
         kind = diagnoses[members[0]].kind
-        groups.append(Group(description, own, len(own) / len(cases), same_shape, kind, dict(counts.most_common())))
+        rescued, culprits = dict(counts.most_common()), culprits_of(own[0].code, [error_of(core) for core in own])
+        groups.append(Group(description, own, len(own) / len(cases), same_shape, kind, rescued, culprits))
     return tuple(sorted(groups, key=lambda group: -group.share))
 
 
@@ -188,14 +195,18 @@ def _count(number: int, noun: str) -> str:
 
 
 def _shape_words(case: Case, diagnosis: Diagnosis) -> str:
-    weight = _weight(case)
-    lit = _count(int(syndrome_of(case).sum()), "check")
-    return f"{_count(weight, 'error')} that light{'s' * (weight == 1)} {lit}; {_ending(case, diagnosis)}"
+    weight, (error, verb, check) = _weight(case), _words(case)
+    lit = _count(int(syndrome_of(case).sum()), check)
+    return f"{_count(weight, error)} that {verb}{'s' * (weight == 1)} {lit}; {_ending(case, diagnosis)}"
+
+
+def _words(case: Case) -> tuple[str, str, str]:
+    return ("fault", "fire", "detector") if is_model(case.code) else ("error", "light", "check")
 
 
 def _assorted_words(cores: Sequence[Case]) -> str:
-    least, most = _weight(cores[0]), _weight(cores[-1])
-    errors = f"{least} to {most} errors" if least < most else _count(least, "error")
+    least, most, error = _weight(cores[0]), _weight(cores[-1]), _words(cores[0])[0]
+    errors = f"{least} to {most} {error}s" if least < most else _count(least, error)
     return errors if len(cores) == 1 else f"Assorted shapes of {errors}"
 
 

@@ -16,7 +16,7 @@ _NAME = re.compile(r"([qbsd])_?([0-9]{1,9})", re.IGNORECASE)
 
 def is_model(code: Code) -> bool:
     """Whether its columns are faults and its rows detectors."""
-    return code.observables is not None or getattr(code, "circuit", None) is not None
+    return code.observables is not None or code.circuit is not None
 
 
 def qubit_word(code: Code) -> str:
@@ -29,7 +29,7 @@ def check_word(code: Code) -> str:
 
 def detector_numbers(code: Code) -> np.ndarray:
     """stim's number for each row. There are gaps where detectors were dropped."""
-    return np.arange(code.m) if getattr(code, "detectors", None) is None else code.detectors
+    return np.arange(code.m) if code.detectors is None else code.detectors
 
 
 def observable_name(observable: int) -> str:
@@ -44,7 +44,7 @@ def qubit_name(code: Code | None, qubit: int) -> str:
 def check_name(code: Code | None, check: int) -> str:
     if code is None or not is_model(code):
         return f"S{check + 1}"
-    return f"D{check if getattr(code, 'detectors', None) is None else code.detectors[check]}"
+    return f"D{check if code.detectors is None else code.detectors[check]}"
 
 
 def is_check_name(name: str) -> bool:
