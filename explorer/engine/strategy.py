@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from explorer.engine.boards import Board
 from explorer.engine.graphs import Graph
 from explorer.engine.messages import SUREST
 from explorer.engine.settings import MAX_ITERATIONS
@@ -34,6 +35,8 @@ class Picture:
         pseudocodeword: Draw `values` as edge weights, which the reader can rescale.
         labels: A short tag on some variables: a rank, say.
         table: A heading row and a few more, shown beside the graph.
+        work: Pictures that follow this one and show the working. They are numbered apart, so adding some moves no link.
+        board: Drawn in place of the graph: OSD's matrix, or relay's legs. For the built-in strategies.
 
     >>> picture = Picture("BP is least sure of q4.", variables=[3], labels={3: "least sure"})
     """
@@ -51,6 +54,8 @@ class Picture:
     pseudocodeword: bool = False
     labels: Mapping[int, str] = field(default_factory=dict)
     table: Sequence[Sequence[str]] = ()
+    work: Sequence["Picture"] = ()
+    board: Board | None = None
 
 
 Explanation = Callable[[], Picture | Sequence[Picture]]

@@ -8,6 +8,7 @@ from explorer.engine.graphs import Graph
 from explorer.engine.strategy import Answer, Picture, Strategy, Stuck
 from explorer.strategies.registry import register_strategy
 from explorer.strategies.shared.elimination import faults_of, solve_in_order, too_large
+from explorer.strategies.shared.elimination_work import EliminationWork
 from explorer.strategies.shared.frustration import error_words
 from explorer.support.options import option
 
@@ -58,17 +59,23 @@ class Osd(Strategy):
             kept = f"Going down the ranking, {solved_for.sum()} independent errors are enough to make the syndrome."
             kept = kept.replace(" 1 independent errors are", " the first error is")
             found = f"With all the rest taken as error-free, the one solution is {error_words(graph, estimate)}."
+        syndrome, solved = stuck.syndromes[0], bool(estimate.any())
+        if self.order:  # The sweep eliminates on every column, but its first solution comes as early as without it.
+            reached = np.flatnonzero(solve_in_order(graph, syndrome[None], order[None])[1]).max(initial=-1) + 1
         ranked = Picture(
             "OSD ranks the possible errors by how strongly BP believes in them.",
             values=1 - beliefs[:, 0],
             values_name="belief in an error",
             labels=labels,
             table=[row[:-1] for row in table],
+            work=EliminationWork(graph, syndrome, order, beliefs[variables, values], reached)
+            if solved and reached
+            else (),
         )
-        if not estimate.any() and stuck.syndromes[0].any():
+        if not solved and syndrome.any():
             return [ranked, Picture("No error at all has this syndrome, so OSD finds no solution.")]
         return [
             ranked,
             Picture(kept, variables=used, dropped_variables=dropped, labels=labels, table=table),
-            Picture(found, variables=np.flatnonzero(estimate), checks=np.flatnonzero(stuck.syndromes[0])),
+            Picture(found, variables=np.flatnonzero(estimate), checks=np.flatnonzero(syndrome)),
         ]

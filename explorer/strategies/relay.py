@@ -1,11 +1,12 @@
 """Relay-BP (Müller et al., "Improved belief propagation is sufficient for real-time decoding of quantum memory")."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from explorer.engine.boards import Leg
 from explorer.engine.graphs import Graph
 from explorer.engine.strategy import Intervention, Picture, Stuck
 from explorer.strategies.registry import register_strategy
@@ -40,12 +41,23 @@ class Relay(DrawsWeights):
         graph, leg = stuck.graph, stuck.attempt + (1 if stuck.chained else 2)
         if leg == 1:
             sentence = f"Relay leg 1 keeps the beliefs, and every prior remembers them with strength {self.gamma:g}."
-            return Intervention(**self.opening(graph), explain=lambda: Picture(sentence))
+            opening = self.opening(graph)
+            return Intervention(
+                **opening, explain=lambda: _with_legs(Picture(sentence), 1, opening["memory_strengths"][0])
+            )
         if leg > self.attempts + 1:
             return None
         strengths = self.draw(stuck, graph.variables)
         sentence = f"Relay leg {leg} keeps the beliefs, and draws how strongly each prior remembers them: {self.span}."
         return Intervention(
             memory_strengths=strengths,
-            explain=lambda: variable_weights(stuck, sentence, strengths[0], "memory strength γ", "γ "),
+            explain=lambda: _with_legs(
+                variable_weights(stuck, sentence, strengths[0], "memory strength γ", "γ "), leg, strengths[0]
+            ),
         )
+
+
+def _with_legs(picture: Picture, leg: int, strengths: np.ndarray) -> Picture:
+    before = "BP" if leg == 1 else f"Leg {leg - 1}"
+    sentence = f"{before} ended with no match, and hands its last beliefs on to leg {leg}."
+    return replace(picture, work=[Picture(sentence, table=picture.table, board=Leg(leg, strengths))])

@@ -39,12 +39,13 @@ def solve_in_order(
     values, solved_for = np.zeros((len(orders), graph.variables), np.uint8), np.zeros(orders.shape, bool)
     prices = np.zeros((0, 0)) if costs is None else np.ascontiguousarray(costs, float)
     orders = np.ascontiguousarray(orders, np.int64)
-    _solve(*_flipped_checks(graph), gf2.pack(syndromes), orders, prices, pairs, values, solved_for)
+    _solve(*flipped_checks(graph), gf2.pack(syndromes), orders, prices, pairs, values, solved_for)
     return values, solved_for
 
 
 @lru_cache(maxsize=16)
-def _flipped_checks(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
+def flipped_checks(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
+    """Where each fault's list starts, and the lists of the checks that the faults flip."""
     return anticommuting_rows(graph.matrix)
 
 

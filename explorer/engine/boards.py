@@ -1,0 +1,45 @@
+"""What a picture can show in place of the graph. `scene.boards` draws each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Elimination:
+    """A window on a matrix over GF(2), as one column is dealt with. Rows and columns count from the window's corner."""
+
+    column_names: list[str]
+    first_rank: int
+    """Of the window's first column, from 0."""
+    beliefs: np.ndarray
+    """BP's belief in each column's error."""
+    row_names: list[str]
+    before: np.ndarray
+    after: np.ndarray
+    """[row, column] booleans. One more column, the last, is the syndrome."""
+    pivots: np.ndarray
+    """For each column dealt with so far: its pivot's row, `ELSEWHERE` or `REDUNDANT`."""
+    pivoted: np.ndarray
+    """[row]: whether it is the pivot of any column, in the window or not."""
+    column: int | None = None
+    """The one that is being dealt with."""
+    solution: np.ndarray | None = None
+    """[column], once it can be read off."""
+    left_out: str = ""
+    """What lies outside the window."""
+
+
+ELSEWHERE, REDUNDANT = -1, -2
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """The start of a leg that keeps the beliefs of the one before."""
+
+    number: int
+    strengths: np.ndarray
+    """[variable]: how strongly each prior remembers them."""
+
+
+Board = Elimination | Leg

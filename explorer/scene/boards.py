@@ -1,0 +1,29 @@
+"""A rescue's work, drawn in place of the graph, whichever view is on show."""
+
+from typing import Protocol
+
+from explorer.engine.boards import Elimination
+from explorer.scene.belief_map import LegPainter
+from explorer.scene.drawing import Drawing
+from explorer.scene.elimination_marks import EliminationPainter
+from explorer.scene.moments import Moment
+from explorer.scene.motion import Motion
+from explorer.scene.run import Run
+from explorer.scene.text.legend import Legend
+
+
+class BoardPainter(Protocol):
+    def marks(self) -> Drawing: ...
+
+    def motion(self) -> Motion | None: ...
+
+    def legend(self) -> Legend: ...
+
+
+def board_painter(run: Run, moment: Moment, bounds: tuple[float, float, float, float]) -> BoardPainter | None:
+    """None unless the moment's picture has a board."""
+    if not moment.intervention or (board := moment.intervention[1].board) is None:
+        return None
+    if isinstance(board, Elimination):
+        return EliminationPainter(board, bounds)
+    return LegPainter(run, moment.intervention[0], board, bounds)
