@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from explorer.codes.names import qubit_name
+from explorer.codes.names import check_word, qubit_name, qubit_word
 from explorer.engine.boards import Leg
 from explorer.engine.history import Event
 from explorer.engine.trace import events_of
@@ -76,13 +76,23 @@ class BeliefMap:
         )
         drawing.lines("wires", [self.left, self.floor, self.right, self.floor], "I", 1)
         at = self.left - np.array([8, 8, 8]), self.floor + np.array([_BARS - 14, 22, 9])
-        drawing.texts("labels", np.column_stack(at), [f"{most:,}", "frustrated", "checks"], 11, "muted", align="right")
+        drawing.texts(
+            "labels",
+            np.column_stack(at),
+            [f"{most:,}", "frustrated", f"{check_word(run.case.code)}s"],
+            11,
+            "muted",
+            align="right",
+        )
         every = next(size for size in (1, 2, 5, 10, 20, 50, 100) if size * self.pitch > 30 or size == 100)
         ticks = steps[(steps % every == 0) & (xs < self.right - 8)]
         at = np.column_stack([self.x(ticks), np.full(len(ticks), self.floor - 10)])
         drawing.texts("labels", at, [str(tick) for tick in ticks], 11, "muted")
         drawing.texts("labels", [self.left - 12, self.floor - 10], "iteration", 11, "muted", align="right")
         self._draw_legs(drawing, legs)
+        note = f"The {len(names)} most troubled of {run.case.code.n:,} {qubit_word(run.case.code)}s"
+        note += f", from iteration {self._first:,}" * (self._first > 1)
+        drawing.texts("labels", [middle, self.floor - 30], note, 11.5, "muted")
 
     def _draw_legs(self, drawing: Drawing, legs: dict[int, int]) -> None:
         for number, (start, stop) in zip(legs, pairwise([*legs.values(), self._run.trace.iterations]), strict=False):
@@ -120,20 +130,12 @@ class LegPainter:
         shown.draw(drawing, legs)
         x = right - 30
         drawing.texts("labels", [x, shown.top + 12], f"leg {leg.number}", 12, "ink", bold=True)
-        drawing.boxes(
-            "plates",
-            [x, (shown.top + shown.ys[-1] + 24 - shown.row / 2) / 2],
-            (58, shown.top - shown.ys[-1] + 24 + shown.row / 2),
-            "glow-soft",
-        )
+        high, low = shown.top + 24, shown.ys[-1] - shown.row / 2
+        drawing.boxes("plates", [x, (high + low) / 2], (56, high - low), "glow-soft")
         for qubit, y in zip(shown.qubits, shown.ys, strict=True):
             own = leg.strengths[event.graph.qubits == qubit]
             words = f"γ {own[0]:.2f}".replace("-", "−") if len(own) else "–"
             drawing.texts("labels", [x, y], words, 11.5, "ink")
-        notes = [f"The {len(shown.qubits)} most troubled of {run.case.code.n:,}, as BP first got stuck."]
-        notes += [f"Iterations before {first:,} are left out."] * (first > 1)
-        at = [[(left + right) / 2, shown.floor - 26 - 13 * line] for line in range(len(notes))]
-        drawing.texts("labels", at, notes, 11.5, "muted")
         return drawing
 
     def motion(self) -> None:

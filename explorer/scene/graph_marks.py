@@ -31,6 +31,19 @@ def sureness(llrs: np.ndarray) -> np.ndarray:
     return 1 - np.exp(-np.abs(llrs) / 2.5)
 
 
+def draw_seams(drawing: Drawing, sheet: tuple[float, float, float, float], twist: float = 0.0) -> None:
+    """A torus's cut edges. Points that are glued together carry the same arrows."""
+    left, bottom, right, top = sheet
+    upright, level = (
+        np.array([[x, bottom, x, top] for x in (left, right)]),
+        np.array([[left, y, right, y] for y in (bottom, top)]),
+    )
+    drawing.lines("glows", np.vstack([upright, level]), "I", 1.2)
+    drawing.arrowheads("wires", upright, 0.5, 8, "muted")
+    for offset in (-4, 4):
+        drawing.arrowheads("wires", level, 0.5 + (offset + np.array([-0.5, 0.5]) * twist) / (right - left), 8, "muted")
+
+
 class GraphPainter:
     def __init__(self, layout: Layout, wires: Wires, syndrome: np.ndarray, *, lettered: bool = True) -> None:
         """Unless `lettered`, the checks' Paulis are left out."""
@@ -193,16 +206,8 @@ class GraphPainter:
         return np.vstack([layout.qubits_at(qubits), layout.checks_at(checks)]), names
 
     def _seams(self, drawing: Drawing) -> None:
-        """A torus's cut edges. Those that are glued together carry the same arrows."""
-        if self.layout.period is None:
-            return
-        low, high, middle = SEAM, HEIGHT - SEAM, HEIGHT / 2
-        for arrows, sides in enumerate(
-            ([[x, low, x, high] for x in (low, high)], [[low, y, high, y] for y in (low, high)]), 1
-        ):
-            drawing.lines("glows", sides, "I", 1.2)
-            for offset in np.arange(arrows) - (arrows - 1) / 2:
-                drawing.arrowheads("wires", np.array(sides), (middle + 8 * offset - low) / (high - low), 8, "muted")
+        if self.layout.period is not None:
+            draw_seams(drawing, (SEAM, SEAM, HEIGHT - SEAM, HEIGHT - SEAM))
 
     def _edge_letters(self, drawing: Drawing) -> None:
         layout = self.layout

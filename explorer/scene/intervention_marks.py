@@ -8,11 +8,14 @@ from explorer.engine.graphs import Graph
 from explorer.engine.strategy import Picture
 from explorer.scene.drawing import Drawing
 from explorer.scene.graph_marks import GraphPainter
+from explorer.scene.layout.labels import spots_beside
 from explorer.scene.layout.layouts import Layout
 from explorer.scene.moments import Moment
 
 _MOST_NUMBERS = 60
 _MOST_LABELS = 16
+_MOST_PIN_NUMBERS = 24
+_NUMBERED_RADIUS = 8.0
 _FAINTEST_WEIGHT = 0.04
 """Pseudocodeword weights below this share of the largest are not drawn."""
 
@@ -26,8 +29,43 @@ def left_out(moment: Moment) -> tuple[np.ndarray, np.ndarray]:
 
 
 def pins(painter: GraphPainter, drawing: Drawing, qubits: np.ndarray) -> None:
+    """A rim on each, and if there are several, its turn. `qubits` are in the order of their pinning."""
+    pin_rims(painter, drawing, qubits)
+    pin_numbers(painter, drawing, qubits)
+
+
+def pin_rims(painter: GraphPainter, drawing: Drawing, qubits: np.ndarray) -> None:
     radius, at = painter.layout.radius, painter.layout.qubits_at(qubits)
-    drawing.discs("badges", at, radius * 1.04, "", line="ink", stroke=max(radius * 0.13, 1.6))
+    drawing.discs("badges", at, radius * 1.04, "", line="ink", stroke=max(radius * 0.13, min(radius * 0.3, 1.6)))
+
+
+def pin_numbers(painter: GraphPainter, drawing: Drawing, qubits: np.ndarray) -> None:
+    """Where numbers are larger than their qubits, only the latest pins have one, and all darken with their turn."""
+    layout, radius, count = painter.layout, painter.layout.radius, len(qubits)
+    if count < 2:
+        return
+    numbers, at = np.flatnonzero(layout.qubit_slot[qubits] >= 0) + 1, layout.qubits_at(qubits)
+    size, latest = float(np.clip(radius * 0.7, 9, 12)), numbers == count
+    if radius < _NUMBERED_RADIUS:
+        drawing.discs("discs", at, radius, "ink", alpha=0.1 + 0.6 * numbers / count)
+        recent = numbers > count - _MOST_PIN_NUMBERS
+        numbers, at, latest = numbers[recent], at[recent], latest[recent]
+    words = numbers.astype(str)
+    halves = np.column_stack([size * (0.3 * np.char.str_len(words) + 0.35), np.full(len(words), size * 0.73)])
+    at = np.clip(
+        at + (radius * 0.45 + halves) * [-1, -1 if radius >= _NUMBERED_RADIUS else 1],
+        halves,
+        layout.bounds[2:] - halves,
+    )
+    drawing.tags(at[~latest], words[~latest].tolist(), size, "faint", "ink")
+    drawing.tags(at[latest], words[latest].tolist(), size, "ink", "paper")
+
+
+def pin_key(layout: Layout, moment: Moment) -> list[tuple[str, str]]:
+    count, words = len(moment.bent[1]), "pinned, numbered in turn"
+    if layout.radius < _NUMBERED_RADIUS and count > _MOST_PIN_NUMBERS:
+        words = f"pinned: darker = later, last {_MOST_PIN_NUMBERS} numbered"
+    return [("pinned", words if count > 1 else "pinned")] * bool(count)
 
 
 def stars(painter: GraphPainter, drawing: Drawing, moment: Moment) -> None:
@@ -89,9 +127,13 @@ def draw_picture(painter: GraphPainter, drawing: Drawing, moment: Moment, *, res
             drawing.tags(at + [0, size + 9], "left out", min(layout.radius * 0.45, 12), "faint", "ink")
     labels = {int(graph.qubits[variable]): label for variable, label in reversed(list(picture.labels.items()))}
     labels = {qubit: label for qubit, label in labels.items() if layout.qubit_slot[qubit] >= 0}
-    size, crowded = float(np.clip(layout.radius * 0.6, 9.5, 13)), layout.style == "grid"
-    lift = -layout.radius - size * 0.8 if crowded else layout.radius + size * 0.6  # A grid has its title just above.
-    at = layout.qubits_at(list(labels)) + [0, lift]
+    size, at = float(np.clip(layout.radius * 0.6, 9.5, 13)), layout.qubits_at(list(labels))
+    if layout.style in ("shape", "grid"):  # Its nodes are smaller than their tags.
+        halves = np.array([[size * (0.3 * len(label) + 0.35), size * 0.73] for label in labels.values()])
+        taken = np.pad(at, ((0, 0), (0, 2)), constant_values=layout.radius)
+        at = spots_beside(at, halves, layout.radius + 1, taken, layout.bounds)
+    else:
+        at = at + [0, layout.radius + size * 0.6]
     drawing.tags(at, list(labels.values()), size, "ink", "paper")
 
 
@@ -169,7 +211,9 @@ def _shade(drawing: Drawing, at: np.ndarray, values: np.ndarray, radius: float, 
 
 def _by_qubit(graph: Graph, values: np.ndarray) -> np.ndarray:
     """A qubit with several bits shows the largest of their values."""
-    return np.fmax.reduce(np.asarray(values, float).reshape(graph.code.n, -1), axis=1)
+    largest = np.full(graph.code.n, np.nan)
+    np.fmax.at(largest, graph.qubits, values)
+    return largest
 
 
 def _qubits(graph: Graph, variables: Sequence[int] | np.ndarray) -> np.ndarray:

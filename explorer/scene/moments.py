@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from explorer.support.caching import cached_property
 
 _VALUES_IN_A_BLOCK = 400_000
 _BLOCKS_KEPT = 3
+_PIN_TURNS: WeakKeyDictionary[Trace, np.ndarray] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,7 @@ class Moment:
 
     @cached_property
     def bent(self) -> tuple[np.ndarray, np.ndarray]:
-        """The qubits whose priors an intervention has changed, and those that it has pinned."""
+        """The qubits whose priors an intervention has changed, and those that it has pinned, the earliest first."""
         changed, pinned = [np.empty(0, int)], [np.empty(0, int)]
         for state in self.states if events_of(self.trace) else ():
             runner = state.history.runner
@@ -108,7 +110,9 @@ class Moment:
             sure = now.max(axis=1) > 1 - PINNED
             changed.append(state.graph.qubits[moved & ~sure])
             pinned.append(state.graph.qubits[moved & sure])
-        return np.unique(np.concatenate(changed)), np.unique(np.concatenate(pinned))
+        held = np.unique(np.concatenate(pinned))
+        turns = _pin_turns(self.trace)[held] if len(held) > 1 else held
+        return np.unique(np.concatenate(changed)), held[np.argsort(turns, kind="stable")]
 
     @cached_property
     def prior_change(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -209,6 +213,16 @@ class Moments:
             states.append(state)
             estimate ^= state.graph.as_paulis(guess)
         return Moment(trace, position, states, estimate, trace.code.syndrome(estimate) != trace.syndrome)
+
+
+def _pin_turns(trace: Trace) -> np.ndarray:
+    """For each qubit, the first intervention that pins it."""
+    if trace not in _PIN_TURNS:
+        turns = np.full(trace.code.n, len(events_of(trace)))
+        for turn, event in reversed(list(enumerate(events_of(trace)))):
+            turns[event.graph.qubits[event.changed[event.after.max(axis=1, initial=0) > 1 - PINNED]]] = turn
+        _PIN_TURNS[trace] = turns
+    return _PIN_TURNS[trace]
 
 
 def starting_state(part: GraphSteps, row: int) -> State:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from explorer.codes.names import check_word
 from explorer.engine.strategy import Intervention, Picture, Strategy, Stuck
 from explorer.strategies.perturb import names_of, perturbed_priors
 from explorer.strategies.registry import register_strategy
@@ -41,7 +42,7 @@ class Collide(Strategy):
             return Picture(
                 f"{a} and {b} are both frustrated, so collision nudges only what they share: {names}."
                 if collides[0]
-                else f"No two frustrated checks meet, so collision nudges all of {a}: {names}.",
+                else f"No two frustrated {check_word(stuck.graph.code)}s meet, so collision nudges all of {a}: {names}.",
                 variables=np.flatnonzero(shared[0]),
                 checks=np.unique([first[0], second[0]]),
             )

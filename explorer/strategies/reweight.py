@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from explorer.codes.names import check_word
 from explorer.engine.strategy import Intervention, Picture, Stuck
 from explorer.strategies.registry import register_strategy
 from explorer.strategies.shared.weights import DrawsWeights, weight_table
@@ -28,9 +29,9 @@ class Reweight(DrawsWeights):
         return Intervention(
             check_weights=weights,
             explain=lambda: Picture(
-                f"Each check gets a random weight {self.span}, so some now speak louder than others.",
+                f"Each {check_word(stuck.graph.code)} gets a random weight {self.span}, so some now speak louder than others.",
                 check_values=weights[0],
-                values_name="weight on the check",
+                values_name=f"weight on the {check_word(stuck.graph.code)}",
                 table=weight_table(stuck.graph.check_name, np.flatnonzero(stuck.frustrated[0]), weights[0], "weight"),
             ),
         )

@@ -103,7 +103,7 @@ def test_the_exact_answer_lists_wangs_tie(visitor):
 
 def test_a_large_code_has_an_overview_and_a_focus_view(visitor):
     visitor.open("?code=b1&error=X1+X2+X7+X500&p=0.05&noise=bit-flip&decoder=bp2&step=1")
-    assert "unsettled" in visitor.text("#legend")
+    assert "pie = belief" in visitor.text("#legend")
     visitor.choose("View", "focus")
     drawn = "tanner.player.play.panes[0].qubits.length"
     near = visitor.page.evaluate(drawn)

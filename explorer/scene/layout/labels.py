@@ -46,6 +46,23 @@ def clear_corners(
     return placed, found
 
 
+def spots_beside(
+    nodes: np.ndarray, halves: np.ndarray, reach: float, taken: np.ndarray, bounds: tuple[float, ...]
+) -> np.ndarray:
+    """For each node, the spot around it where a tag of that half size covers least.
+
+    `taken` has a row (x, y, half width, half height) for each mark to avoid.
+    """
+    around = np.array([[0, 1], [0, -1], [1, 0], [-1, 0], *(_CORNERS * 0.8), *(_CORNERS * [0.5, 1.8])])
+    boxes = np.vstack([taken, np.zeros((len(nodes), 4))])
+    for index, (node, half) in enumerate(zip(nodes, halves, strict=True)):
+        spots = np.clip(node + around * (reach + half), bounds[:2] + half, bounds[2:] - half)
+        others = boxes[: len(taken) + index]
+        covered = np.maximum(half + others[:, 2:] - np.abs(spots[:, None] - others[:, :2]), 0).prod(axis=2).sum(axis=1)
+        boxes[len(taken) + index] = [*spots[np.argmin(covered + 2 * np.arange(len(spots)))], *(half + 1)]
+    return boxes[len(taken) :, :2]
+
+
 def tag_places(layout: Layout, ends: np.ndarray, half: np.ndarray, taken: np.ndarray) -> np.ndarray:
     """A place for a tag of this `half` size on each line, or beside it where there is no room on it.
 

@@ -27,7 +27,7 @@ _STUB = 0.8
 class Layout:
     code: Code
     style: str
-    """`rows`, `lattice`, `free`, or `grid`, which has no edges."""
+    """`rows`, `lattice`, `free`, `shape` for a large code, or `grid`, which has no edges."""
     qubits: np.ndarray
     qubit_at: np.ndarray
     checks: np.ndarray
@@ -210,21 +210,6 @@ def free_layout(code: Code, qubits: np.ndarray, checks: np.ndarray) -> Layout:
     places = spread_graph(adjacency, (WIDTH, HEIGHT - 16), gap, anchors) + [0, 8]
     qubit_at, check_at = places[: len(qubits)], places[len(qubits) :]
     return Layout(code, "free", qubits, qubit_at, checks, check_at, gap * 0.29, gap * 0.34)
-
-
-def grid_layout(code: Code, height: float) -> Layout:
-    """Every node as a cell, in the top `height` of the picture: qubits on the left, checks on the right."""
-    gutter = 24.0
-    rows = max(round(np.sqrt((code.n + code.m) * height / (WIDTH - gutter))), 1)
-    columns = [-(-count // rows) for count in (code.n, code.m)]
-    pitch = min((WIDTH - gutter) / sum(columns), height / rows)
-
-    def cells(count: int, across: int, left: float) -> np.ndarray:
-        row, column = np.divmod(np.arange(count), across)
-        return np.column_stack([left + (column + 0.5) * pitch, HEIGHT - 22 - (row + 0.5) * pitch])
-
-    qubit_at, check_at = cells(code.n, columns[0], 0), cells(code.m, columns[1], WIDTH - columns[1] * pitch)
-    return Layout(code, "grid", np.arange(code.n), qubit_at, np.arange(code.m), check_at, pitch * 0.42, pitch * 0.72)
 
 
 def _flatten(coordinates: np.ndarray) -> np.ndarray | None:

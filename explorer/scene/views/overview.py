@@ -1,128 +1,190 @@
-"""The overview of a large code: every node as a cell, and the troubled qubits over the iterations."""
+"""A large code in its own shape: every node, with the edges of the selection and the trouble."""
 
 import numpy as np
 
-from explorer.codes.names import qubit_name
-from explorer.codes.paulis import LETTERS, X, Y, Z
+from explorer.codes.names import check_word, qubit_word
+from explorer.scene import intervention_marks
 from explorer.scene.drawing import Drawing, Marks
+from explorer.scene.evidence import evidence_of, missing_key
 from explorer.scene.graph_view import Chip, Switch
-from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout, can_draw_whole, grid_layout
+from explorer.scene.layout.layouts import can_draw_whole
+from explorer.scene.layout.shapes import Shape, shape_of
 from explorer.scene.moments import Moment
 from explorer.scene.motion import Motion
 from explorer.scene.run import Run
+from explorer.scene.shape_marks import ShapePainter, suspected
 from explorer.scene.tanner_view import TannerView
 from explorer.scene.text.explaining import Explanation
 from explorer.scene.text.legend import Legend, node_key, picture_key, shows_error
-from explorer.scene.trouble import troubled_qubits
-from explorer.scene.view import View
+from explorer.scene.view import Position, Selection, View, nodes_of
 from explorer.support.caching import cached_property
 
-_GRID_HEIGHT = 228.0
-_MAP_QUBITS = 12
-_MAP_COLUMNS = 100
-_LEFT, _TOP, _ROW = 50.0, 140.0, 10.2
-_MOST_CELLS = 4000
-"""Past this, calm nodes are one grey plate rather than a cell each."""
+_MOST_TROUBLE_EDGES = 40
+_MOST_EVIDENCE_EDGES = 90
+_MOST_SELECTED_EDGES = 400
+_MOST_NAMES = 18
 
 
 class Overview(TannerView):
     name, title, rank = "overview", "Overview", 2
-    _last_map: tuple[int, list[Marks]] = (-1, [])
+    layout: Shape
 
     @classmethod
     def offered(cls, run: Run, view: View) -> bool:
         return not can_draw_whole(run.case.code)
 
-    def lay_out(self) -> Layout:
-        return grid_layout(self.code, _GRID_HEIGHT)
+    def lay_out(self) -> Shape:
+        return shape_of(self.code, self.checks_shown)
 
-    def motion(self, before: Moment, after: Moment, resting: list[Marks]) -> Motion | None:
-        """It has no edges for a message to travel along."""
-        return None
+    @cached_property
+    def painter(self) -> ShapePainter:
+        return ShapePainter(self.layout, self.run.trace.wires, self.run.trace.syndrome)
 
     def controls(self) -> list[Switch | Chip]:
         chosen = self.chosen.text(self.code) if self.chosen else ""
         return [Chip(f"Focus on {chosen}", {"graph": "focus", "around": chosen})] if chosen else []
 
-    def legend(self, moment: Moment, explanations: list[Explanation] | None) -> Legend:
-        entries = [*node_key(self.code, self.view, "guess:"), ("glow", "unsettled")]
-        entries += [("circled", "true error")] * shows_error(self.run, self.view)
-        return (*entries, *[("grey", "pinned")] * bool(len(moment.bent[1])), *picture_key(moment))
-
-    def draw_backdrop(self, drawing: Drawing, error: np.ndarray | None) -> None:
-        layout, code = self.layout, self.code
-        for at, title in (
-            (layout.qubit_at, f"{code.n:,} {'bits' if code.classical else 'qubits'}"),
-            (layout.check_at, f"{code.m:,} checks"),
-        ):
-            if code.n + code.m > _MOST_CELLS:
-                middle = (at.min(axis=0) + at.max(axis=0)) / 2
-                drawing.boxes("plates", middle, tuple(np.ptp(at, axis=0) + layout.side), "faint", alpha=0.5)
-            else:
-                drawing.boxes("plates", at, self._cell, "faint", alpha=0.7)
-            drawing.texts(
-                "labels",
-                [min(at[0, 0] - layout.side / 2, WIDTH - 7 * len(title)), HEIGHT - 10],
-                title,
-                13,
-                "muted",
-                align="left",
+    def marks(self, moment: Moment, explanations: list[Explanation] | None) -> list[Marks]:
+        drawing, painter, view = Drawing(list(self._backdrop)), self.painter, self.view
+        rings, guess = intervention_marks.rings_and_guesses(moment)
+        seen = suspected(rings, guess, self._calm)
+        if view.shows("beliefs"):
+            painter.beliefs(drawing, rings, guess, seen)
+        if view.shows("frustration"):
+            painter.frustration(drawing, moment.frustrated)
+        intervention_marks.pins(painter, drawing, moment.bent[1])
+        if moment.intervention:
+            intervention_marks.draw_picture(painter, drawing, moment, rescale=view.rescale)
+            for ends in intervention_marks.path_strokes(painter, moment):
+                painter.glow(drawing, ends, "glow")
+            return drawing.marks
+        if 0 < len(trouble := self._trouble_edges(moment)) <= _MOST_TROUBLE_EDGES:
+            alpha = 0.3 if self.chosen else 0.9
+            painter.messages(drawing, trouble, self._llrs(moment, trouble, []), bold=False, alpha=alpha)
+        if self._evidence[0].any():
+            busy = (
+                seen | (self._error is not None and self._error > 0),
+                moment.frustrated | (self.run.trace.syndrome > 0),
             )
-        drawing.boxes("boxes", layout.checks_at(np.flatnonzero(self.run.trace.syndrome)), self._cell, "ink")
-        title = "The most troubled, iteration by iteration: darker = surer of an error"
-        drawing.texts("labels", [0, _TOP + 14], title, 13, "muted", align="left")
-        names = [qubit_name(code, qubit) for qubit in self._troubled]
-        at = np.column_stack([np.full(len(names), _LEFT - 6), self._rows])
-        drawing.texts("labels", at, names, 10, "ink", align="right")
-        for pauli in (X, Y, Z) if error is not None else ():
-            at = layout.qubits_at(np.flatnonzero(error == pauli))
-            drawing.discs("badges", at, layout.radius * 1.15, "", line=LETTERS[pauli], stroke=1.3)
+            painter.veil(drawing, busy[0] & ~self._named[0], busy[1] & ~self._named[1] & ~self._beside_evidence)
+        if self.chosen and explanations is not None:
+            edges, (qubits, checks) = self._selected_edges, nodes_of([self.chosen])
+            ends = (
+                np.setdiff1d(self.code.checks.indices[edges], qubits),
+                np.setdiff1d(self.code.edge_checks[edges], checks),
+            )
+            painter.spotlight(drawing, *ends, "input")
+            painter.spotlight(drawing, qubits, checks, "glow")
+            painter.messages(drawing, edges, self._llrs(moment, edges, explanations), bold=True)
+        return drawing.marks + self._names
 
-    def draw_state(self, drawing: Drawing, moment: Moment, explanations: list[Explanation]) -> None:
-        layout, beliefs = self.layout, moment.beliefs
-        unsure = (beliefs.max(axis=1) < 0.9) & (moment.position.step > 0)
-        drawing.discs("halos", layout.qubit_at[unsure], layout.radius + 2.6, "glow")
-        for pauli in (X, Y, Z):
-            at = layout.qubit_at[moment.estimate == pauli]
-            drawing.discs("discs", at, max(layout.radius * 0.8, 1.5), LETTERS[pauli])
-        frame = max(layout.side * 1.55, 5.0)
-        drawing.boxes("pills", layout.check_at[moment.frustrated], (frame, frame), "", line="alarm", stroke=2)
-        drawing.boxes("plates", layout.qubits_at(moment.bent[1]), self._cell, "muted", alpha=0.7)
-        self._heat_map(drawing, moment.position.step)
+    def motion(self, before: Moment, after: Moment, resting: list[Marks]) -> Motion | None:
+        """Most edges are not drawn, so messages have nothing to travel along."""
+        return None
+
+    def legend(self, moment: Moment, explanations: list[Explanation] | None) -> Legend:
+        large, trouble = self.painter.large, 0 if moment.intervention else len(self._trouble_edges(moment))
+        entries = node_key(self.code, self.view, "ring = belief" if large else "pie = belief, dot = guess")
+        entries += [("tag" if large else "circled", "true error")] * shows_error(self.run, self.view)
+        entries += [("seam", "sides glued")] * bool(self.layout.sheet)
+        entries += intervention_marks.pin_key(self.layout, moment)
+        if any(mask.any() for mask in self._evidence):
+            many = len(self._evidence_edges) > _MOST_EVIDENCE_EDGES
+            entries.append(("glow", "the evidence" + f", without its {len(self._evidence_edges):,} edges" * many))
+        if trouble > _MOST_TROUBLE_EDGES:
+            entries.append(("", f"{trouble:,} troubled edges not drawn"))
+        if not moment.intervention and (self.chosen or 0 < trouble <= _MOST_TROUBLE_EDGES):
+            speaker = (qubit_word if moment.position.half else check_word)(self.code)
+            yes, no = ("0", "1") if self.code.classical else ("commute", "anticommute")
+            entries += [("solid", f"{speaker} says “{yes}”"), ("dashed", f"“{no}”")]
+        return (*entries, *picture_key(moment), *missing_key(self.layout, self._evidence))
 
     @cached_property
-    def _troubled(self) -> np.ndarray:
-        return np.sort(troubled_qubits(self.run.trouble[0], _MAP_QUBITS))
+    def _error(self) -> np.ndarray | None:
+        return None if self.view.hide else self.run.trace.error
 
-    @property
-    def _cell(self) -> tuple[float, float]:
-        return self.layout.side, self.layout.side
+    @cached_property
+    def _calm(self) -> np.ndarray:
+        """Each qubit's prior of no error."""
+        return self.run.moments.at(Position()).beliefs[:, 0]
 
-    @property
-    def _rows(self) -> np.ndarray:
-        return _TOP - (np.arange(len(self._troubled)) + 0.5) * _ROW
+    @cached_property
+    def _backdrop(self) -> list[Marks]:
+        drawing, painter = Drawing(list(self.painter.fixed)), self.painter
+        if self._error is not None:
+            painter.truth(drawing, self._error, "hit")
+        painter.spotlight(drawing, *map(np.flatnonzero, self._evidence), "glow")
+        if len(self._evidence_edges) <= _MOST_EVIDENCE_EDGES:
+            painter.glow(drawing, self.layout.curves(self._evidence_edges)[1], "glow")
+        painter.spotlight(drawing, *nodes_of(self.marked), "glow")
+        for edge in (one for one in self.marked if one.is_edge):
+            painter.glow(drawing, painter.ends_of(*self._masks([edge])), "glow")
+        return drawing.marks
 
-    def _heat_map(self, drawing: Drawing, step: int) -> None:
-        trace = self.run.trace
-        first = min(step, trace.iterations - 1) // _MAP_COLUMNS * _MAP_COLUMNS
-        last = min(first + _MAP_COLUMNS, trace.iterations)
-        pitch = min((WIDTH - _LEFT) / (last - first + 1), 30.0)
-        xs, bottom = _LEFT + (np.arange(last - first + 1) + 0.5) * pitch, _TOP - len(self._troubled) * _ROW
-        if self._last_map[0] != first:
-            fresh, chances = (
-                Drawing(),
-                1 - self.run.moments.series(first, last, lambda s: s.beliefs[:, self._troubled, 0]),
-            )
-            columns, rows = np.nonzero(chances > 0.03)
-            fresh.boxes("plates", [xs.mean(), (_TOP + bottom) / 2], (len(xs) * pitch, _TOP - bottom), "page")
-            cells = np.column_stack(
-                [xs[columns] - pitch / 2, self._rows[rows], xs[columns] + pitch / 2, self._rows[rows]]
-            )
-            fresh.lines("wires", cells, "shade", _ROW - 1.2, alpha=chances[columns, rows])
-            ticks = np.arange(0, len(xs) - 1, 10 if len(xs) > 20 else 2)
-            at = np.column_stack([xs[ticks], np.full(len(ticks), bottom - 9)])
-            fresh.texts("labels", at, [str(first + tick) for tick in ticks], 10, "muted")
-            self._last_map = (first, fresh.marks)
-        drawing.marks += self._last_map[1]
-        middle = [xs[step - first], (_TOP + bottom) / 2]
-        drawing.boxes("pills", middle, (pitch + 1, _TOP - bottom + 4), "", line="ink", stroke=1.5)
+    @cached_property
+    def _evidence(self) -> tuple[np.ndarray, np.ndarray]:
+        return evidence_of(self.run, self.view)
+
+    @cached_property
+    def _evidence_edges(self) -> np.ndarray:
+        return self.painter.edges_of(*self._evidence)
+
+    @cached_property
+    def _beside_evidence(self) -> np.ndarray:
+        return self.code.checks @ self._evidence[0].astype(int) > 0
+
+    @cached_property
+    def _selected_edges(self) -> np.ndarray:
+        if not self.chosen:
+            return np.empty(0, int)
+        qubits, checks = self._masks([self.chosen])
+        if self.chosen.is_edge:  # Its rule takes in the other edges of the node that speaks.
+            qubits, checks = qubits & self.chosen.upward, checks & (not self.chosen.upward)
+        return self.painter.edges_of(qubits | ~qubits.any(), checks | ~checks.any())[:_MOST_SELECTED_EDGES]
+
+    @cached_property
+    def _named(self) -> tuple[np.ndarray, np.ndarray]:
+        """The nodes that the words on the page may name."""
+        (qubits, checks), edges = self._masks([*self.marked, *filter(None, [self.chosen])]), self._selected_edges
+        qubits[self.code.checks.indices[edges]], checks[self.code.edge_checks[edges]] = True, True
+        return qubits | self._evidence[0], checks | self._evidence[1]
+
+    @cached_property
+    def _names(self) -> list[Marks]:
+        """Of all those nodes if they are few, and otherwise of the selection alone."""
+        drawing, shape, named = Drawing(), self.layout, self._named
+        if named[0].sum() + named[1].sum() > _MOST_NAMES:
+            named = self._masks([self.chosen] if self.chosen else [])
+        hit = np.flatnonzero(self._named[0] | (self._error is not None and self._error > 0))
+        busy = np.vstack([shape.qubits_at(hit), shape.checks_at(np.flatnonzero(self.run.trace.syndrome))])
+        self.painter.name(drawing, np.flatnonzero(named[0]), np.flatnonzero(named[1]), busy)
+        return drawing.marks
+
+    def _masks(self, selections: list[Selection]) -> tuple[np.ndarray, np.ndarray]:
+        qubits, checks = nodes_of(selections)
+        return np.isin(np.arange(self.code.n), qubits), np.isin(np.arange(self.code.m), checks)
+
+    def _trouble_edges(self, moment: Moment) -> np.ndarray:
+        """From the frustrated checks to the qubits that BP suspects. The evidence, if it is on show, takes their place."""
+        if not moment.position.step or not self.view.shows("messages") or self._evidence[0].any():
+            return np.empty(0, int)
+        return self.painter.edges_of(suspected(moment.beliefs, moment.estimate, self._calm), moment.frustrated)
+
+    def _llrs(self, moment: Moment, edges: np.ndarray, explanations: list[Explanation]) -> np.ndarray:
+        """Each edge's message, as the rule has it if it is one of the rule's. NaN where there is none."""
+        llrs = np.append(moment.messages, np.nan)
+        if not (moment.position.step or moment.position.half or moment.position.node):
+            llrs[:] = np.nan
+        for arrow in (arrow for one in explanations for arrow in one.arrows if arrow.upward == moment.position.half):
+            llrs[arrow.wire] = arrow.llr
+        return llrs[self._wire_of_edge[edges]]
+
+    @cached_property
+    def _wire_of_edge(self) -> np.ndarray:
+        """−1 for an edge that carries no messages."""
+        code, wires = self.code, self.run.trace.wires
+        keys = code.edge_checks * code.n + code.checks.indices
+        _, edges, own = np.intersect1d(keys, wires.checks.astype(np.int64) * code.n + wires.qubits, return_indices=True)
+        found = np.full(code.edges, -1)
+        found[edges] = own
+        return found

@@ -2,10 +2,14 @@
 
 import numpy as np
 
+from explorer.scene.evidence import evidence_of, missing_key
 from explorer.scene.graph_view import Chip, Switch
 from explorer.scene.layout.layouts import Layout, can_draw_whole, whole_layout
+from explorer.scene.moments import Moment
 from explorer.scene.run import Run
 from explorer.scene.tanner_view import TannerView
+from explorer.scene.text.explaining import Explanation
+from explorer.scene.text.legend import Legend
 from explorer.scene.view import View, nodes_of
 
 
@@ -31,6 +35,10 @@ class Whole(TannerView):
         places = np.vstack([layout.qubits_at(qubits + named[0]), layout.checks_at(checks)])
         margin = 8 * layout.radius  # The neighbours take part too.
         return [*(places.min(axis=0) - margin), *(places.max(axis=0) + margin)] if len(places) else None
+
+    def legend(self, moment: Moment, explanations: list[Explanation] | None) -> Legend:
+        missing = missing_key(self.layout, evidence_of(self.run, self.view))
+        return (*super().legend(moment, explanations), *missing)
 
     def controls(self) -> list[Switch | Chip]:
         return self.check_switch() + self.values_chip()

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.codes.names import check_word
 from explorer.codes.paulis import LETTERS
 from explorer.engine.boards import ELSEWHERE, REDUNDANT, Elimination
 from explorer.engine.graphs import Graph
@@ -95,7 +96,8 @@ class EliminationWork(Sequence[Picture]):
 
     def _opening(self, skipped: range, pivots: list[int]) -> str:
         if not skipped:
-            return "Each error is a column, likeliest first, with a 1 for each check that it flips."
+            check = check_word(self._graph.code)
+            return f"Each error is a column, likeliest first, with a 1 for each {check} that it flips."
         redundant = pivots[skipped.start : skipped.stop].count(REDUNDANT)
         fate = f"{redundant:,} of them {'is' if redundant == 1 else 'are'}" if redundant else "none of them is"
         return f"Skipping ahead: columns {skipped.start + 1} to {skipped.stop:,} go the same way, and {fate} redundant."

@@ -3,6 +3,7 @@
 import numpy as np
 
 from explorer.codes import paulis
+from explorer.codes.names import qubit_name
 from explorer.engine.graphs import Graph
 from explorer.engine.strategy import Explanation, Intervention, Stuck
 
@@ -45,10 +46,12 @@ def error_words(graph: Graph, values: np.ndarray) -> str:
     weight = np.count_nonzero(error)
     if not weight:
         return "no error"
+    model = graph.code.observables is not None
     if weight > 6:
-        return f"an error of weight {weight}"
+        return f"{weight} faults" if model else f"an error of weight {weight}"
     if graph.code.classical:
-        return f"a flip of {listing([graph.variable_name(variable) for variable in np.flatnonzero(error).tolist()])}"
+        names = listing([qubit_name(graph.code, column) for column in np.flatnonzero(error).tolist()])
+        return names if model else f"a flip of {names}"
     return paulis.sparse_text(error)
 
 
