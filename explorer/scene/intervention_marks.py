@@ -14,7 +14,7 @@ from explorer.scene.moments import Moment
 
 _MOST_NUMBERS = 60
 _MOST_LABELS = 16
-_MOST_PIN_NUMBERS = 24
+_MOST_PIN_NUMBERS = 12
 _NUMBERED_RADIUS = 8.0
 _FAINTEST_WEIGHT = 0.04
 """Pseudocodeword weights below this share of the largest are not drawn."""
@@ -45,20 +45,21 @@ def pin_numbers(painter: GraphPainter, drawing: Drawing, qubits: np.ndarray) -> 
     if count < 2:
         return
     numbers, at = np.flatnonzero(layout.qubit_slot[qubits] >= 0) + 1, layout.qubits_at(qubits)
-    size, latest = float(np.clip(radius * 0.7, 9, 12)), numbers == count
     if radius < _NUMBERED_RADIUS:
-        drawing.discs("discs", at, radius, "ink", alpha=0.1 + 0.6 * numbers / count)
-        recent = numbers > count - _MOST_PIN_NUMBERS
-        numbers, at, latest = numbers[recent], at[recent], latest[recent]
-    words = numbers.astype(str)
-    halves = np.column_stack([size * (0.3 * np.char.str_len(words) + 0.35), np.full(len(words), size * 0.73)])
-    at = np.clip(
-        at + (radius * 0.45 + halves) * [-1, -1 if radius >= _NUMBERED_RADIUS else 1],
-        halves,
-        layout.bounds[2:] - halves,
-    )
-    drawing.tags(at[~latest], words[~latest].tolist(), size, "faint", "ink")
-    drawing.tags(at[latest], words[latest].tolist(), size, "ink", "paper")
+        drawing.discs("discs", at, radius, "ink", alpha=0.1 + 0.5 * numbers / count)
+        recent, size = numbers > count - _MOST_PIN_NUMBERS, 6.5 if count < 100 else 8.5
+        taken = np.pad(at[recent], ((0, 0), (0, 2)), constant_values=radius)
+        numbers, at = (
+            numbers[recent],
+            spots_beside(at[recent], np.full((recent.sum(), 2), size), radius, taken, layout.bounds),
+        )
+    else:
+        size = float(np.clip(radius * 0.6, 6.5 if count < 100 else 8.5, 11))
+        at = at - (radius * 0.55 + size * 0.5)
+    for some, fill in ((numbers < count, "muted"), (numbers == count, "ink")):
+        drawing.discs("badges", at[some], size, fill, line="paper", stroke=0.8)
+        words = numbers[some].astype(str).tolist()
+        drawing.texts("captions", at[some], words, size * (1.3 if count < 100 else 1.0), "paper", bold=True)
 
 
 def pin_key(layout: Layout, moment: Moment) -> list[tuple[str, str]]:

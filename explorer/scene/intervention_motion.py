@@ -25,9 +25,9 @@ def bring_in(motion: Motion, marks: list[Marks], *, follows_a_picture: bool) -> 
 
 def drop_pins(motion: Motion, painter: GraphPainter, before: Moment, after: Moment) -> None:
     kept, new = Drawing(), Drawing()
-    pin_numbers(painter, kept, after.bent[1])
     pin_rims(painter, kept, np.intersect1d(after.bent[1], before.bent[1]))
     pin_rims(painter, new, np.setdiff1d(after.bent[1], before.bent[1]))
+    pin_numbers(painter, kept, after.bent[1])
     motion.still += kept.marks
     motion.enter(new.marks, 0.1, 0.6, radius=3 * painter.layout.radius)
 

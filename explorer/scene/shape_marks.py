@@ -105,7 +105,7 @@ class ShapePainter(GraphPainter):
     def veil(self, drawing: Drawing, qubits: np.ndarray, checks: np.ndarray) -> None:
         """Fades the nodes in two masks."""
         shape, frame, wide = self.shape, self.side * 1.25 + 5, self.radius * 2.3 + 3.2
-        drawing.boxes("pills", shape.check_at[checks[shape.checks]], (frame, frame), "paper", alpha=_VEIL)
+        drawing.boxes("boxes", shape.check_at[checks[shape.checks]], (frame, frame), "paper", alpha=_VEIL)
         if self.large:  # Above the badges, and centred between the qubit and the one at its corner.
             at = shape.qubit_at[qubits] + np.array([0.3, -0.3]) * self.radius
             drawing.discs("pulses", at, self.radius * 1.45, "paper", alpha=_VEIL)

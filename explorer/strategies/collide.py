@@ -42,7 +42,8 @@ class Collide(Strategy):
             return Picture(
                 f"{a} and {b} are both frustrated, so collision nudges only what they share: {names}."
                 if collides[0]
-                else f"No two frustrated {check_word(stuck.graph.code)}s meet, so collision nudges all of {a}: {names}.",
+                else f"No two frustrated {check_word(stuck.graph.code)}s meet, so collision nudges "
+                f"all of {a}: {names}.",
                 variables=np.flatnonzero(shared[0]),
                 checks=np.unique([first[0], second[0]]),
             )

@@ -69,6 +69,5 @@ def _picture(stuck: Stuck, ranking: np.ndarray) -> Picture:
         variables=leaders[:1],
         values=np.where(free, ranking, np.nan).astype(np.float32),
         values_name="reliability",
-        labels={int(v): ranks[i] for i, v in enumerate(leaders[:1] if ranks[-1] == "#1" else leaders)},
         table=[("rank", "", "guess", "reliability"), *rows],
     )

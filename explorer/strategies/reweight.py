@@ -29,7 +29,8 @@ class Reweight(DrawsWeights):
         return Intervention(
             check_weights=weights,
             explain=lambda: Picture(
-                f"Each {check_word(stuck.graph.code)} gets a random weight {self.span}, so some now speak louder than others.",
+                f"Each {check_word(stuck.graph.code)} gets a random weight {self.span}, "
+                "so some now speak louder than others.",
                 check_values=weights[0],
                 values_name=f"weight on the {check_word(stuck.graph.code)}",
                 table=weight_table(stuck.graph.check_name, np.flatnonzero(stuck.frustrated[0]), weights[0], "weight"),

@@ -114,6 +114,10 @@ class Overview(TannerView):
         if self._error is not None:
             painter.truth(drawing, self._error, "hit")
         painter.spotlight(drawing, *map(np.flatnonzero, self._evidence), "glow")
+        unlit = np.flatnonzero(self._evidence[1] & (self.run.trace.syndrome == 0))
+        drawing.boxes(
+            "boxes", self.layout.checks_at(unlit), (painter.side, painter.side), "paper", line="ink", stroke=1.2
+        )
         if len(self._evidence_edges) <= _MOST_EVIDENCE_EDGES:
             painter.glow(drawing, self.layout.curves(self._evidence_edges)[1], "glow")
         painter.spotlight(drawing, *nodes_of(self.marked), "glow")
@@ -165,7 +169,7 @@ class Overview(TannerView):
         return np.isin(np.arange(self.code.n), qubits), np.isin(np.arange(self.code.m), checks)
 
     def _trouble_edges(self, moment: Moment) -> np.ndarray:
-        """From the frustrated checks to the qubits that BP suspects. The evidence, if it is on show, takes their place."""
+        """From frustrated checks to the qubits that BP suspects. Any evidence on show takes their place."""
         if not moment.position.step or not self.view.shows("messages") or self._evidence[0].any():
             return np.empty(0, int)
         return self.painter.edges_of(suspected(moment.beliefs, moment.estimate, self._calm), moment.frustrated)
