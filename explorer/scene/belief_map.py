@@ -75,10 +75,10 @@ class BeliefMap:
             "wires", np.column_stack([xs, floor, xs, floor + heights]), "alarm", self.pitch * 0.85, alpha=0.55
         )
         drawing.lines("wires", [self.left, self.floor, self.right, self.floor], "I", 1)
-        at = self.left - np.array([8, 8, 8]), self.floor + np.array([_BARS - 14, 22, 9])
+        at = np.array([[self.left - 8, self.floor + lift] for lift in (_BARS - 14, 22, 9)])
         drawing.texts(
             "labels",
-            np.column_stack(at),
+            at,
             [f"{most:,}", "frustrated", f"{check_word(run.case.code)}s"],
             11,
             "muted",

@@ -145,8 +145,8 @@ class ShapePainter(GraphPainter):
         else:
             drawing.discs("discs", shape.qubit_at, shape.radius * 0.48, "I", alpha=0.8)
             drawing.boxes("boxes", shape.check_at, (shape.side * 0.7,) * 2, "faint")
-        at = [title[:2] for title in shape.titles]
-        drawing.texts("labels", at, [title[2] for title in shape.titles], 11.5, "muted", align="left")
+        starts = [title[:2] for title in shape.titles]
+        drawing.texts("labels", starts, [title[2] for title in shape.titles], 11.5, "muted", align="left")
         lines = shape.caption.splitlines()
         x, y = (shape.hub[0], shape.hub[1] + 8 * (len(lines) - 1)) if shape.hub else (WIDTH / 2, HEIGHT - 8)
         drawing.texts("labels", [[x, y - 16 * line] for line in range(len(lines))], lines, 12, "muted")

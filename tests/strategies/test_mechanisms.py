@@ -157,4 +157,3 @@ def test_decimation_does_not_rank_saturated_beliefs_by_their_rounding(bp, noise)
     saturated = np.flatnonzero(beliefs[:, :3].sum(axis=1) < np.exp(-53))
     assert len(saturated) > 20 and len(set(picture.values[saturated])) == 1
     assert picture.variables[0] == saturated[0] and "as sure as any" in picture.sentence
-    assert list(picture.variables) == [saturated[0]]

@@ -1,6 +1,7 @@
 """The part of a large code that is worth drawing: the trouble, or the surroundings of a selection."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from explorer.codes.code import Code
 from explorer.engine.trace import Trace
@@ -127,9 +128,7 @@ def _lattice_window(
     return lattice_layout(code, checks, np.round(middle - (cells - 1) / 2).astype(int), cells)
 
 
-def _take_evidence(
-    qubits: np.ndarray, checks: np.ndarray, touching: np.ndarray, scores: _Pair, evidence: _Pair
-) -> None:
+def _take_evidence(qubits: np.ndarray, checks: np.ndarray, touching: csr_array, scores: _Pair, evidence: _Pair) -> None:
     """All of it if the largest budget allows, whatever the radius. Otherwise, its worst part."""
     most_qubits, most_checks, most_edges = _BUDGETS[3]
     candidates = np.flatnonzero(evidence[0])

@@ -41,7 +41,7 @@ class History(GraphView):
         if self.chosen:
             painter.spotlight(drawing, nodes_of([self.chosen])[0], [], "glow")
         size = (page.pitch + 2, page.top - page.floor + 4)
-        drawing.boxes("pills", [page.x(step), (page.top + page.floor) / 2], size, "", line="ink", stroke=1.5)
+        drawing.boxes("pills", [float(page.x(step)), (page.top + page.floor) / 2], size, "", line="ink", stroke=1.5)
         return drawing.marks
 
     def legend(self, moment: Moment, explanations: list[Explanation] | None) -> Legend:

@@ -69,11 +69,8 @@ class Overview(TannerView):
             painter.veil(drawing, busy[0] & ~self._named[0], busy[1] & ~self._named[1] & ~self._beside_evidence)
         if self.chosen and explanations is not None:
             edges, (qubits, checks) = self._selected_edges, nodes_of([self.chosen])
-            ends = (
-                np.setdiff1d(self.code.checks.indices[edges], qubits),
-                np.setdiff1d(self.code.edge_checks[edges], checks),
-            )
-            painter.spotlight(drawing, *ends, "input")
+            neighbours = np.setdiff1d(self.code.checks.indices[edges], qubits)
+            painter.spotlight(drawing, neighbours, np.setdiff1d(self.code.edge_checks[edges], checks), "input")
             painter.spotlight(drawing, qubits, checks, "glow")
             painter.messages(drawing, edges, self._llrs(moment, edges, explanations), bold=True)
         return drawing.marks + self._names
@@ -113,7 +110,7 @@ class Overview(TannerView):
         drawing, painter = Drawing(list(self.painter.fixed)), self.painter
         if self._error is not None:
             painter.truth(drawing, self._error, "hit")
-        painter.spotlight(drawing, *map(np.flatnonzero, self._evidence), "glow")
+        painter.spotlight(drawing, np.flatnonzero(self._evidence[0]), np.flatnonzero(self._evidence[1]), "glow")
         unlit = np.flatnonzero(self._evidence[1] & (self.run.trace.syndrome == 0))
         drawing.boxes(
             "boxes", self.layout.checks_at(unlit), (painter.side, painter.side), "paper", line="ink", stroke=1.2

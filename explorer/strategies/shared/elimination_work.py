@@ -107,7 +107,7 @@ class EliminationWork(Sequence[Picture]):
         pivot, name = int(after.pivots[place]), f"Column {place + 1:,}, {self._fault_name(place)},"
         if pivot < 0:
             return f"{name} has 1s only on pivots’ rows, so it is a sum of earlier columns. It is redundant."
-        others = [self._row_name(row) for row in np.flatnonzero(before.cells[:, place - start]) if row != pivot]
+        others = [self._row_name(int(row)) for row in np.flatnonzero(before.cells[:, place - start]) if row != pivot]
         opening = f"{name} takes row {self._row_name(pivot)} as its pivot"
         if not others:
             return f"{opening}, and has no other 1 to clear."
