@@ -122,6 +122,15 @@ class Drawing:
         self.boxes("pills", at, (size * (0.6 * letters + 0.7), size * 1.45), fill, zoom=SMALLEST_TEXT / size)
         self.texts("captions", at, text, size, ink, bold=True)
 
+    def named(self, at: ArrayLike, radius: Any, names: list[str], words: list[str]) -> None:
+        """Unseen discs that answer the pointer: they light with their name, and show `words` as a tooltip.
+
+        A click selects the name, or if it is a query such as `?part=2`, changes those keys of the link.
+        """
+        self._place("pulses", at, 0.0, radius=radius, fill="", fill_alpha=0.0, line="", line_width=0.0)
+        if names:
+            self.marks[-1].columns.update(name=names, words=words)
+
     def footprints(self) -> np.ndarray:
         """A row (x, y, half width, half height) for each solid mark. A disc counts as a slightly smaller square."""
         rows = np.empty((sum(marks.count for marks in self.marks), 4))

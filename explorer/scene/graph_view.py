@@ -37,11 +37,13 @@ class Switch:
 
 @dataclass(frozen=True)
 class Chip:
-    """A button that changes some of the link's keys. With no `changes`, it is only a note."""
+    """A button that changes some of the link's keys, or sends an `intent`. With neither, it is only a note."""
 
     words: str
     changes: dict[str, str]
     hint: str = ""
+    intent: tuple[str, str] | None = None
+    """Its name and value."""
 
 
 class GraphView:
@@ -51,6 +53,10 @@ class GraphView:
     """In the menu."""
     rank: ClassVar[int] = 100
     """Its place in the menu. A run opens in the first view that applies."""
+    shows_rescues: ClassVar[bool] = True
+    """If not, asking to watch a strategy leaves this view."""
+    picks_layout_qubits: ClassVar[bool] = True
+    """If not, qubits come and go, and only those that are drawn as named marks can be clicked."""
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
@@ -72,6 +78,11 @@ class GraphView:
     def offered(cls, run: Run, view: View) -> bool:
         """Whether it is worth a place in the menu."""
         return cls.applies(run, view)
+
+    @cached_property
+    def suggested(self) -> Selection | None:
+        """What to explain until the reader selects something, if the picture is about one node."""
+        return None
 
     def lay_out(self) -> Layout:
         raise NotImplementedError

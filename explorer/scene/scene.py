@@ -38,8 +38,8 @@ class Scene:
     @cached_property
     def selection(self) -> Selection:
         """What is explained: the user's choice, or until there is one, a qubit worth watching."""
-        if self.graph.chosen:
-            return self.graph.chosen
+        if wanted := self.graph.chosen or self.graph.suggested:
+            return wanted
         trace, qubits = self.run.trace, self.layout.qubits if len(self.layout.qubits) else np.arange(self.code.n)
         if self.code.n > 12 and (scores := self.run.trouble[0][qubits]).any():
             return Selection(int(qubits[np.argmax(scores)]))

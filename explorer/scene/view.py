@@ -42,6 +42,10 @@ class View:
     radius: int = option(1, low=1, high=3)
     around: str = ""
     """The centre of the focus view. By default, the trouble."""
+    open: str = ""
+    """The tree's branches that the reader has unfolded: paths from the root, with commas between."""
+    part: int = option(0, low=0, high=10**6)
+    """Which of a view's several pictures to draw, counting from 1."""
     compare: str = ""
     """A second decoder's spec."""
     mark: str = ""

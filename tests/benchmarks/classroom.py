@@ -1,6 +1,6 @@
 """Forty visitors on one server, over loopback. Run `python -m tests.benchmarks.classroom` on an idle machine.
 
-Each speaks the page's own protocol and asks for what a browser would: after a click, two windows of frames.
+Each speaks the page's own protocol and asks for what a browser would: after a click, a window of frames.
 """
 
 import asyncio
@@ -53,8 +53,7 @@ class Tab:
 
     async def prefetch(self, play):
         await asyncio.sleep(0.12)
-        for start in range(0, play["count"], play["window"])[:2]:
-            await self.ask("frames", value=start, generation=play["generation"], quiet=True)
+        await self.ask("frames", value=0, generation=play["generation"], quiet=True)
 
     def close(self):
         self.listener.cancel()

@@ -90,7 +90,9 @@ def step_and_rest(visitor):
 def stepping(browser, link, title, most):
     with serving() as server:
         visitor = opened(browser, server.url, link)
-        assert visitor.page.evaluate("tanner.player.play.count") > REPEATS
+        assert visitor.page.evaluate("tanner.player.play.count") > REPEATS + 1
+        visitor.press("ArrowRight")
+        visitor.page.wait_for_function("tanner.player.frame(tanner.player.play.count - 1)")
         visitor.page.evaluate(
             "() => { WebSocket.prototype.send = () => {} }"
         )  # A step that needed the server would hang.

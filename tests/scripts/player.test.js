@@ -37,11 +37,11 @@ test("a short run is fetched near the reader first, and whole once they have sta
   const { player, pass, serve } = start(context, { count: 18, index: 0 });
   assert.deepEqual(serve(), []);
   pass(200);
-  assert.deepEqual(serve(), [0, 4]);
+  assert.deepEqual(serve(), [0]);
   pass(1300);
   assert.deepEqual(serve(), []);
   player.go(1);
-  assert.deepEqual(serve(), [8, 12, 16]);
+  assert.deepEqual(serve(), [4, 8, 12, 16]);
 });
 
 test("scrubbing keeps one request open, and shows only where it ends", (context) => {

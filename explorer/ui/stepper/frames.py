@@ -8,6 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from explorer.cases.links import query_text
+from explorer.codes.names import detector_numbers, is_model
 from explorer.scene.charts.over_iterations import chart_of, chart_start
 from explorer.scene.drawing import Marks
 from explorer.scene.moments import Moment
@@ -19,6 +20,8 @@ from explorer.scene.view import MARKS, Position
 from explorer.ui.common.templating import macro
 
 _MARKS_IN_A_WINDOW = 24_000
+_MOST_FRAMES = 8
+"""Every click is followed by a window, which a class pays for whether or not anybody steps."""
 
 
 def pack(array: Any, kind: str = "f4") -> dict[str, str]:
@@ -30,7 +33,7 @@ def marks_in_a_frame(playback: Playback) -> int:
 
 
 def window_size(playback: Playback) -> int:
-    return int(np.clip(_MARKS_IN_A_WINDOW // marks_in_a_frame(playback), 4, 24))
+    return int(np.clip(_MARKS_IN_A_WINDOW // marks_in_a_frame(playback), 4, _MOST_FRAMES))
 
 
 def describe(playback: Playback) -> dict[str, Any]:
@@ -54,6 +57,8 @@ def _describe_pane(scene: Scene) -> dict[str, Any]:
         "decoder": scene.run.title,
         "code": code.name,
         "classical": code.classical,
+        "detectors": pack(detector_numbers(code), "u4") if is_model(code) else None,
+        "picksQubits": scene.graph.picks_layout_qubits,
         "bounds": layout.bounds,
         "trouble": scene.graph.trouble_box(),
         "radius": layout.radius,

@@ -25,6 +25,8 @@ import { unpack, unpackAll } from "tanner/plots";
  * @property {string} decoder
  * @property {string} code
  * @property {boolean} classical
+ * @property {Uint32Array | null} detectors stim's number for each check of an error model.
+ * @property {boolean} picksQubits If not, only the qubits that are drawn as named marks can be clicked.
  * @property {number[]} bounds Left, bottom, right and top.
  * @property {number[] | null} trouble The part that Present zooms to.
  * @property {number} radius Of a qubit.

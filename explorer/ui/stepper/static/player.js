@@ -95,12 +95,12 @@ export class Player {
     if (this.asked !== null) return;
     const { window: size, count, generation } = this.play;
     const here = this.startOf(this.index);
-    const near = [here, here + size, here - size];
+    const browsing = this.index !== this.play.index; // Frames are costly, and many readers change the case before they step.
+    const near = browsing ? [here, here + size, here - size] : [here, this.startOf(this.index + 2)];
     const settled = performance.now() - this.loaded > FETCH_ALL_AFTER_MS;
     const all = count <= size * MOST_WINDOWS ? Array.from({ length: Math.ceil(count / size) }, (_, at) => at * size) : [];
     /** @param {number} start */
     const missing = (start) => start >= 0 && start < count && !this.windows.has(start);
-    const browsing = this.index !== this.play.index; // Frames are costly, and many readers change the case before they step.
     const wanted = [...near, ...(settled && browsing ? [here + 2 * size, ...all] : [])].find(missing);
     if (wanted !== undefined) {
       this.asked = send("frames", { value: wanted, generation }, { quiet: Boolean(this.frame(this.index)) });

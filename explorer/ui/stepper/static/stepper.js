@@ -41,6 +41,7 @@ const panes = [...document.querySelectorAll(".pane")].map((host, index) => {
 /** @param {Partial<Found>} found @param {boolean} explain */
 function pick({ kind, name }, explain) {
   if (standalone) return;
+  if (name.startsWith("?")) return void intend("view", { value: name });
   player.play.selection = name;
   if (kind !== "wire" && player.play.flips && !explain) intend("click", { value: name });
   else intend("view", { field: "select", value: name });
@@ -224,7 +225,7 @@ document.addEventListener("keydown", (event) => {
 });
 
 element("speed").addEventListener("change", ({ target }) => (player.rate = Number(/** @type {HTMLSelectElement} */ (target).value)));
-onLight((name) => panes.forEach(({ host, graph }) => graph.outline(graph.pane && !host.hidden ? outlines(graph.pane, name) : [])));
+onLight((name) => panes.forEach(({ host, graph }) => graph.outline(graph.pane && !host.hidden ? outlines(graph.pane, name, graph.resting) : [])));
 hooks.linkEnd = () => frame?.link;
 hooks.intent = () => ({ at: frame?.link });
 

@@ -44,7 +44,7 @@ export class Timeline {
     this.axis.setSteps(play.starts.length);
     const marked = play.panes.some((pane) => pane.interventions.length);
     const words = [play.panes.length > 1 && "bars left, line right", marked && "◆ intervention"].filter(Boolean);
-    element("timeline-caption").textContent = ["Frustrated checks at each iteration", ...words].join("  ·  ");
+    element("timeline-caption").textContent = [`Frustrated ${play.panes[0].detectors ? "detectors" : "checks"} at each iteration`, ...words].join("  ·  ");
     element("timeline-zoom").hidden = this.axis.steps <= ZOOMS_FROM;
     element("jumps").hidden = !marked;
     this.host.ariaValueMax = String(this.axis.steps - 1);
