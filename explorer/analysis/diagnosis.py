@@ -6,23 +6,17 @@ from dataclasses import KW_ONLY, dataclass, replace
 import numpy as np
 
 from explorer.analysis.budgets import long_run
-from explorer.analysis.ties import product_of, split_checks, split_products
+from explorer.analysis.stalls import STILL, WINDOW, Stall, model_priors, readable_steps
+from explorer.analysis.ties import finish_if_broken, product_of, split_checks, split_products
+from explorer.analysis.traps import trapping_set
 from explorer.codes import paulis
-from explorer.codes.names import check_name, qubit_name
+from explorer.codes.names import check_name, check_word, qubit_name, qubit_word
 from explorer.engine.graphs import graphs_for
-from explorer.engine.steps import qubit_probabilities
-from explorer.engine.trace import Trace, events_of, histories_of, run_on
+from explorer.engine.trace import Trace, run_on
 from explorer.strategies.shared.elimination import faults_of, solve_in_order
 from explorer.strategies.shared.frustration import listing
-from explorer.support.caching import cached_property
 
-KINDS = ("success", "broken-tie", "tie", "oscillation", "fixed-point", "logical", "unexplained")
-_WINDOW = 48
-"""The most iterations whose beliefs are read, so that a long trace costs no more than a short one."""
-_WINDOW_VALUES = 2**22
-_SURE = 0.9
-_STILL = 0.01
-"""Beliefs that move less than this have settled."""
+KINDS = ("success", "broken-tie", "tie", "oscillation", "fixed-point", "trapped", "logical", "unexplained")
 _SHORTEST_HELD_TIE = 6
 _MOST_CHECKS_SOLVED = 2000
 
@@ -42,7 +36,7 @@ class Diagnosis:
     steps: range = range(0)
     period: int | None = None
     operator: np.ndarray | None = None
-    """A Pauli for each qubit: the stabilizer that is split, or what is left of the error after the correction."""
+    """A Pauli for each qubit: the stabilizer that is split, the mistake on a trapping set, or error × estimate."""
     stabilizers: tuple[tuple[int, ...], ...] = ()
     """For a tie, every split stabilizer that BP is stuck on, each as the checks whose product it is."""
     settles_at: int | None = None
@@ -73,9 +67,9 @@ def diagnose(trace: Trace, *, max_iterations: int | None = None) -> Diagnosis:
         return _logical(trace)
     if trace.matched:
         return _broken_tie(trace) or _success(trace)
-    stall = _Stall(trace)
+    stall = Stall(trace)
     motion = _motion(stall)
-    found = _tie(stall, motion) or motion
+    found = _tie(stall, motion) or _trapped(stall, motion) or motion
     limit, settles_at, outcome = left_to_run(trace, max_iterations)
     if limit is None:
         return found
@@ -106,69 +100,18 @@ def unsettled_qubits(trace: Trace) -> np.ndarray:
         return np.flatnonzero(trace.estimate != trace.error)
     if trace.matched and not trace.interventions:
         return np.zeros(0, np.int64)
-    return _Stall(trace).unsettled
+    return Stall(trace).unsettled
 
 
-class _Stall:
-    """The stretch in which BP is stuck: since its last restart, or its first round if the run was rescued.
-
-    On a large code a small trouble makes the messages flare up across the whole graph from time to time. The steps
-    between the flares, which are called calm here, show where it lies.
-    """
-
-    def __init__(self, trace: Trace) -> None:
-        last = events_of(trace)[0].step if trace.matched else trace.iterations
-        began = max((event.step for event in events_of(trace) if event.restart and event.step < last), default=0)
-        first = max(last - 2 * _WINDOW, began + min((last - began) // 3, 8)) + (last > 0)
-        self.trace, self.steps = trace, range(first, last + 1)
-        self.guesses = trace.estimates[first : last + 1]
-        self.frustrated = trace.code.syndrome(self.guesses) != trace.syndrome
-        self.counts = self.frustrated.sum(axis=1)
-        self.calm = self.counts <= max(np.quantile(self.counts, 0.25), self.counts.min() + 4)
-        self.beliefs = trace.steps(max(first, last + 1 - _window(trace)), last + 1).beliefs
-        self.priors = _priors(trace)
-
-    @cached_property
-    def unsettled(self) -> np.ndarray:
-        guesses, beliefs = self.guesses[self.calm], self.beliefs[self.calm[-len(self.beliefs) :]]
-        found = np.max([(guesses == pauli).mean(axis=0) for pauli in range(4)], axis=0) < _SURE
-        if len(beliefs):
-            found |= beliefs.max(axis=2).mean(axis=0) < np.minimum(_SURE, self.priors.max(axis=1) - _STILL)
-        if not found.any():
-            found[self.trace.code.checks[self.checks].indices] = True
-        return np.flatnonzero(found)
-
-    @cached_property
-    def frustration(self) -> np.ndarray:
-        """The share of the calm steps in which each check is frustrated."""
-        return self.frustrated[self.calm].mean(axis=0)
-
-    @property
-    def checks(self) -> np.ndarray:
-        return np.flatnonzero(self.frustration >= self.frustration.max() / 5)
-
-
-def _window(trace: Trace) -> int:
-    return int(np.clip(_WINDOW_VALUES // (trace.code.edges + 4 * trace.code.n), 2, _WINDOW))
-
-
-def _priors(trace: Trace) -> np.ndarray:
-    """[qubit, Pauli], as the decoder models the noise."""
-    histories = histories_of(trace)
-    shares = [history.runner.probabilities(history.runner.priors)[0] for history in histories]
-    return qubit_probabilities([history.graph for history in histories], shares)
-
-
-def _motion(stall: _Stall) -> Diagnosis:
+def _motion(stall: Stall) -> Diagnosis:
     qubits, checks, beliefs = stall.unsettled, stall.checks, stall.beliefs
-    guesses, where = stall.guesses[-_WINDOW:], _names(stall.trace, qubits)
-    found = Diagnosis(
-        "unexplained", "No clear pattern", "", qubits=_ints(qubits), checks=_ints(checks), steps=stall.steps
-    )
+    guesses, where = stall.guesses[-WINDOW:], _names(stall.trace, qubits)
+    unexplained = Diagnosis("unexplained", "No clear pattern", "", steps=stall.steps)
+    found = replace(unexplained, qubits=_ints(qubits), checks=_ints(checks))
     if len(guesses) < 4:
-        return replace(found, sentence="The last round is too short to show a pattern in what BP does.")
+        return replace(unexplained, sentence="The last round is too short to show a pattern in what BP does.")
     period = next((p for p in range(1, len(guesses) // 2 + 1) if np.array_equal(guesses[p:], guesses[:-p])), None)
-    if period == 1 and np.ptp(beliefs[len(beliefs) // 3 :], axis=0).max() < _STILL:
+    if period == 1 and np.ptp(beliefs[len(beliefs) // 3 :], axis=0).max() < STILL:
         missed = listing([check_name(stall.trace.code, check) for check in checks], 4)
         sentence = f"BP’s beliefs have all but stopped moving, yet the guess leaves {missed} frustrated."
         return replace(found, kind="fixed-point", title="Fixed point", sentence=sentence)
@@ -179,12 +122,27 @@ def _motion(stall: _Stall) -> Diagnosis:
     elif period := _flare_period(stall):
         sentence = f"BP wavers on {where}, and the trouble flares across the code about every {period} iterations."
     else:
-        sentence = f"No tie, cycle or fixed point fits: BP is still wandering on {where} when its iterations run out."
-        return replace(found, sentence=sentence)
+        sentence = "No tie, cycle or trapping set fits: BP is still wandering when its iterations run out."
+        return replace(unexplained, sentence=sentence)
     return replace(found, kind="oscillation", title="Oscillation", sentence=sentence, period=period)
 
 
-def _flare_period(stall: _Stall) -> int | None:
+def _trapped(stall: Stall, motion: Diagnosis) -> Diagnosis | None:
+    """What holds a fixed point, or what BP keeps getting wrong while it wanders."""
+    fixed, code = motion.kind == "fixed-point", stall.trace.code
+    mistake = None if motion.kind == "oscillation" else trapping_set(stall, fixed=fixed)
+    if mistake is None:
+        return None
+    qubits, checks = np.flatnonzero(mistake), np.flatnonzero(code.syndrome(mistake))
+    found = replace(motion, qubits=_ints(qubits), checks=_ints(checks), operator=mistake)
+    trap = f"{_names(stall.trace, qubits)}, a ({len(qubits)}, {len(checks)}) trapping set"
+    if fixed:
+        return replace(found, sentence=f"{motion.sentence} It is wrong on {trap}.")
+    sentence = f"BP does not settle, but in most of its last {len(stall.steps)} iterations it is wrong on each of {trap}."
+    return replace(found, kind="trapped", title="Trapping set", sentence=sentence)
+
+
+def _flare_period(stall: Stall) -> int | None:
     """The spacing of the bursts of frustration, if there are three or more and they come evenly."""
     flaring = stall.counts > max(stall.counts.max() / 2, 3 * stall.counts[stall.calm].max())
     gaps = np.diff(np.flatnonzero(flaring[1:] & ~flaring[:-1]))
@@ -202,8 +160,11 @@ def _rough_period(beliefs: np.ndarray) -> int | None:
     return next((lag for lag in peaks if min(likeness[:lag]) < 0), None)
 
 
-def _tie(stall: _Stall, motion: Diagnosis) -> Diagnosis | None:
-    """A tie explains the failure if BP is torn all over the stabilizer, and half the frustration or more lies there."""
+def _tie(stall: Stall, motion: Diagnosis) -> Diagnosis | None:
+    """A tie explains the failure if BP is torn all over the stabilizer, and half the frustration or more lies there.
+
+    Where its flares hide that, it does so if BP finishes promptly once the tie is broken.
+    """
     trace, code = stall.trace, stall.trace.code
     error = _likely_error(stall) if trace.error is None else trace.error
     residuals = stall.guesses[stall.calm] ^ error
@@ -220,15 +181,22 @@ def _tie(stall: _Stall, motion: Diagnosis) -> Diagnosis | None:
             if decided.mean() < 0.5 and np.isin(support, stall.unsettled).mean() > 0.8:
                 tied.append(checks)
                 covered[support] = 1
-        if tied and stall.frustration[code.checks @ covered > 0].sum() >= stall.frustration.sum() / 2:
-            more = f" The same holds for {len(tied) - 1} more." if len(tied) > 1 else ""
+        if not tied:
+            continue
+        more = f" The same holds for {len(tied) - 1} more." if len(tied) > 1 else ""
+        central = stall.frustration[code.checks @ covered > 0].sum() >= stall.frustration.sum() / 2
+        if not central and (finish := finish_if_broken(trace, [product_of(code, checks) for checks in tied])):
+            more += f" Told the truth about one qubit of each, BP finishes in {finish} iterations."
+            more = more if len(tied) > 1 else more.replace("of each", "of it")
+            central = True
+        if central:
             sentence = f"{_split_words(trace, error, tied[0])}, and BP has not chosen.{more}"
             found = _about_tie("tie", "Symmetric tie", sentence, trace, tied[0], stall.steps)
             return replace(found, period=motion.period, stabilizers=tuple(tied))
     return None
 
 
-def _likely_error(stall: _Stall) -> np.ndarray:
+def _likely_error(stall: Stall) -> np.ndarray:
     """A stand-in for an unknown error: OSD's solution from the mean beliefs. No error, if that is out of reach."""
     (graph,) = graphs_for(stall.trace.code, "bp4", stall.priors)
     if stall.trace.code.classical or graph.checks > _MOST_CHECKS_SOLVED:
@@ -242,10 +210,10 @@ def _broken_tie(trace: Trace) -> Diagnosis | None:
     """A success that first held the two sides of a split stabilizer equal, with no strategy to part them."""
     if trace.error is None or trace.interventions or trace.iterations <= _SHORTEST_HELD_TIE:
         return None
-    checks = split_checks(trace.code, trace.error, _priors(trace))
+    checks = split_checks(trace.code, trace.error, model_priors(trace))
     if not len(checks):
         return None
-    beliefs = trace.steps(1, _window(trace) + 1).beliefs
+    beliefs = trace.steps(1, readable_steps(trace) + 1).beliefs
     for check in map(int, checks):
         operator = product_of(trace.code, (check,))
         support = np.flatnonzero(operator)
@@ -257,7 +225,7 @@ def _broken_tie(trace: Trace) -> Diagnosis | None:
         held = len(level) if level.all() else int(level.argmin())
         if held >= _SHORTEST_HELD_TIE:
             sentence = (
-                f"The error splits S{check + 1} evenly. BP held both halves level for {held}"
+                f"The error splits {check_name(trace.code, check)} evenly. BP held both halves level for {held}"
                 f"{' or more' * bool(level.all())} iterations; only a difference as small as rounding broke the tie."
             )
             return _about_tie("broken-tie", "Lucky tie-break", sentence, trace, (check,), range(1, held + 1))
@@ -286,13 +254,16 @@ def _logical(trace: Trace) -> Diagnosis:
     weight = np.count_nonzero(trace.estimate != trace.error)
     what = "a codeword" if trace.code.classical else "a logical operator"
     what = "a flip of an observable" if trace.code.observables is not None else what
-    sentence = f"The estimate fits every check, but it differs from the error by {what}, of weight {weight}."
+    sentence = f"The estimate fits every {check_word(trace.code)}, but it differs from the error by {what}, of weight {weight}."
     return _about_residual("logical", "Logical error", sentence, trace)
 
 
 def _success(trace: Trace) -> Diagnosis:
     title, sentence = {
-        "matched": ("Syndrome matched", "The estimate fits every check. Without the error, nothing more can be said."),
+        "matched": (
+            "Syndrome matched",
+            f"The estimate fits every {check_word(trace.code)}. Without the error, nothing more can be said.",
+        ),
         "exact": ("Exact success", "The estimate is the error itself."),
         "degenerate": (
             "Degenerate success",
@@ -314,7 +285,7 @@ def _about_residual(kind: str, title: str, sentence: str, trace: Trace) -> Diagn
 
 def _names(trace: Trace, qubits: np.ndarray) -> str:
     if len(qubits) > 5:
-        return f"{len(qubits):,} {'bits' if trace.code.classical else 'qubits'}"
+        return f"{len(qubits):,} {qubit_word(trace.code)}s"
     return listing([qubit_name(trace.code, qubit) for qubit in qubits])
 
 

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from explorer.codes import paulis
 from explorer.codes.code import Code
+from explorer.engine.trace import Trace, histories_of
 
 _MOST_FACTORS = 3
 _MOST_TRIES = 400
@@ -48,6 +50,29 @@ def split_products(code: Code, error: np.ndarray, priors: np.ndarray, near: np.n
         if split.any():
             return [tuple(map(int, rows[list(groups[index])])) for index in np.flatnonzero(split)]
     return []
+
+
+def finish_if_broken(trace: Trace, stabilizers: list[np.ndarray]) -> int | None:
+    """The iterations that plain BP takes if one qubit of each is pinned to the truth. None unless it halves the run."""
+    if trace.error is None or trace.interventions:
+        return None
+    pinned, longest = [np.flatnonzero(operator * trace.error)[0] for operator in stabilizers], 0
+    for history in histories_of(trace):
+        runner, graph = history.runner, history.graph
+        variables = np.flatnonzero(np.isin(graph.qubits, pinned))
+        truth = trace.error[graph.qubits[variables]]
+        if graph.bits is not None:
+            x, z, bits = paulis.x_part(truth), paulis.z_part(truth), graph.bits[variables]
+            truth = np.select([bits == paulis.X, bits == paulis.Z], [x, z], x ^ z)
+        priors = runner.probabilities(runner.priors)[0]
+        priors[variables] = np.eye(graph.values)[truth.astype(int)] + 1e-10
+        shots = runner.start(trace.syndrome[None], np.zeros(1, np.int64), beliefs=True, messages=True)
+        shots.priors = runner.encode(priors).reshape(1, -1)
+        iterations, matched = runner.run(shots, max(trace.iterations // 2, 1))
+        if not matched[0]:
+            return None
+        longest = max(longest, int(iterations[0]))
+    return longest
 
 
 def product_of(code: Code, checks: tuple[int, ...]) -> np.ndarray:

@@ -1,0 +1,49 @@
+"""Trapping sets: a few qubits that BP keeps getting wrong. An (a, b) set has a of them, and frustrates b checks."""
+
+import numpy as np
+
+from explorer.analysis.stalls import Stall
+from explorer.codes.twins import twins_of
+from explorer.engine.trace import Trace, settings_of
+
+MOST_TRAPPED = 24
+_FEWEST_STEPS = 16
+
+
+def mistakes(trace: Trace, guesses: np.ndarray) -> np.ndarray:
+    """Rows of error × guess, less what does no harm: each is multiplied by checks while that makes it lighter."""
+    code, twins = trace.code, twins_of(trace.code) if settings_of(trace).merge_twins else None
+    assert trace.error is not None
+    rows = guesses ^ (twins.merged_errors(trace.error) if twins else trace.error)
+    if code.classical or code.assisted:
+        return rows
+    checks, weights = code.checks, np.diff(code.checks.indptr)
+    touching = checks.astype(bool).astype(np.int32)
+    lettered = [(pauli, (checks == pauli).astype(np.int32)) for pauli in np.unique(checks.data)]
+    waiting = np.arange(len(rows))
+    while len(waiting):
+        some = rows[waiting].T
+        gains = touching @ (some > 0) + sum(block @ (some == pauli) for pauli, block in lettered) - weights[:, None]
+        best, lighter = gains.argmax(axis=0), gains.max(axis=0) > 0
+        waiting = waiting[lighter]
+        rows[waiting] ^= checks[best[lighter]].toarray()
+    return rows
+
+
+def trapping_set(stall: Stall, *, fixed: bool) -> np.ndarray | None:
+    """BP's usual mistake on each qubit that it gets wrong in most steps. None if the error is unknown.
+
+    Unless BP is at a `fixed` point, there is none if the set is large, or holds under half of the calm steps' mistakes.
+    """
+    trace = stall.trace
+    if trace.error is None or (not fixed and len(stall.steps) < _FEWEST_STEPS):
+        return None
+    wrong = mistakes(trace, stall.guesses[-1:] if fixed else stall.guesses)
+    counts = np.array([(wrong == pauli).sum(axis=0) for pauli in (1, 2, 3)])
+    held = counts.sum(axis=0) > len(wrong) / 2
+    usual = ((counts.argmax(axis=0) + 1) * held).astype(np.uint8)
+    if fixed:
+        return usual
+    small = held.sum() <= min(MOST_TRAPPED, trace.code.n / 4)
+    central = np.count_nonzero(wrong[stall.calm][:, held]) >= np.count_nonzero(wrong[stall.calm]) / 2
+    return usual if small and central and trace.code.syndrome(usual).any() else None
