@@ -104,6 +104,9 @@ class ComputationTrees:
             for node, edge, value in zip(nodes, edges.tolist(), values, strict=True)
         ]
 
+    def is_lit(self, check: int) -> bool:
+        return bool(self._lit[check])
+
     def flips_its_parent(self, branch: Branch) -> bool:
         """Whether a variable's value in the likeliest error changes the check above it."""
         return bool(self._flips[branch.edge, branch.value])

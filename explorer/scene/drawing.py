@@ -3,7 +3,9 @@
 A unit is about one pixel on a 1280×720 screen, y points up, and colours are roles from the palette.
 """
 
-from dataclasses import dataclass, field
+import textwrap
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -105,6 +107,12 @@ class Drawing:
         style = "bold" if bold else "normal"
         self._place(layer, at, zoom or SMALLEST_TEXT / size, text=text, size=size, ink=tone, weight=style, align=align)
 
+    def paragraph(self, at: ArrayLike, words: str, size: float, tone: str, letters: int, *, align: str = "center") -> None:
+        """Lines of up to so many `letters`, from `at` downwards."""
+        lines = textwrap.wrap(words, letters)
+        places = np.asarray(at) - np.outer(np.arange(len(lines)), [0, 1.3 * size])
+        self.texts("labels", places, lines, size, tone, align=align)
+
     def arrowheads(self, layer: str, ends: np.ndarray, share: Any, size: float, tone: str) -> None:
         """A chevron on each line, `share` of the way along it, which points to its end."""
         if not len(ends):
@@ -153,3 +161,17 @@ class Drawing:
     def _add(self, layer: str, count: int, zoom: float, **columns: Any) -> None:
         if count:
             self.marks.append(Marks(layer, count, columns, zoom))
+
+
+def moved(marks: Iterable[Marks], right: float, up: float, scale: float = 1.0) -> list[Marks]:
+    """The same marks, scaled about the origin and then shifted."""
+    shifts = {"x": right, "x0": right, "x1": right, "y": up, "y0": up, "y1": up}
+    shifts |= dict.fromkeys(("radius", "width", "height", "inner_radius", "outer_radius", "line_width", "size"), 0.0)
+    return [
+        replace(
+            some,
+            columns={name: value * scale + shifts[name] if name in shifts else value for name, value in some.columns.items()},
+            zoom=some.zoom / scale,
+        )
+        for some in marks
+    ]

@@ -53,6 +53,8 @@ class GraphView:
     """In the menu."""
     rank: ClassVar[int] = 100
     """Its place in the menu. A run opens in the first view that applies."""
+    follows: ClassVar[str] = ""
+    """The view that leads on to this one."""
     shows_rescues: ClassVar[bool] = True
     """If not, asking to watch a strategy leaves this view."""
     picks_layout_qubits: ClassVar[bool] = True

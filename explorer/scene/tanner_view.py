@@ -98,6 +98,14 @@ class TannerView(GraphView):
             radii = (layout.radius * 1.08, layout.radius * 1.3)
             self.painter.rings(drawing, layout.qubit_at, exact[layout.qubits], radii, whole=True)
 
+    def draw_evidence(self, drawing: Drawing) -> None:
+        found = self.run.diagnosis
+        self.painter.spotlight(drawing, list(found.qubits), list(found.checks), "glow")
+        qubits = np.isin(np.arange(self.code.n), found.qubits)
+        checks = np.isin(np.arange(self.code.m), found.checks)
+        if found.stabilizers:
+            self.painter.glow(drawing, self.painter.ends_of(qubits, checks), "glow")
+
     def draw_state(self, drawing: Drawing, moment: Moment, explanations: list[Explanation]) -> None:
         painter, layout, view = self.painter, self.layout, self.view
         residual = moment.trace.residual if moment.final and not view.hide and view.shows("frustration") else None
@@ -169,12 +177,7 @@ class TannerView(GraphView):
         view, drawing = self.view, Drawing()
         self.draw_backdrop(drawing, None if view.hide else self.run.trace.error)
         if view.panel == "why" and not view.hide:
-            found = self.run.diagnosis
-            self.painter.spotlight(drawing, list(found.qubits), list(found.checks), "glow")
-            qubits = np.isin(np.arange(self.code.n), found.qubits)
-            checks = np.isin(np.arange(self.code.m), found.checks)
-            if found.stabilizers:
-                self.painter.glow(drawing, self.painter.ends_of(qubits, checks), "glow")
+            self.draw_evidence(drawing)
         self._highlight(drawing, self.marked)
         return drawing.marks
 

@@ -1,0 +1,88 @@
+"""A few of a code's nodes, placed in one box of a larger picture."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from explorer.codes.code import Code
+from explorer.scene.layout.arranging import order_rows, spread_graph
+from explorer.scene.layout.layouts import Layout
+
+Box = tuple[float, float, float, float]
+"""Left, bottom, right and top."""
+
+_MOST_SPREAD = 56
+
+
+def piece_layout(code: Code, qubits: Sequence[int], checks: Sequence[int], box: Box, largest: float = 19.0) -> Layout:
+    """On the lattice if there is one, and otherwise in whichever form tangles least. `largest` is a radius."""
+    own, rows = np.unique(np.asarray(qubits, int)), np.unique(np.asarray(checks, int))
+    adjacency, size = code.checks[rows][:, own].toarray() > 0, np.subtract(box[2:], box[:2])
+    count = len(own) + len(rows)
+    if code.lattice is not None:
+        cells = unwrapped(np.vstack([code.lattice.qubits[own], code.lattice.checks[rows]]), code.lattice.period)
+        pitch = min(*(size / (np.ptp(cells, axis=0) + 1.1)), largest / 0.27)
+        places, radius = size / 2 + (cells - (cells.min(axis=0) + cells.max(axis=0)) / 2) * [pitch, -pitch], pitch * 0.27
+    elif not len(rows) or (adjacency.sum() > 1.25 * count and max(adjacency.shape) <= 9):
+        places, radius = _in_two_rows(adjacency, size, largest, keep_order=len(own) == code.n)
+    elif count <= _MOST_SPREAD:
+        gap = min(0.66 * np.sqrt(size.prod() / count), largest / 0.29, size.min() / 2)
+        places, radius = spread_graph(adjacency, tuple(size), gap), gap * 0.29
+    else:
+        return _in_a_ring(code, own, rows, adjacency, box)
+    places = places + box[:2]
+    return Layout(code, "free", own, places[: len(own)], rows, places[len(own) :], radius, radius * 1.2)
+
+
+def unwrapped(cells: np.ndarray, period: int | None) -> np.ndarray:
+    """Places on a torus that is cut open where they leave the widest gap."""
+    cells = cells.copy()
+    for axis in range(2) if period else ():
+        taken = np.unique(cells[:, axis])
+        start = taken[np.argmax(np.diff(taken, prepend=taken[-1] - period))]
+        cells[:, axis] = (cells[:, axis] - start) % period
+    return cells
+
+
+def row_of(count: int, left: float, right: float, level: float, widest: float) -> np.ndarray:
+    """Evenly spaced places, centred, and at most `widest` apart."""
+    gap = min((right - left) / max(count, 1), widest)
+    return np.column_stack([(left + right) / 2 + gap * (np.arange(count) - (count - 1) / 2), np.full(count, level)])
+
+
+def _in_two_rows(
+    adjacency: np.ndarray, size: np.ndarray, largest: float, *, keep_order: bool
+) -> tuple[np.ndarray, float]:
+    checks, qubits = adjacency.shape
+    orders = (np.arange(qubits), np.arange(checks))
+    if checks and not keep_order:
+        orders = order_rows(adjacency, np.zeros(checks, bool))
+    radius = min(size[0] / max(adjacency.shape) * 0.33, size[1] / 8, largest)
+    rows = (
+        row_of(len(order), 0, size[0], level, 6 * radius)[np.argsort(order)]
+        for order, level in zip(orders, (radius + 16, size[1] - radius - 16), strict=True)
+    )
+    return np.vstack(list(rows)), radius
+
+
+def _in_a_ring(code: Code, qubits: np.ndarray, checks: np.ndarray, adjacency: np.ndarray, box: Box) -> Layout:
+    """Qubits on an ellipse. A check lies between its qubits, or outside the ring if it has only one."""
+    middle, half = np.add(box[:2], box[2:]) / 2, np.subtract(box[2:], box[:2]) / 2
+    turns = 2 * np.pi * np.arange(len(qubits)) / len(qubits)
+    around, degrees = np.column_stack([np.sin(turns), np.cos(turns)]), adjacency.sum(axis=1)
+    radius = float(min(half.min() * 1.7 / len(qubits), 15.0))
+    side = float(min(radius * 1.1, 0.3 * np.sqrt(half.prod() / len(checks))))
+    ring = half - radius - 2.6 * side - 12
+    check_at = 0.8 * adjacency @ around / np.maximum(degrees, 1)[:, None] * ring
+    for qubit, turn in enumerate(turns):
+        spokes = np.flatnonzero(adjacency[:, qubit] & (degrees == 1))
+        reach = radius + 1.9 * side + 8
+        fan = turn + (np.arange(len(spokes)) - (len(spokes) - 1) / 2) * 1.55 * side / reach
+        check_at[spokes] = around[qubit] * ring + reach * np.column_stack([np.sin(fan), np.cos(fan)])
+    inner = np.flatnonzero(degrees != 1)
+    check_at[inner] += np.random.default_rng(0).normal(scale=0.5, size=(len(inner), 2))
+    for _ in range(25):
+        apart = check_at[inner, None] - check_at[inner]
+        distance = np.hypot(apart[..., 0], apart[..., 1]) + 1e-9
+        check_at[inner] += 0.4 * (apart * (np.maximum(2 * side - distance, 0) / distance)[..., None]).sum(axis=1)
+    return Layout(code, "free", qubits, middle + around * ring, checks, middle + check_at, radius, side)

@@ -1,0 +1,271 @@
+"""The computation tree of the selected qubit, under the part of the graph that it unrolls."""
+
+from dataclasses import replace
+
+import numpy as np
+from markupsafe import Markup
+
+from explorer.analysis.cycles import short_cycle
+from explorer.codes.names import qubit_name, qubit_word
+from explorer.codes.paulis import LETTERS, X, Z
+from explorer.engine.graphs import Graph
+from explorer.engine.trace import histories_of, settings_of
+from explorer.scene.drawing import Drawing, Marks, moved
+from explorer.scene.graph_view import Chip, Switch, graph_views
+from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout
+from explorer.scene.layout.pieces import piece_layout
+from explorer.scene.moments import Moment
+from explorer.scene.motion import Motion
+from explorer.scene.run import Run
+from explorer.scene.tanner_view import TannerView
+from explorer.scene.text.explaining import Explanation
+from explorer.scene.text.legend import Legend, node_key
+from explorer.scene.trees.folding import node_label, unfold
+from explorer.scene.trees.marks import TreePicture, count_text
+from explorer.scene.trees.rounds import Unrolling, departure, unrolling
+from explorer.scene.view import Selection, View
+from explorer.support.caching import cached_property
+
+_LEVEL = 236.0
+"""Between the tree and the three panels above it."""
+_PANEL = 212.0
+_MOST_WHOLE = 18
+_AGREE = 5e-4
+
+
+class Tree(TannerView):
+    name, title, rank = "tree", "Computation tree", 20
+    shows_rescues = False
+    _pictures: tuple[tuple[int, TreePicture], ...] = ()
+    """The last two, by step, since a motion needs both."""
+
+    @classmethod
+    def applies(cls, run: Run, view: View) -> bool:
+        return not view.compare
+
+    @cached_property
+    def suggested(self) -> Selection:
+        return Selection(int(self._graph.qubits[self._root]))
+
+    def lay_out(self) -> Layout:
+        graph, (variables, checks) = self._graph, self._loop
+        if self.code.n + len(graph.rows) <= _MOST_WHOLE and self.code.lattice is None:
+            variables, checks = list(range(graph.variables)), list(range(graph.checks))
+        elif not variables:
+            checks = graph.edge_checks[graph.matrix.indices == self._root][:3].tolist()
+            variables = [self._root, *(variable for check in checks for variable in graph.neighbours(check)[:4])]
+        rows = graph.rows[[check for check in checks if check < len(graph.rows)]]
+        return piece_layout(self.code, graph.qubits[variables].tolist(), rows.tolist(), (0, _LEVEL + 16, _PANEL, HEIGHT - 22), 15)
+
+    def controls(self) -> list[Switch | Chip]:
+        bits = {int(graph.bits[variable]) for graph, variable in self._roots if graph.bits is not None}
+        own = "z" if self._graph.bits is None or self._graph.bits[self._root] == X else "x"
+        controls: list[Switch | Chip] = [Switch("checks", "Bit", {"z": "X bit", "x": "Z bit"}, own)] * ({X, Z} <= bits)
+        controls += [Chip("Fold up", {"open": ""})] * bool(self.view.open)
+        for kind in graph_views().values():
+            if kind.follows == self.name and kind.offered(self.run, self.view):
+                controls.append(Chip(f"{kind.title} →", {"graph": kind.name, "part": "1"}))
+        return controls
+
+    def marks(self, moment: Moment, explanations: list[Explanation] | None) -> list[Marks]:
+        """The rule's arrows would bury so small a graph."""
+        picture = self._picture(moment)
+        return [*super().marks(moment, None), *self._words(moment), *(picture.marks if picture else ())]
+
+    def motion(self, before: Moment, after: Moment, resting: list[Marks]) -> Motion | None:
+        motion, new, old = super().motion(before, after, resting), self._picture(after), self._picture(before)
+        assert motion
+        motion.leave(self._words(before), 0.85, 0.85)
+        motion.enter(self._words(after), 0.85, 0.85)
+        if old and new and old is not new:
+            new.grow_from(motion, old)
+        elif new:
+            motion.still += new.marks
+        return motion
+
+    def legend(self, moment: Moment, explanations: list[Explanation] | None) -> Legend:
+        entries = node_key(self.code, self.view, "ring = belief")
+        entries += [("path", "a shortest loop")] * bool(self._loop[0])
+        tree = [("break", ""), ("residual", "the tree’s likeliest error"), ("shade", f"{self._name} and its copies")]
+        folded = f"a fan folds away that many {qubit_word(self.code)}s"
+        return (*entries, *([*tree, ("", folded)] if self._picture(moment) else ()))
+
+    def sentence(self, moment: Moment) -> Markup:
+        found = self._unrolling(moment)
+        if isinstance(found, str) or moment.intervention or moment.position.half:
+            return super().sentence(moment)
+        heading = Markup("<b>Iteration {}.</b>").format(moment.position.step)
+        if not found.depth:
+            words = f"{self._name} knows only its prior. Each step adds a layer to what it has heard."
+            return Markup("<b>Before decoding.</b> {}").format(words)
+        size = count_text(found.trees.size(found.trees.root(self._root, found.depth)))
+        unit = "bit" if self._graph.variables > self.code.n else qubit_word(self.code)
+        words = f"To {self._name} the graph looks like this tree of {size} {unit}s"
+        if np.abs(np.subtract(*self._beliefs(moment, found))).max() < _AGREE:
+            return Markup("{} {}, and its belief is exactly right for the tree.").format(heading, words)
+        why = departure(settings_of(self.run.trace))
+        return Markup("{} {}. Its belief is not the tree’s, because {}.").format(heading, words, why)
+
+    def draw_backdrop(self, drawing: Drawing, error: np.ndarray | None) -> None:
+        super().draw_backdrop(drawing, error)
+        graph, (variables, checks) = self._graph, self._loop
+        for variable, check in zip(variables * 2, checks + checks[-1:] + checks[:-1], strict=True):
+            if check < len(graph.rows):
+                ends = [*self.layout.qubits_at([graph.qubits[variable]])[0], *self.layout.checks_at([graph.rows[check]])[0]]
+                drawing.lines("glows", ends, "glow", self.layout.radius * 0.8, alpha=0.55)
+        drawing.discs("halos", self.layout.qubits_at([graph.qubits[self._root]]), self.layout.radius * 1.3, "shade")
+        whole = len(self.layout.qubits) == self.code.n
+        _heading(drawing, 0, "The graph" if whole else "The loop, on the graph" if variables else "Part of the graph")
+        drawing.lines("wires", [0, _LEVEL, WIDTH, _LEVEL], "faint", 1)
+
+    def draw_evidence(self, drawing: Drawing) -> None:
+        """Yellow is the loop here."""
+
+    @cached_property
+    def _roots(self) -> list[tuple[Graph, int]]:
+        """The variables that the selection may mean."""
+        graphs, chosen = [history.graph for history in histories_of(self.run.trace)], self.chosen
+        scores = self.run.trouble[0] if not self.view.hide else self.code.checks.T.astype(bool) @ (1.0 * self.run.trace.syndrome)
+        wanted = np.ones(self.code.n, bool)
+        if chosen and chosen.qubit is not None:
+            wanted = np.arange(self.code.n) == (graphs[0].twins.first[chosen.qubit] if graphs[0].twins else chosen.qubit)
+        elif chosen and self.code.checks[[chosen.check]].nnz:
+            wanted = self.code.checks[[chosen.check]].toarray()[0] > 0
+        qubit = np.argmax(np.where(wanted & np.isin(np.arange(self.code.n), graphs[0].qubits), scores, -1))
+        return [(graph, int(variable)) for graph in graphs for variable in np.flatnonzero(graph.qubits == qubit)]
+
+    @cached_property
+    def _chosen_root(self) -> tuple[Graph, int]:
+        """Of a qubit's bits, the one that the link names, or else the one beside the most lit checks."""
+        wanted, syndrome = {"z": X, "x": Z}.get(self.view.checks), self.run.trace.syndrome
+
+        def merit(root: tuple[Graph, int]) -> tuple[bool, int]:
+            graph, variable = root
+            checks = graph.edge_checks[graph.matrix.indices == variable]
+            lit = int(syndrome[graph.rows[checks[checks < len(graph.rows)]]].sum())
+            return graph.bits is not None and graph.bits[variable] == wanted, lit
+
+        return max(self._roots, key=merit)
+
+    @property
+    def _graph(self) -> Graph:
+        return self._chosen_root[0]
+
+    @property
+    def _root(self) -> int:
+        return self._chosen_root[1]
+
+    @property
+    def _name(self) -> str:
+        return self._graph.variable_name(self._root)
+
+    @cached_property
+    def _interest(self) -> np.ndarray:
+        """How much BP suspects each variable, from 0 to 1. It owes nothing to the true error, which may be hidden."""
+        last = min(self.run.trace.iterations, 100)
+        first = max(last + 1 - self.run.moments.block_size, 1 if last else 0, last - 23)
+        return (1 - self.run.trace.steps(first, last + 1).beliefs[..., 0].mean(axis=0))[self._graph.qubits]
+
+    @cached_property
+    def _loop(self) -> tuple[list[int], list[int]]:
+        return short_cycle(self._graph, self._root, self._interest)
+
+    def _unrolling(self, moment: Moment) -> Unrolling | str:
+        whole = self.run.moments.at(replace(moment.position, half=0, node=0, event=0)) if moment.position.half else moment
+        return unrolling(whole, next(one for one in whole.states if one.graph is self._graph), self._interest)
+
+    def _picture(self, moment: Moment) -> TreePicture | None:
+        step, found = moment.position.step, self._unrolling(moment)
+        if isinstance(found, str):
+            return None
+        if step not in dict(self._pictures):
+            top = unfold(found.trees, found.trees.root(self._root, found.depth), self._loop, self._interest, self.view.open)
+            picture = TreePicture(found.trees, top, (0, 0, WIDTH, _LEVEL - 32), self.view.open, bool(self._loop[0]))
+            self._pictures = (*self._pictures[-1:], (step, picture))
+        return dict(self._pictures)[step]
+
+    def _beliefs(self, moment: Moment, found: Unrolling) -> tuple[np.ndarray, np.ndarray]:
+        """The root's, from BP and from the tree."""
+        state = next(one for one in moment.states if one.graph is self._graph)
+        own = state.beliefs.reshape(self._graph.variables, -1)[[self._root]]
+        return state.history.runner.probabilities(own)[0, 0], found.trees.marginal(self._root, found.depth)
+
+    def _words(self, moment: Moment) -> list[Marks]:
+        drawing, found = Drawing(), self._unrolling(moment)
+        if isinstance(found, str):
+            drawing.paragraph([WIDTH / 2, _LEVEL / 2 + 20], found, 15, "muted", 70)
+            return drawing.marks
+        copies = found.trees.copies(self._root, found.depth)
+        self._draw_projection(drawing, copies)
+        self._draw_beliefs(drawing, *self._beliefs(moment, found))
+        drawing.texts("labels", [0, _LEVEL - 15], self._echo_words(found, copies), 14, "ink", bold=True, align="left")
+        return drawing.marks
+
+    def _echo_words(self, found: Unrolling, copies: np.ndarray) -> str:
+        if "_echo" not in vars(self):
+            self._echo = found.trees.first_echo(self._root)
+        name, own = node_label(self._graph, found.trees.root(self._root, 0)), copies[self._root].sum()
+        if own > 1 and self._echo:
+            since = f"{name} has heard its own prior since iteration {found.began + self._echo}"
+            return f"{since}: the tree counts it {count_text(own)} times."
+        if self._echo:
+            return f"{name} will first hear its own prior at iteration {found.began + self._echo}."
+        if copies.sum(axis=1).max() > 1:
+            return f"{name} is on no loop that BP has gone round, but others appear more than once."
+        return f"Nothing appears twice: this tree is {'the graph itself' if copies.sum() == len(copies) else 'part of the graph'}."
+
+    def _draw_projection(self, drawing: Drawing, copies: np.ndarray) -> None:
+        layout, graph, own = self.layout, self._graph, Drawing()
+        counts = np.zeros((self.code.n, 4))
+        if graph.bits is None:
+            counts[graph.qubits] = copies
+        else:  # Of a qubit's several bits, those like the root.
+            alike = graph.bits == graph.bits[self._root]
+            counts[graph.qubits[alike], 0], counts[graph.qubits[alike], graph.bits[self._root]] = copies[alike].T
+        totals, flipped = counts.sum(axis=1), counts[:, 1:].sum(axis=1)
+        shares = counts / np.maximum(totals, 1)[:, None]
+        own.lines("wires", layout.strokes[1], "I", 1.2)
+        lit, side = self.run.trace.syndrome[layout.checks] > 0, (layout.side * 0.8, layout.side * 0.8)
+        for chosen, fill in ((~lit, "paper"), (lit, "ink")):
+            own.boxes("boxes", layout.check_at[chosen], side, fill, line="ink", stroke=1.1)
+        radius = min(layout.radius * 1.35, 17.0)
+        own.discs("discs", layout.qubit_at, radius, "faint")
+        own.discs("discs", layout.qubit_at, radius * 0.74, "paper")
+        self.painter.rings(own, layout.qubit_at, shares[layout.qubits], (radius * 0.74, radius))
+        words = [_share_text(flipped[qubit], totals[qubit]) for qubit in layout.qubits]
+        own.texts("labels", layout.qubit_at, words, radius * 0.62, "ink", bold=True)
+        hints = [f"Flipped in {count_text(flipped[q])} of its {count_text(totals[q])} copies." for q in layout.qubits]
+        own.named(layout.qubit_at, radius, [qubit_name(self.code, qubit) for qubit in layout.qubits], hints)
+        drawing.marks += moved(own.marks, _PANEL + 12, 0)
+        blended = ((shares.max(axis=1) < 1 - 1e-9) & (totals > 0)).any()
+        _heading(drawing, _PANEL + 12, "Share of copies flipped")
+        others = np.count_nonzero(flipped[layout.qubit_slot < 0])
+        note = ("a pseudocodeword" if blended else "all copies agree") + f"; {others:,} not drawn" * bool(others)
+        drawing.texts("labels", [1.5 * _PANEL + 12, _LEVEL + 11], note, 12, "muted")
+
+    def _draw_beliefs(self, drawing: Drawing, *rows: np.ndarray) -> None:
+        graph, left = self._graph, 2 * _PANEL + 30
+        _heading(drawing, left - 6, f"What is on {self._name}?")
+        letters = range(4) if graph.bits is None else (0, int(graph.bits[self._root]))
+        for index, (title, chances) in enumerate(zip(("BP’s belief", "Sum over the tree’s errors"), rows, strict=True)):
+            top, width = HEIGHT - 44 - 70 * index, WIDTH - left - 4
+            drawing.texts("labels", [left, top], title, 13, "muted", align="left")
+            edges = left + width * np.concatenate([[0], np.cumsum(chances)])
+            for value, letter in enumerate(letters):
+                middle, name = (edges[value] + edges[value + 1]) / 2, ("01" if self.code.classical else LETTERS)[letter]
+                drawing.boxes("plates", [middle, top - 18], (width * chances[value], 14), LETTERS[letter])
+                at = [left + width * (value + 0.5) / len(chances), top - 38]
+                words = f"{name} {chances[value]:.3f}"
+                drawing.texts("labels", at, words, 12 if graph.quaternary else 14, LETTERS[letter] if letter else "muted", bold=True)
+
+
+def _heading(drawing: Drawing, left: float, words: str) -> None:
+    drawing.texts("labels", [left + _PANEL / 2, HEIGHT - 10], words, 13.5, "ink", bold=True)
+
+
+def _share_text(flipped: float, copies: float) -> str:
+    if not copies:
+        return ""
+    if copies < 10:
+        return f"{flipped:.0f}/{copies:.0f}"
+    return "0" if not flipped else "<1%" if flipped < copies / 200 else f"{flipped / copies:.0%}"
