@@ -39,6 +39,8 @@ class Diagnosis:
     """A Pauli for each qubit: the stabilizer that is split, the mistake on a trapping set, or error × estimate."""
     stabilizers: tuple[tuple[int, ...], ...] = ()
     """For a tie, every split stabilizer that BP is stuck on, each as the checks whose product it is."""
+    split_error: np.ndarray | None = None
+    """For a tie, the error that splits them: the true one, or a likely one if only the syndrome is known."""
     settles_at: int | None = None
     """For an unmatched run of plain BP, the iteration at which it matches the syndrome if it is left to run."""
     followed_to: int | None = None
@@ -192,7 +194,7 @@ def _tie(stall: Stall, motion: Diagnosis) -> Diagnosis | None:
         if central:
             sentence = f"{_split_words(trace, error, tied[0])}, and BP has not chosen.{more}"
             found = _about_tie("tie", "Symmetric tie", sentence, trace, tied[0], stall.steps)
-            return replace(found, period=motion.period, stabilizers=tuple(tied))
+            return replace(found, period=motion.period, stabilizers=tuple(tied), split_error=error)
     return None
 
 
@@ -228,7 +230,8 @@ def _broken_tie(trace: Trace) -> Diagnosis | None:
                 f"The error splits {check_name(trace.code, check)} evenly. BP held both halves level for {held}"
                 f"{' or more' * bool(level.all())} iterations; only a difference as small as rounding broke the tie."
             )
-            return _about_tie("broken-tie", "Lucky tie-break", sentence, trace, (check,), range(1, held + 1))
+            found = _about_tie("broken-tie", "Lucky tie-break", sentence, trace, (check,), range(1, held + 1))
+            return replace(found, split_error=trace.error)
     return None
 
 

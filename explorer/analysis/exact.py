@@ -93,6 +93,12 @@ def why_not_exact(case: Case) -> str | None:
     return None
 
 
+def is_quickly_exact(case: Case) -> bool:
+    """Whether the exact answer takes no longer than a click."""
+    space = None if case.code.n > MAX_QUBITS else _space(case.code, _channel(case), syndrome_of(case))
+    return space is not None and len(space.basis) <= MAX_COSET_BITS
+
+
 def exact_posterior(case: Case) -> Posterior:
     """What an ideal decoder would believe, found by listing every error that has the syndrome.
 

@@ -10,11 +10,16 @@ MOST_TRAPPED = 24
 _FEWEST_STEPS = 16
 
 
+def residuals(trace: Trace, guesses: np.ndarray) -> np.ndarray:
+    """Rows of error × guess. A model's twins count as one fault, if they did for the decoder."""
+    twins = twins_of(trace.code) if settings_of(trace).merge_twins else None
+    assert trace.error is not None
+    return guesses ^ (twins.merged_errors(trace.error) if twins else trace.error)
+
+
 def mistakes(trace: Trace, guesses: np.ndarray) -> np.ndarray:
     """Rows of error × guess, less what does no harm: each is multiplied by checks while that makes it lighter."""
-    code, twins = trace.code, twins_of(trace.code) if settings_of(trace).merge_twins else None
-    assert trace.error is not None
-    rows = guesses ^ (twins.merged_errors(trace.error) if twins else trace.error)
+    code, rows = trace.code, residuals(trace, guesses)
     if code.classical or code.assisted:
         return rows
     checks, weights = code.checks, np.diff(code.checks.indptr)

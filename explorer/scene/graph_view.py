@@ -1,7 +1,7 @@
 """A way to draw a run. Each file in `views/` holds one, and defining it is all that it takes to offer it."""
 
 import pkgutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib import import_module
 from typing import ClassVar
@@ -33,6 +33,8 @@ class Switch:
     choices: dict[str, str]
     """The words for each value."""
     value: str
+    caption: str = ""
+    """Beside it. By default, the key."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ class GraphView:
     """The view that leads on to this one."""
     shows_rescues: ClassVar[bool] = True
     """If not, asking to watch a strategy leaves this view."""
+    shows_diagnosis: ClassVar[bool] = False
+    """If so, asking why a run failed opens this view."""
     picks_layout_qubits: ClassVar[bool] = True
     """If not, qubits come and go, and only those that are drawn as named marks can be clicked."""
 
@@ -128,6 +132,12 @@ def graph_view_for(run: Run, view: View) -> type[GraphView]:
     known = graph_views()
     wanted = [known[view.graph]] if view.graph in known else []
     return next(kind for kind in (*wanted, *known.values()) if kind.applies(run, view))
+
+
+def showing_diagnosis(run: Run, view: View) -> View:
+    """With the diagnosis's own picture, if it has one. A failure with no clear pattern keeps its graph."""
+    kinds = [kind for kind in graph_views().values() if kind.shows_diagnosis and kind.applies(run, view)]
+    return replace(view, graph=kinds[0].name, part=0) if kinds and run.diagnosis.qubits else view
 
 
 @cache

@@ -8,6 +8,7 @@ from explorer.analysis.budgets import WORK_OF_A_CLICK, affordable, budget_text, 
 from explorer.analysis.covers import DoubleCover, double_cover
 from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.exact import Posterior, exact_posterior, why_not_exact
+from explorer.analysis.shrinking import MAX_WEIGHT
 from explorer.cases.case import Case
 from explorer.codes.outcomes import FAILURES
 from explorer.errors import InputError
@@ -42,6 +43,11 @@ class Run:
         if self.trace.outcome in FAILURES and self.case.impossible:
             return Diagnosis("unexplained", "Beyond the noise", self.case.impossible)
         return replace(found, sentence=f"{found.sentence} {never_needed(self.case.decoder, self.trace) or ''}".strip())
+
+    @property
+    def can_shrink(self) -> bool:
+        error = self.trace.error
+        return self.trace.outcome in FAILURES and error is not None and 1 < np.count_nonzero(error) <= MAX_WEIGHT
 
     @cached_property
     def cover(self) -> DoubleCover | None:

@@ -124,7 +124,7 @@ class TannerView(GraphView):
         intervention_marks.pins(painter, drawing, moment.bent[1])
         intervention_marks.stars(painter, drawing, moment)
         if residual is not None and closed:
-            self._draw_residual(drawing, residual)
+            self.draw_residual(drawing, residual)
         if moment.position.node:
             turn, serial = [moment.position.node - 1], moment.schedule == "serial"
             painter.spotlight(drawing, turn if serial else [], [] if serial else turn, "input")
@@ -204,7 +204,7 @@ class TannerView(GraphView):
             return np.ones(len(wires.checks), bool)
         return (wires.qubits if moment.schedule == "serial" else wires.checks) == position.node - 1
 
-    def _draw_residual(self, drawing: Drawing, residual: np.ndarray) -> None:
+    def draw_residual(self, drawing: Drawing, residual: np.ndarray) -> None:
         """Each letter runs along the edges whose checks it flips. Having no syndrome, these close into loops."""
         layout, painter = self.layout, self.painter
         edges, ends = layout.strokes

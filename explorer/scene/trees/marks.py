@@ -8,7 +8,9 @@ import numpy as np
 from explorer.analysis.trees import ComputationTrees
 from explorer.codes.names import check_name, qubit_name, qubit_word
 from explorer.codes.paulis import LETTERS
+from explorer.engine.graphs import Graph
 from explorer.scene.drawing import Drawing, Marks
+from explorer.scene.layout.layouts import Layout
 from explorer.scene.layout.pieces import Box
 from explorer.scene.motion import Motion
 from explorer.scene.trees.folding import Twig, node_label
@@ -29,6 +31,15 @@ def count_text(count: float, *, short: bool = False) -> str:
     return f"{digits} × 10{str(int(power)).translate(_RAISED)}"
 
 
+def draw_loop(drawing: Drawing, layout: Layout, graph: Graph, loop: tuple[list[int], list[int]]) -> None:
+    """On the real graph, as far as it is drawn. bp2y's ties never are."""
+    variables, checks = loop
+    for variable, check in zip(variables * 2, checks + checks[-1:] + checks[:-1], strict=True):
+        ends = np.vstack([layout.qubits_at([graph.qubits[variable]]), layout.checks_at(graph.rows[check : check + 1])])
+        if len(ends) == 2:
+            drawing.lines("glows", ends, "glow", layout.radius * 0.8, alpha=0.55)
+
+
 @dataclass(frozen=True, eq=False)
 class TreePicture:
     trees: ComputationTrees
@@ -44,6 +55,16 @@ class TreePicture:
         drawing.marks += self._fans
         self._name_nodes(drawing)
         return drawing.marks
+
+    @property
+    def is_a_line(self) -> bool:
+        return all(twig.on_line for twig in self._twigs)
+
+    def draw_earlier(self, drawing: Drawing, root: Twig, level: float) -> None:
+        """The line of a shallower tree, smaller and bare, with each node under its place in this one."""
+        twigs = [twig for twig in root.walk() if twig.path in self.places]
+        places = {twig.path: np.array([self.places[twig.path][0], level]) for twig in twigs}
+        self._draw_shapes(drawing, twigs, places, min(self.radius * 0.8, 10.0))
 
     @cached_property
     def places(self) -> dict[str, np.ndarray]:
@@ -100,7 +121,7 @@ class TreePicture:
         bits, branch = self.trees.graph.bits, twig.branch
         return branch.value if bits is None else branch.value * int(bits[branch.node])
 
-    def _draw_nodes(self, drawing: Drawing, twigs: list[Twig], places: dict[str, np.ndarray], radius: float) -> None:
+    def _draw_shapes(self, drawing: Drawing, twigs: list[Twig], places: dict[str, np.ndarray], radius: float) -> None:
         graph, trees = self.trees.graph, self.trees
         at = np.array([places[twig.path] for twig in twigs]).reshape(-1, 2)
         ends = np.hstack([at, np.array([places[(twig.parent or twig).path] for twig in twigs]).reshape(-1, 2)])
@@ -127,7 +148,13 @@ class TreePicture:
             some, tone = at[~checks & (letters == pauli)], LETTERS[pauli]
             drawing.lines("wires", ends[(flips == pauli) & (pauli > 0)], tone, radius * 0.34)
             drawing.discs("discs", some, radius, tone if pauli else "paper", line="paper" if pauli else "I", stroke=1.6)
-            drawing.texts("labels", some, letter, self.radius * 1.05, "white" if pauli else "muted", bold=True)
+            drawing.texts("labels", some, letter, radius * 1.05, "white" if pauli else "muted", bold=True)
+
+    def _draw_nodes(self, drawing: Drawing, twigs: list[Twig], places: dict[str, np.ndarray], radius: float) -> None:
+        self._draw_shapes(drawing, twigs, places, radius)
+        at = np.array([places[twig.path] for twig in twigs]).reshape(-1, 2)
+        checks = np.array([twig.branch.is_check for twig in twigs], bool)
+        root = ~checks & np.array([twig.branch.node == self.root.branch.node for twig in twigs], bool)
         size, labels = min(max(self.radius * 0.9, 9.5), self.radius * 1.2, 13.0), self._labels(twigs, root)
         for chosen, tone, lift in ((checks, "muted", 0.65), (~checks & ~root, "ink", 1.0), (root, "shade", 1.32)):
             names = [label for label, wanted in zip(labels, chosen, strict=True) if wanted]

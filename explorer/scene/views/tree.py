@@ -20,8 +20,8 @@ from explorer.scene.run import Run
 from explorer.scene.tanner_view import TannerView
 from explorer.scene.text.explaining import Explanation
 from explorer.scene.text.legend import Legend, node_key
-from explorer.scene.trees.folding import node_label, unfold
-from explorer.scene.trees.marks import TreePicture, count_text
+from explorer.scene.trees.folding import Twig, node_label, unfold
+from explorer.scene.trees.marks import TreePicture, count_text, draw_loop
 from explorer.scene.trees.rounds import Unrolling, departure, unrolling
 from explorer.scene.view import Selection, View
 from explorer.support.caching import cached_property
@@ -29,6 +29,7 @@ from explorer.support.caching import cached_property
 _LEVEL = 236.0
 """Between the tree and the three panels above it."""
 _PANEL = 212.0
+_EARLIER = 42.0
 _MOST_WHOLE = 18
 _AGREE = 5e-4
 
@@ -60,7 +61,7 @@ class Tree(TannerView):
     def controls(self) -> list[Switch | Chip]:
         bits = {int(graph.bits[variable]) for graph, variable in self._roots if graph.bits is not None}
         own = "z" if self._graph.bits is None or self._graph.bits[self._root] == X else "x"
-        controls: list[Switch | Chip] = [Switch("checks", "Bit", {"z": "X bit", "x": "Z bit"}, own)] * ({X, Z} <= bits)
+        controls: list[Switch | Chip] = [Switch("checks", "Bit", {"z": "X bit", "x": "Z bit"}, own, "root")] * ({X, Z} <= bits)
         controls += [Chip("Fold up", {"open": ""})] * bool(self.view.open)
         for kind in graph_views().values():
             if kind.follows == self.name and kind.offered(self.run, self.view):
@@ -85,8 +86,8 @@ class Tree(TannerView):
 
     def legend(self, moment: Moment, explanations: list[Explanation] | None) -> Legend:
         entries = node_key(self.code, self.view, "ring = belief")
-        entries += [("path", "a shortest loop")] * bool(self._loop[0])
-        tree = [("break", ""), ("residual", "the tree’s likeliest error"), ("shade", f"{self._name} and its copies")]
+        entries += [("path", "a short loop")] * bool(self._loop[0])
+        tree = [("break", ""), ("residual", "a likeliest error of the tree"), ("shade", f"{self._name} and its copies")]
         folded = f"a fan folds away that many {qubit_word(self.code)}s"
         return (*entries, *([*tree, ("", folded)] if self._picture(moment) else ()))
 
@@ -108,12 +109,9 @@ class Tree(TannerView):
 
     def draw_backdrop(self, drawing: Drawing, error: np.ndarray | None) -> None:
         super().draw_backdrop(drawing, error)
-        graph, (variables, checks) = self._graph, self._loop
-        for variable, check in zip(variables * 2, checks + checks[-1:] + checks[:-1], strict=True):
-            if check < len(graph.rows):
-                ends = [*self.layout.qubits_at([graph.qubits[variable]])[0], *self.layout.checks_at([graph.rows[check]])[0]]
-                drawing.lines("glows", ends, "glow", self.layout.radius * 0.8, alpha=0.55)
-        drawing.discs("halos", self.layout.qubits_at([graph.qubits[self._root]]), self.layout.radius * 1.3, "shade")
+        graph, variables = self._graph, self._loop[0]
+        draw_loop(drawing, self.layout, graph, self._loop)
+        drawing.discs("halos", self.layout.qubits_at([graph.qubits[self._root]]), self.layout.radius * 1.22, "shade")
         whole = len(self.layout.qubits) == self.code.n
         _heading(drawing, 0, "The graph" if whole else "The loop, on the graph" if variables else "Part of the graph")
         drawing.lines("wires", [0, _LEVEL, WIDTH, _LEVEL], "faint", 1)
@@ -168,7 +166,7 @@ class Tree(TannerView):
 
     @cached_property
     def _loop(self) -> tuple[list[int], list[int]]:
-        return short_cycle(self._graph, self._root, self._interest)
+        return short_cycle(self._graph, self._root, np.minimum(self._interest / 0.25, 1), pull=1)
 
     def _unrolling(self, moment: Moment) -> Unrolling | str:
         whole = self.run.moments.at(replace(moment.position, half=0, node=0, event=0)) if moment.position.half else moment
@@ -179,10 +177,19 @@ class Tree(TannerView):
         if isinstance(found, str):
             return None
         if step not in dict(self._pictures):
-            top = unfold(found.trees, found.trees.root(self._root, found.depth), self._loop, self._interest, self.view.open)
-            picture = TreePicture(found.trees, top, (0, 0, WIDTH, _LEVEL - 32), self.view.open, bool(self._loop[0]))
+            top, box = self._unfolded(found, found.depth), (0, 0, WIDTH, _LEVEL - 32)
+            picture = TreePicture(found.trees, top, box, self.view.open, bool(self._loop[0]))
+            if self._earlier(found, picture):
+                picture = replace(picture, box=(0, 2 * _EARLIER, *box[2:]))
             self._pictures = (*self._pictures[-1:], (step, picture))
         return dict(self._pictures)[step]
+
+    def _unfolded(self, found: Unrolling, depth: int) -> Twig:
+        return unfold(found.trees, found.trees.root(self._root, depth), self._loop, self._interest, self.view.open)
+
+    def _earlier(self, found: Unrolling, picture: TreePicture) -> list[int]:
+        """The depths whose lines fit below the tree. Beside it, they show that it matters where the loop is cut."""
+        return [found.depth - 1, found.depth - 2] if picture.is_a_line and self._loop[0] and found.depth > 2 else []
 
     def _beliefs(self, moment: Moment, found: Unrolling) -> tuple[np.ndarray, np.ndarray]:
         """The root's, from BP and from the tree."""
@@ -199,6 +206,13 @@ class Tree(TannerView):
         self._draw_projection(drawing, copies)
         self._draw_beliefs(drawing, *self._beliefs(moment, found))
         drawing.texts("labels", [0, _LEVEL - 15], self._echo_words(found, copies), 14, "ink", bold=True, align="left")
+        picture = self._picture(moment)
+        assert picture
+        for row, depth in enumerate(self._earlier(found, picture)):
+            level = _EARLIER * (1.35 - row)
+            picture.draw_earlier(drawing, self._unfolded(found, depth), level)
+            words = f"iteration {found.began + depth}: chance of an error {1 - found.trees.marginal(self._root, depth)[0]:.2f}"
+            drawing.texts("labels", [WIDTH / 2, level + 20], words, 11.5, "muted")
         return drawing.marks
 
     def _echo_words(self, found: Unrolling, copies: np.ndarray) -> str:
@@ -219,16 +233,15 @@ class Tree(TannerView):
         counts = np.zeros((self.code.n, 4))
         if graph.bits is None:
             counts[graph.qubits] = copies
-        else:  # Of a qubit's several bits, those like the root.
-            alike = graph.bits == graph.bits[self._root]
-            counts[graph.qubits[alike], 0], counts[graph.qubits[alike], graph.bits[self._root]] = copies[alike].T
+        else:
+            np.add.at(counts, (graph.qubits[:, None], graph.bits[:, None] * [0, 1]), copies)
         totals, flipped = counts.sum(axis=1), counts[:, 1:].sum(axis=1)
         shares = counts / np.maximum(totals, 1)[:, None]
         own.lines("wires", layout.strokes[1], "I", 1.2)
         lit, side = self.run.trace.syndrome[layout.checks] > 0, (layout.side * 0.8, layout.side * 0.8)
         for chosen, fill in ((~lit, "paper"), (lit, "ink")):
             own.boxes("boxes", layout.check_at[chosen], side, fill, line="ink", stroke=1.1)
-        radius = min(layout.radius * 1.35, 17.0)
+        radius = min(layout.radius * 1.3, 17.0)
         own.discs("discs", layout.qubit_at, radius, "faint")
         own.discs("discs", layout.qubit_at, radius * 0.74, "paper")
         self.painter.rings(own, layout.qubit_at, shares[layout.qubits], (radius * 0.74, radius))
@@ -237,7 +250,7 @@ class Tree(TannerView):
         hints = [f"Flipped in {count_text(flipped[q])} of its {count_text(totals[q])} copies." for q in layout.qubits]
         own.named(layout.qubit_at, radius, [qubit_name(self.code, qubit) for qubit in layout.qubits], hints)
         drawing.marks += moved(own.marks, _PANEL + 12, 0)
-        blended = ((shares.max(axis=1) < 1 - 1e-9) & (totals > 0)).any()
+        blended = (np.count_nonzero(copies, axis=1) > 1).any()
         _heading(drawing, _PANEL + 12, "Share of copies flipped")
         others = np.count_nonzero(flipped[layout.qubit_slot < 0])
         note = ("a pseudocodeword" if blended else "all copies agree") + f"; {others:,} not drawn" * bool(others)
@@ -255,7 +268,7 @@ class Tree(TannerView):
                 middle, name = (edges[value] + edges[value + 1]) / 2, ("01" if self.code.classical else LETTERS)[letter]
                 drawing.boxes("plates", [middle, top - 18], (width * chances[value], 14), LETTERS[letter])
                 at = [left + width * (value + 0.5) / len(chances), top - 38]
-                words = f"{name} {chances[value]:.3f}"
+                words = f"{f'P({name})' if self.code.classical else name} {chances[value]:.3f}"
                 drawing.texts("labels", at, words, 12 if graph.quaternary else 14, LETTERS[letter] if letter else "muted", bold=True)
 
 

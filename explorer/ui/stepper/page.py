@@ -7,16 +7,19 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal
 
+import numpy as np
 from markupsafe import Markup
 
 from explorer.analysis.rescue import Trial, try_strategies
-from explorer.cases.case import Case, ImpossibleSyndrome, syndrome_of
+from explorer.analysis.shrinking import shrink
+from explorer.cases.case import Case, ImpossibleSyndrome, error_of, syndrome_of
 from explorer.cases.examples import OPENING, PRESETS
 from explorer.codes import paulis
 from explorer.codes.code import Code
 from explorer.codes.names import check_name
 from explorer.engine.trace import events_of
 from explorer.errors import InputError
+from explorer.scene.graph_view import showing_diagnosis
 from explorer.scene.view import Position, Selection, View, read_position, read_view
 from explorer.support.options import read_number
 from explorer.ui.common import priority
@@ -142,8 +145,11 @@ class StepperPage(Page):
             given = dict(store.view.pairs()) | ({field: value} if field else dict(parse_query(value)))
             if field == "select" and store.view.panel in ("why", "exact"):
                 given["panel"] = "explain"
-            store.show(store.case, read_view({key: text for key, text in given.items() if text}))
-            if field == "panel" and value == "why":
+            view, asks_why = read_view({key: text for key, text in given.items() if text}), (field, value) == ("panel", "why")
+            if field == "graph":
+                view = replace(view, part=0)
+            store.show(store.case, showing_diagnosis(store.run, view) if asks_why else view)
+            if asks_why:
                 evidence = store.run.diagnosis.steps
                 store.position = Position(evidence[-1]) if store.run.diagnosis.kind == "broken-tie" else _END
 
@@ -169,9 +175,19 @@ class StepperPage(Page):
         self._trials = (_without_strategies(case), trials)
         yield {"regions": self._changed(self._side())}
 
+    def on_shrink(self, _intent: Intent) -> Iterator[Update]:
+        store, self.doing = self.store, "Looking for the errors that the failure needs…"
+        before = np.count_nonzero(error_of(store.case)) if store.case.error is not None else 0
+        store.show(shrink(store.case), replace(store.view, panel="why", select=""), _END)
+        store.show(store.case, showing_diagnosis(store.run, store.view))
+        self.problem, after = None, np.count_nonzero(error_of(store.case))
+        yield from self.updates()
+        yield {"toast": f"{after} of the {before} errors are enough." if after < before else "No error could be taken away."}
+
     def on_watch(self, intent: Intent) -> Iterator[Update]:
         store = self.store
         view = replace(store.view, panel="explain", mark="" if self._draft else store.view.mark)
+        view = view if store.scene.graph.shows_rescues else replace(view, graph="auto", open="", part=0)
         store.show(store.case.replace(decoder=str(intent["value"])), view)
         self.problem = None
         self._go_to_first_intervention()

@@ -8,7 +8,7 @@ let lit = "";
 let selection = "";
 
 /** An edge has one name, whichever way its message goes. @param {string} name */
-const plain = (name) => name.split("-").sort().join("-");
+const plain = (name) => (name.startsWith("?") ? name : name.split("-").sort().join("-"));
 
 /**
  * A node also lights the words for its edges, unless all of them would light.

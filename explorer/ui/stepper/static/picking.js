@@ -72,6 +72,7 @@ export function find(pane, point, scale, marks = []) {
   const gaps = named.map(({ x, y, radius }) => Math.hypot(x - point[0], y - point[1]) - radius);
   const [gap, check, handle] = [Math.min(...gaps), nearest(pane.checkAt, point), nearestHandle(marks, point)];
   const checkGap = check.distance - 0.62 * pane.side;
+  if (pane.picksQubits && gap * scale > 2) return findInLayout(pane, point, scale);
   const onHandle = Math.min(gap, checkGap) > 0 && handle.distance * scale < 4;
   if (!onHandle && Math.min(gap, checkGap) * scale > 6) return null;
   if (!onHandle && gap > 0 && checkGap < gap) return { kind: "check", slot: check.slot, name: checkName(pane, pane.checks[check.slot]) };
@@ -94,7 +95,7 @@ function findInLayout(pane, point, scale) {
 
 /** @param {Found} found @param {Pane} pane @param {PaneState} state @param {boolean} upward */
 export function describe({ kind, slot, name, words }, pane, state, upward) {
-  if (words !== undefined) return [name, words];
+  if (words !== undefined) return name.startsWith("?") ? [words, ""] : [name, words];
   const values = pane.classical ? "01" : LETTERS;
   if (kind === "qubit") {
     /** @param {string} value */
@@ -125,16 +126,16 @@ export function outlines(pane, name, marks = []) {
   /** @param {number} x @param {number} y @param {number} radius @returns {Marks} */
   const ring = (x, y, radius) => ({ layer: "pulses", count: 1, zoom, same: { x, y, radius: radius + 1.4 * width, fill: "", fill_alpha: 0, line: "shade", line_width: width }, each: {} });
   const named = name ? namedMarks(marks) : [];
-  if (named.length && name.includes("-")) return name.split("-").flatMap((end) => outlines(pane, end, marks));
+  if (named.length && !pane.picksQubits && name.includes("-")) return name.split("-").flatMap((end) => outlines(pane, end, marks));
   const rings = named.filter((mark) => mark.name === name).map(({ x, y, radius }) => ring(x, y, radius));
-  if (name.includes("-")) {
+  if (name.includes("-") && !name.startsWith("?")) {
     const slots = [...pane.wireChecks.keys()].filter((slot) => wireName(pane, slot) === name);
     const ends = ["x0", "y0", "x1", "y1"].map((end, at) => [end, Float32Array.from(slots, (slot) => pane.wireEnds[4 * slot + at])]);
     return [{ layer: "trails", count: slots.length, zoom, same: { line: "shade", line_alpha: 0.3, line_width: 3.4 * width }, each: Object.fromEntries(ends) }];
   }
   const slot = name ? nodeNames(pane).indexOf(name) : -1;
   const check = slot - pane.qubits.length;
-  if (slot < 0 || (named.length && check < 0)) return rings;
+  if (slot < 0 || (named.length && !pane.picksQubits && check < 0)) return rings;
   const [x, y] = check < 0 ? pane.qubitAt.subarray(2 * slot) : pane.checkAt.subarray(2 * check);
   return [...rings, ring(x, y, check < 0 ? pane.radius : 0.85 * pane.side)];
 }

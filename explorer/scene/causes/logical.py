@@ -1,0 +1,64 @@
+"""A logical error: the error and the guess have the same syndrome, and together make a logical operator."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.analysis.verdicts import could_do_better, harmful_part
+from explorer.codes.names import is_model
+from explorer.codes.paulis import LETTERS, X, Y, Z
+from explorer.scene.causes.mirror import MOST_IN_A_ROW, draw_mirror, mirror_layout
+from explorer.scene.causes.picture import CausePicture, counted, flipped_edges, seeing_checks
+from explorer.scene.drawing import Drawing
+from explorer.scene.graph_marks import GraphPainter
+from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout, can_draw_whole, lattice_layout
+from explorer.support.caching import cached_property
+
+_FOOT = 36.0
+
+
+class Logical(CausePicture):
+    legend = (("fault", "what happened"), ("believed", "BP’s answer"))
+
+    def lay_out(self) -> Layout:
+        error, guess = self._sides
+        checks = seeing_checks(self.code, error ^ guess)
+        if self._on_lattice:
+            letters = np.unique(self.code.checks[checks].data)
+            alike = np.unique(self.code.edge_checks[np.isin(self.code.checks.data, letters)])
+            return replace(lattice_layout(self.code, alike), bounds=(0.0, 0.0, WIDTH, HEIGHT))
+        upper, lower = (np.flatnonzero(side)[:MOST_IN_A_ROW] for side in (error, guess * (error == 0)))
+        return replace(mirror_layout(self.code, upper, lower, checks), bounds=(0.0, 12 - _FOOT, WIDTH, HEIGHT))
+
+    def draw(self, drawing: Drawing, painter: GraphPainter) -> None:
+        layout, (error, guess) = painter.layout, self._sides
+        (edges, ends), width = layout.strokes, float(np.clip(layout.side * 0.24, 1.2, 6))
+        for pauli in (X, Y, Z):
+            drawing.lines("wires", ends[flipped_edges(self.code, error * (error == pauli))[edges]], LETTERS[pauli], width)
+        drawing.lines("dashes", ends[flipped_edges(self.code, guess)[edges]], "shade", width)
+        whole = "flip an observable" if is_model(self.code) else f"make a {'codeword' if self.code.classical else 'logical operator'}"
+        weights = [counted(np.count_nonzero(side), self.unit) for side in (error, guess)]
+        notes = [f"They light the same checks, and together they {whole}.", could_do_better(self.run.case, self.run.trace)]
+        hidden = np.count_nonzero((error | guess)[layout.qubit_slot < 0])
+        notes += [f"Not drawn: {counted(hidden, self.unit)} of it."] * bool(hidden)
+        rest = np.count_nonzero((self.run.trace.error | self.run.trace.estimate)[(error | guess) == 0])
+        notes += [f"On {counted(rest, 'other ' + self.unit)}, BP’s answer does no harm."] * bool(rest)
+        if not self._on_lattice:
+            draw_mirror(drawing, f"What happened: {weights[0]}", f"BP’s answer: {weights[1]}", ("ink", "shade"))
+            drawing.paragraph([WIDTH / 2, 8], " ".join(notes), 12.5, "ink", 112)
+            return
+        left = HEIGHT + 12
+        drawing.texts("labels", [left, HEIGHT - 24], f"What happened: {weights[0]}", 15, LETTERS[error.max() or X], bold=True, align="left")
+        drawing.texts("labels", [left, HEIGHT - 48], f"BP’s answer: {weights[1]}", 15, "shade", bold=True, align="left")
+        for index, note in enumerate(notes):
+            drawing.paragraph([left, HEIGHT - (88, 160, 270, 330)[index]], note, 13.5, "ink", 34, align="left")
+
+    @property
+    def _on_lattice(self) -> bool:
+        return self.code.lattice is not None and can_draw_whole(self.code)
+
+    @cached_property
+    def _sides(self) -> tuple[np.ndarray, np.ndarray]:
+        """The error and the guess, where they differ to some harm."""
+        trace, harm = self.run.trace, harmful_part(self.run.trace)
+        return (harm ^ trace.estimate) * (harm > 0), trace.estimate * (harm > 0)

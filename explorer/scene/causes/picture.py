@@ -1,0 +1,54 @@
+"""What the pictures of causes share."""
+
+import numpy as np
+
+from explorer.codes import paulis
+from explorer.codes.code import Code
+from explorer.codes.names import qubit_word
+from explorer.scene.drawing import Drawing
+from explorer.scene.graph_marks import GraphPainter
+from explorer.scene.layout.layouts import WIDTH, Layout
+from explorer.scene.moments import Moment
+from explorer.scene.run import Run
+from explorer.scene.text.legend import Legend
+
+
+class CausePicture:
+    """The view draws the live graph on the `layout`. A picture adds what makes the cause plain."""
+
+    parts = 1
+    """How many such pictures the run has."""
+    part_name = ""
+    legend: Legend = ()
+
+    def __init__(self, run: Run, part: int) -> None:
+        """`part` counts from 0."""
+        self.run, self.part = run, part
+        self.code, self.found, self.unit = run.case.code, run.diagnosis, qubit_word(run.case.code)
+
+    def lay_out(self) -> Layout:
+        raise NotImplementedError
+
+    def draw(self, drawing: Drawing, painter: GraphPainter) -> None:
+        """What stays the same through the run."""
+
+    def draw_moment(self, drawing: Drawing, moment: Moment) -> None:
+        """What changes."""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def flipped_edges(code: Code, operator: np.ndarray) -> np.ndarray:
+    """Which of the code's edges join a qubit of the operator to a check that can see its letter."""
+    return paulis.anticommute(operator[code.checks.indices], code.checks.data).astype(bool)
+
+
+def seeing_checks(code: Code, operator: np.ndarray) -> np.ndarray:
+    return np.unique(code.edge_checks[flipped_edges(code, operator)])
+
+
+def footnote(drawing: Drawing, *sentences: str) -> None:
+    """For whatever the picture leaves out."""
+    drawing.texts("labels", [WIDTH / 2, 8], " ".join(filter(None, sentences)), 12, "muted")

@@ -1,0 +1,66 @@
+"""A tie: the two halves of a split stabilizer, mirrored across the checks that cannot tell them apart."""
+
+import numpy as np
+
+from explorer.analysis.ties import product_of
+from explorer.codes.names import check_name
+from explorer.codes.paulis import LETTERS, X, Y, Z
+from explorer.scene.causes.mirror import MIDDLE, draw_mirror, mirror_layout
+from explorer.scene.causes.picture import CausePicture, counted, flipped_edges, footnote, seeing_checks
+from explorer.scene.drawing import Drawing
+from explorer.scene.graph_marks import GraphPainter
+from explorer.scene.layout.layouts import WIDTH, Layout
+from explorer.scene.moments import Moment
+from explorer.support.caching import cached_property
+
+
+class Tie(CausePicture):
+    part_name = "tie"
+
+    @property
+    def parts(self) -> int:  # type: ignore[override]
+        return len(self.found.stabilizers)
+
+    def lay_out(self) -> Layout:
+        ours, theirs = self._halves
+        lower = np.flatnonzero((theirs > 0) & (ours == 0))
+        return mirror_layout(self.code, np.flatnonzero(ours), lower, seeing_checks(self.code, ours ^ theirs))
+
+    def draw(self, drawing: Drawing, painter: GraphPainter) -> None:
+        layout, (ours, theirs) = painter.layout, self._halves
+        name = "·".join(check_name(self.code, check) for check in self._checks)
+        above = "A likely error" if self.run.trace.error is None else "What happened"
+        draw_mirror(drawing, above, "Its mirror image: as likely, and as good a correction", ("ink", "shade"))
+        for pauli in (X, Y, Z):
+            at = layout.qubits_at(np.flatnonzero(theirs == pauli)) + np.array([-0.9, -0.9]) * layout.radius
+            drawing.discs("badges", at, layout.radius * 0.5, "paper", line="shade", stroke=1.6)
+            drawing.texts("captions", at, LETTERS[pauli], layout.radius * 0.72, "shade", bold=True)
+        outside, notes = self._error * (layout.qubit_slot < 0), [f"Together they make the stabilizer {name}."]
+        if self.run.trace.error is not None and outside.any():
+            beside = np.bincount(self.code.edge_checks[flipped_edges(self.code, outside)], minlength=self.code.m) % 2 > 0
+            at = layout.checks_at(np.flatnonzero(beside)) + np.array([0.85, -0.85]) * layout.side
+            drawing.tags(at, "+1", 10.5, "muted", "paper")
+            notes.append(f"Not drawn: {counted(np.count_nonzero(outside), 'other error')}.")
+            notes += ["Each +1 is one that flips that check."] * bool(len(at))
+        footnote(drawing, *notes)
+
+    def draw_moment(self, drawing: Drawing, moment: Moment) -> None:
+        """BP's mean belief in each half's letters."""
+        for half, level, tone in zip(self._halves, (MIDDLE + 183, 32), ("ink", "shade"), strict=True):
+            qubits = np.flatnonzero(half)
+            belief = moment.beliefs[qubits, half[qubits]].mean()
+            drawing.texts("labels", [WIDTH - 10, level], f"belief {belief:.2f}", 14, tone, align="right")
+
+    @property
+    def _checks(self) -> tuple[int, ...]:
+        return self.found.stabilizers[self.part]
+
+    @property
+    def _error(self) -> np.ndarray:
+        assert self.found.split_error is not None
+        return self.found.split_error
+
+    @cached_property
+    def _halves(self) -> tuple[np.ndarray, np.ndarray]:
+        operator = product_of(self.code, self._checks)
+        return self._error * (operator > 0), (self._error ^ operator) * (operator > 0)

@@ -1,0 +1,21 @@
+"""No clear pattern: nothing is marked."""
+
+import numpy as np
+
+from explorer.scene.causes.picture import CausePicture
+from explorer.scene.drawing import Drawing
+from explorer.scene.graph_marks import GraphPainter
+from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout
+
+
+class Unexplained(CausePicture):
+    def lay_out(self) -> Layout:
+        nothing, nowhere = np.empty(0, int), np.empty((0, 2))
+        return Layout(self.code, "free", nothing, nowhere, nothing, nowhere, 10.0, 16.0)
+
+    def draw(self, drawing: Drawing, painter: GraphPainter) -> None:
+        drawing.texts("labels", [WIDTH / 2, HEIGHT / 2 + 50], "No clear pattern", 22, "ink", bold=True)
+        words = "Nothing is marked, because no tie, cycle or trapping set was found to account for this failure."
+        if self.run.can_shrink:
+            words += " Shrink it to take away the errors that play no part. What is left often shows its cause."
+        drawing.paragraph([WIDTH / 2, HEIGHT / 2 + 10], words, 15, "muted", 64)
