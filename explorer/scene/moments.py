@@ -58,12 +58,15 @@ class Moment:
 
     @property
     def intervention(self) -> tuple[Event, Picture] | None:
-        return self.shown[-1] if self.shown else None
+        if not self.shown:
+            return None
+        event, picture = self.shown[-1]
+        return event, picture.work[self.position.work - 1] if self.position.work else picture
 
     @property
     def acts(self) -> bool:
         """Whether this is the last picture of an intervention, in which its changes are made."""
-        return self.intervention is not None and self.intervention[1] is self.intervention[0].pictures[-1]
+        return bool(self.shown) and self.shown[-1][1] is self.shown[-1][0].pictures[-1]
 
     @property
     def schedule(self) -> str:
@@ -198,7 +201,11 @@ class Moments:
         if step == last and event == self.events_after(last):
             frustrated = trace.code.syndrome(trace.estimate) != trace.syndrome
             return replace(moment, estimate=trace.estimate, frustrated=frustrated, final=True)
-        return replace(moment, shown=self.pictures[step][:event]) if event else moment
+        if not event:
+            return moment
+        shown = self.pictures[step][:event]
+        work = min(position.work, len(shown[-1][1].work)) if event == position.event else 0
+        return replace(moment, position=Position(step, event, work), shown=shown)
 
     def _inside(self, position: Position, steps: Steps, row: int) -> Moment:
         trace, states = self.trace, []

@@ -1,5 +1,6 @@
 """The order of a run's frames. Two runs that are compared share one order."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 
 import numpy as np
@@ -24,10 +25,17 @@ class Playback:
         self.by = "iteration" if strides(scenes)[wanted] else wanted
         runs = [scene.run for scene in scenes]
         self.last = max(run.trace.iterations for run in runs)
+        self._pictures: dict[int, list[tuple[int, int]]] = {}
+        """The event and the work of each frame of an intervention, by step."""
         self.events = np.zeros(self.last + 1, np.int64)
-        for run in runs:
-            for step in list(run.moments.pictures):
-                self.events[step] = max(self.events[step], run.moments.events_after(step))
+        """How many such frames follow each step."""
+        for step in {step for run in runs for step in list(run.moments.pictures)}:
+            works = np.zeros(max(run.moments.events_after(step) for run in runs), int)
+            for run in runs:
+                for index, (_, picture) in enumerate(run.moments.pictures.get(step, ())):
+                    works[index] = max(works[index], len(picture.work))
+            self._pictures[step] = [(event, work) for event, count in enumerate(works, 1) for work in range(count + 1)]
+            self.events[step] = len(self._pictures[step])
         self._inside = {"iteration": 0, "half": 1, "node": runs[0].moments.turns - 1}[self.by]
         sizes = 1 + self.events + self._inside
         self.starts = np.cumsum(sizes) - sizes
@@ -38,7 +46,7 @@ class Playback:
         step = int(np.searchsorted(self.starts, index, "right")) - 1
         offset, events = index - int(self.starts[step]), int(self.events[step])
         if offset <= events:
-            return Position(step, offset)
+            return Position(step, *self._pictures[step][offset - 1]) if offset else Position(step)
         return Position(step, half=1) if self.by == "half" else Position(step, node=offset - events)
 
     def index(self, position: Position) -> int:
@@ -47,5 +55,6 @@ class Playback:
             return self.count - 1
         inside = min(position.half or position.node, self._inside)
         events = int(self.events[position.step])
-        offset = events + inside if inside else min(position.event, events)
+        shown = bisect_right(self._pictures.get(position.step, ()), (position.event, position.work))
+        offset = events + inside if inside else shown
         return min(int(self.starts[position.step]) + offset, self.count - 1)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from markupsafe import Markup
 
+from explorer.scene.boards import board_painter
 from explorer.scene.drawing import Marks
 from explorer.scene.graph_view import graph_view_for
 from explorer.scene.layout.layouts import Layout
@@ -13,7 +14,7 @@ from explorer.scene.motion import Motion
 from explorer.scene.run import Run
 from explorer.scene.text.explaining import Explanation, default_selection, explain
 from explorer.scene.text.legend import Legend
-from explorer.scene.text.narration import status
+from explorer.scene.text.narration import narrate, status
 from explorer.scene.view import Position, Selection, View
 from explorer.support.caching import cached_property
 
@@ -26,6 +27,8 @@ class Frame:
     status: str
     legend: Legend
     explanations: list[Explanation]
+    covered: bool = False
+    """A rescue's board stands in place of the graph."""
 
 
 class Scene:
@@ -48,6 +51,9 @@ class Scene:
 
     def frame(self, position: Position, *, explained: bool = True) -> Frame:
         moment, view, graph = self.run.moments.at(position), self.view, self.graph
+        if board := board_painter(self.run, moment, self.layout.bounds):
+            sentence = narrate(self.run.case, moment, view)
+            return Frame(moment, board.marks().marks, sentence, status(moment, view), board.legend(), [], covered=True)
         explaining = explained and view.panel == "explain" and not moment.intervention and not view.compare
         explanations = explain(moment, self.selection, view.show) if explaining else []
         drawn = explanations if explained else None
@@ -56,6 +62,8 @@ class Scene:
 
     def motion(self, before: Moment, frame: Frame) -> Motion | None:
         """The way to `frame` from the one before it. A run that has ended, beside one that has not, stays still."""
-        return (
-            None if before.position == frame.moment.position else self.graph.motion(before, frame.moment, frame.marks)
-        )
+        if before.position == frame.moment.position:
+            return None
+        if board := board_painter(self.run, frame.moment, self.layout.bounds):
+            return board.motion()
+        return self.graph.motion(before, frame.moment, frame.marks)

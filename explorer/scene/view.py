@@ -20,6 +20,8 @@ class Position:
     step: int = option(0, low=0, high=10**9)
     event: int = option(0, low=0, high=10**9)
     """How many intervention pictures have followed the step."""
+    work: int = option(0, low=0, high=10**9)
+    """How many pictures of its working have followed the last of those."""
     half: int = option(0, low=0, high=1)
     """1 once the qubits have spoken in the next iteration."""
     node: int = option(0, low=0, high=10**9)

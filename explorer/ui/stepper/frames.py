@@ -123,6 +123,7 @@ class Window:
             "sentence": self._text(linked(frame.sentence)),
             "status": frame.status,
             "final": moment.final,
+            "covered": frame.covered,
             "beliefs": self._column(np.round(moment.beliefs[layout.qubits] * 65535), "u2"),
             "estimate": self._column(moment.estimate[layout.qubits], "u1"),
             "frustrated": self._column(moment.frustrated[layout.checks], "u1"),

@@ -62,6 +62,7 @@ import { unpack, unpackAll } from "tanner/plots";
  * @property {string} sentence
  * @property {string} status
  * @property {boolean} final
+ * @property {boolean} covered A rescue's board stands in place of the graph.
  * @property {Uint16Array} beliefs Four for each qubit, out of 65535.
  * @property {Uint8Array} estimate
  * @property {Uint8Array} frustrated

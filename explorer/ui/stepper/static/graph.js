@@ -32,6 +32,8 @@ export class Graph {
   /** @type {Marks[]} What the canvas holds: those marks and outlines that are large enough to see. */
   drawn = [];
   due = false;
+  /** A board is on show. It has no nodes to outline, and is seen whole however the graph is zoomed. */
+  covered = false;
   /** @type {number[] | null} */
   bounds = null;
   identity = "";
@@ -172,9 +174,11 @@ export class Graph {
     if (!this.scale || this.due) return;
     this.due = true;
     queueMicrotask(() => {
-      const { width, height, centre, scale, zoom, side } = this;
+      const { width, height, side, covered, bounds } = this;
+      const whole = { centre: [(bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2], scale: this.scale / this.zoom, zoom: 1 };
+      const { centre, scale, zoom } = covered ? whole : this;
       this.due = false;
-      this.drawn = [...this.marks, ...this.outlines].filter((some) => some.zoom[0] <= scale && scale < some.zoom[1]);
+      this.drawn = [...this.marks, ...(covered ? [] : this.outlines)].filter((some) => some.zoom[0] <= scale && scale < some.zoom[1]);
       this.painter.paint(this.drawn, { width, height, centre, scale, zoom, side }, Boolean(this.moving));
       if (this.marks.length) this.host.dataset.drawn ??= "true";
       this.host.dispatchEvent(new Event("painted"));

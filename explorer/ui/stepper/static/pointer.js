@@ -23,7 +23,7 @@ export function watchPointer(graph, current, onPick) {
   let travelled = 0;
 
   /** @param {MouseEvent} event */
-  const under = (event) => (graph.scale && current() ? find(current().pane, graph.toScene(event), graph.scale, current().state.marks) : null);
+  const under = (event) => (graph.scale && !graph.covered && current() ? find(current().pane, graph.toScene(event), graph.scale, current().state.marks) : null);
 
   function showTooltip() {
     const found = hovering && under(hovering);

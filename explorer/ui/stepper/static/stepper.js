@@ -73,6 +73,7 @@ function show(next, arrival) {
   frame = next;
   frame.panes.forEach((state, index) => {
     const { graph, sentence, status, refreshTooltip } = panes[index];
+    graph.covered = state.covered;
     if (arrival === "again" && graph.moving) graph.resting = state.marks;
     else graph.show(state.marks, moves ? state.motion : null, pace);
     fill(sentence, state.sentence);
