@@ -140,7 +140,9 @@ def _trapped(stall: Stall, motion: Diagnosis) -> Diagnosis | None:
     trap = f"{_names(stall.trace, qubits)}, a ({len(qubits)}, {len(checks)}) trapping set"
     if fixed:
         return replace(found, sentence=f"{motion.sentence} It is wrong on {trap}.")
-    sentence = f"BP does not settle, but in most of its last {len(stall.steps)} iterations it is wrong on each of {trap}."
+    sentence = (
+        f"BP does not settle, but in most of its last {len(stall.steps)} iterations it is wrong on each of {trap}."
+    )
     return replace(found, kind="trapped", title="Trapping set", sentence=sentence)
 
 

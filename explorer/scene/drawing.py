@@ -107,7 +107,9 @@ class Drawing:
         style = "bold" if bold else "normal"
         self._place(layer, at, zoom or SMALLEST_TEXT / size, text=text, size=size, ink=tone, weight=style, align=align)
 
-    def paragraph(self, at: ArrayLike, words: str, size: float, tone: str, letters: int, *, align: str = "center") -> None:
+    def paragraph(
+        self, at: ArrayLike, words: str, size: float, tone: str, letters: int, *, align: str = "center"
+    ) -> None:
         """Lines of up to so many `letters`, from `at` downwards."""
         lines = textwrap.wrap(words, letters)
         places = np.asarray(at) - np.outer(np.arange(len(lines)), [0, 1.3 * size])
@@ -170,7 +172,9 @@ def moved(marks: Iterable[Marks], right: float, up: float, scale: float = 1.0) -
     return [
         replace(
             some,
-            columns={name: value * scale + shifts[name] if name in shifts else value for name, value in some.columns.items()},
+            columns={
+                name: value * scale + shifts[name] if name in shifts else value for name, value in some.columns.items()
+            },
             zoom=some.zoom / scale,
         )
         for some in marks

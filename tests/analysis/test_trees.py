@@ -46,7 +46,9 @@ def over_the_tree(letters, syndrome, prior, root, depth, combine=sum):
     for row, (parent, *children) in reversed(checks):
         fitting = {0: [0.0], 1: [0.0]}
         for values in product(range(len(prior)), repeat=len(children)):
-            parity = sum(sees(letters[row, copies[child]], value) for child, value in zip(children, values, strict=True))
+            parity = sum(
+                sees(letters[row, copies[child]], value) for child, value in zip(children, values, strict=True)
+            )
             chance = np.prod([weights[child][value] for child, value in zip(children, values, strict=True)])
             fitting[(parity + syndrome[row]) % 2].append(chance)
         weights[parent] *= [combine(fitting[sees(letters[row, copies[parent]], value)]) for value in range(len(prior))]
@@ -110,7 +112,9 @@ def test_eliminating_agrees_with_listing_every_error_on_the_tree():
     copies, checks = unrolled(letters, 0, 2)
     weights = np.zeros(4)
     for error in product(range(4), repeat=len(copies)):
-        if all(sum(sees(letters[row, copies[at]], error[at]) for at in own) % 2 == syndrome[row] for row, own in checks):
+        if all(
+            sum(sees(letters[row, copies[at]], error[at]) for at in own) % 2 == syndrome[row] for row, own in checks
+        ):
             weights[error[0]] += np.prod(np.take(prior, error))
     assert len(copies) == 7 and weights == pytest.approx(over_the_tree(letters, syndrome, prior, 0, 2))
 

@@ -9,13 +9,12 @@ from bokeh.document import Document
 from bokeh.io.doc import patch_curdoc
 
 from explorer import Case
-from explorer.render import iteration_plots
+from explorer.render import iteration_plots, live_charts
 from explorer.scene.run import Run
 from explorer.ui.common.bridge import Bridge
 from explorer.ui.common.page import Page
-from explorer.ui.lab import plots as lab_charts
 
-PLOTS = [iteration_plots.chart_item, lab_charts.plot_items]
+PLOTS = [iteration_plots.chart_item, live_charts.plot_items]
 
 
 def destroy(document):

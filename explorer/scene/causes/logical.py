@@ -34,11 +34,20 @@ class Logical(CausePicture):
         layout, (error, guess) = painter.layout, self._sides
         (edges, ends), width = layout.strokes, float(np.clip(layout.side * 0.24, 1.2, 6))
         for pauli in (X, Y, Z):
-            drawing.lines("wires", ends[flipped_edges(self.code, error * (error == pauli))[edges]], LETTERS[pauli], width)
+            drawing.lines(
+                "wires", ends[flipped_edges(self.code, error * (error == pauli))[edges]], LETTERS[pauli], width
+            )
         drawing.lines("dashes", ends[flipped_edges(self.code, guess)[edges]], "shade", width)
-        whole = "flip an observable" if is_model(self.code) else f"make a {'codeword' if self.code.classical else 'logical operator'}"
+        whole = (
+            "flip an observable"
+            if is_model(self.code)
+            else f"make a {'codeword' if self.code.classical else 'logical operator'}"
+        )
         weights = [counted(np.count_nonzero(side), self.unit) for side in (error, guess)]
-        notes = [f"They light the same checks, and together they {whole}.", could_do_better(self.run.case, self.run.trace)]
+        notes = [
+            f"They light the same checks, and together they {whole}.",
+            could_do_better(self.run.case, self.run.trace),
+        ]
         hidden = np.count_nonzero((error | guess)[layout.qubit_slot < 0])
         notes += [f"Not drawn: {counted(hidden, self.unit)} of it."] * bool(hidden)
         rest = np.count_nonzero((self.run.trace.error | self.run.trace.estimate)[(error | guess) == 0])
@@ -48,7 +57,15 @@ class Logical(CausePicture):
             drawing.paragraph([WIDTH / 2, 8], " ".join(notes), 12.5, "ink", 112)
             return
         left = HEIGHT + 12
-        drawing.texts("labels", [left, HEIGHT - 24], f"What happened: {weights[0]}", 15, LETTERS[error.max() or X], bold=True, align="left")
+        drawing.texts(
+            "labels",
+            [left, HEIGHT - 24],
+            f"What happened: {weights[0]}",
+            15,
+            LETTERS[error.max() or X],
+            bold=True,
+            align="left",
+        )
         drawing.texts("labels", [left, HEIGHT - 48], f"BP’s answer: {weights[1]}", 15, "shade", bold=True, align="left")
         for index, note in enumerate(notes):
             drawing.paragraph([left, HEIGHT - (88, 160, 270, 330)[index]], note, 13.5, "ink", 34, align="left")

@@ -29,7 +29,10 @@ class Oscillation(CausePicture):
     def lay_out(self) -> Layout:
         graph, (variables, checks) = self._graph, self._cycle
         touching = graph.matrix.astype(bool).astype(np.int32)
-        chosen, swing = np.isin(np.arange(graph.variables), variables or [self._swing[graph.qubits].argmax()]), self._swing[graph.qubits]
+        chosen, swing = (
+            np.isin(np.arange(graph.variables), variables or [self._swing[graph.qubits].argmax()]),
+            self._swing[graph.qubits],
+        )
         while len(np.unique(graph.qubits[chosen])) < _MOST_QUBITS:
             near = (touching.T @ (touching @ chosen) > 0) & ~chosen & (swing > swing.max() / 3)
             if not near.any():
@@ -39,7 +42,9 @@ class Oscillation(CausePicture):
         links = (touching @ chosen)[: len(graph.rows)]
         merit = (links + 0.5 * restless) * (links > 0) + 100 * np.isin(np.arange(len(graph.rows)), checks)
         best = np.argsort(-merit, kind="stable")[: max(_MOST_CHECKS, len(checks))]
-        return piece_layout(self.code, graph.qubits[chosen].tolist(), graph.rows[best[merit[best] > 1]].tolist(), _LIVE, 16)
+        return piece_layout(
+            self.code, graph.qubits[chosen].tolist(), graph.rows[best[merit[best] > 1]].tolist(), _LIVE, 16
+        )
 
     def draw(self, drawing: Drawing, painter: GraphPainter) -> None:
         layout, steps = painter.layout, self._phases(painter.layout)
@@ -69,7 +74,14 @@ class Oscillation(CausePicture):
     def draw_moment(self, drawing: Drawing, moment: Moment) -> None:
         if moment.position.step in self._steps:
             size = ((_STRIP[2] - _STRIP[0]) / len(self._steps) + 1, _STRIP[3] - _STRIP[1] + 3)
-            drawing.boxes("pills", [self._strip_x(moment.position.step), (_STRIP[1] + _STRIP[3]) / 2], size, "", line="ink", stroke=1.5)
+            drawing.boxes(
+                "pills",
+                [self._strip_x(moment.position.step), (_STRIP[1] + _STRIP[3]) / 2],
+                size,
+                "",
+                line="ink",
+                stroke=1.5,
+            )
 
     @property
     def _steps(self) -> range:
@@ -86,8 +98,9 @@ class Oscillation(CausePicture):
 
     @cached_property
     def _graph(self) -> Graph:
-        """Of BP2's halves, the one that ran longest."""
-        return max(histories_of(self.run.trace), key=lambda history: history.clock).graph
+        """Of BP2's halves, the more frustrated."""
+        frustrated = self.run.trace.frustrated[self._steps.start : self._steps.stop].sum(axis=0)
+        return max((one.graph for one in histories_of(self.run.trace)), key=lambda graph: frustrated[graph.rows].sum())
 
     @cached_property
     def _cycle(self) -> tuple[list[int], list[int]]:

@@ -36,8 +36,8 @@ class CausePicture:
         """What changes."""
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def counted(count: int | np.integer, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def flipped_edges(code: Code, operator: np.ndarray) -> np.ndarray:

@@ -37,7 +37,9 @@ class Tie(CausePicture):
             drawing.texts("captions", at, LETTERS[pauli], layout.radius * 0.72, "shade", bold=True)
         outside, notes = self._error * (layout.qubit_slot < 0), [f"Together they make the stabilizer {name}."]
         if self.run.trace.error is not None and outside.any():
-            beside = np.bincount(self.code.edge_checks[flipped_edges(self.code, outside)], minlength=self.code.m) % 2 > 0
+            beside = (
+                np.bincount(self.code.edge_checks[flipped_edges(self.code, outside)], minlength=self.code.m) % 2 > 0
+            )
             at = layout.checks_at(np.flatnonzero(beside)) + np.array([0.85, -0.85]) * layout.side
             drawing.tags(at, "+1", 10.5, "muted", "paper")
             notes.append(f"Not drawn: {counted(np.count_nonzero(outside), 'other error')}.")

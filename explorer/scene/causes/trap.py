@@ -38,14 +38,29 @@ class Trap(CausePicture):
             return
         odd = np.isin(layout.checks, found.checks)
         for chosen, tone in ((odd, "alarm-soft"), (~odd, "glow")):
-            drawing.discs("halos", layout.check_at[chosen], layout.side * 1.05 + 1, tone, line="alarm" * (tone != "glow"), stroke=1)
+            drawing.discs(
+                "halos",
+                layout.check_at[chosen],
+                layout.side * 1.05 + 1,
+                tone,
+                line="alarm" * (tone != "glow"),
+                stroke=1,
+            )
         title = f"A ({len(found.qubits)}, {len(found.checks)}) trapping set"
         drawing.texts("labels", [_KEY, HEIGHT - 20], title, 16, "ink", bold=True, align="left")
         even = len(seeing_checks(self.code, found.operator)) - len(found.checks)
         entries = [
             (counted(len(found.qubits), self.unit), f"BP keeps getting wrong: {self._mistake_words}.", ""),
-            (counted(len(found.checks), check), "An odd number of the mistakes: the guess does not fit here.", "alarm-soft"),
-            (counted(even, check), "An even number, which cancel. The wrong guess fits here, and is held in place.", "glow"),
+            (
+                counted(len(found.checks), check),
+                "An odd number of the mistakes: the guess does not fit here.",
+                "alarm-soft",
+            ),
+            (
+                counted(even, check),
+                "An even number, which cancel. The wrong guess fits here, and is held in place.",
+                "glow",
+            ),
         ]
         for index, (heading, words, tone) in enumerate(entries[: 3 if even else 2]):
             at = np.array([_KEY + 12, HEIGHT - 66 - 104 * index])

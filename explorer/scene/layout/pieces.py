@@ -22,7 +22,10 @@ def piece_layout(code: Code, qubits: Sequence[int], checks: Sequence[int], box: 
     if code.lattice is not None:
         cells = unwrapped(np.vstack([code.lattice.qubits[own], code.lattice.checks[rows]]), code.lattice.period)
         pitch = min(*(size / (np.ptp(cells, axis=0) + 1.1)), largest / 0.27)
-        places, radius = size / 2 + (cells - (cells.min(axis=0) + cells.max(axis=0)) / 2) * [pitch, -pitch], pitch * 0.27
+        places, radius = (
+            size / 2 + (cells - (cells.min(axis=0) + cells.max(axis=0)) / 2) * [pitch, -pitch],
+            pitch * 0.27,
+        )
     elif not len(rows) or ((adjacency.sum() > 1.25 * count or len(own) == code.n) and max(adjacency.shape) <= 9):
         places, radius = _in_two_rows(adjacency, size, largest, keep_order=len(own) == code.n)
     elif count <= _MOST_SPREAD:

@@ -53,7 +53,9 @@ def node_label(graph: Graph, branch: Branch) -> str:
     if branch.is_check:
         return graph.check_name(branch.node) if branch.node < len(graph.rows) else "tie"
     several = graph.bits is not None and graph.variables > graph.code.n
-    return qubit_name(graph.code, graph.qubits[branch.node]) + (LETTERS[graph.bits[branch.node]].lower() if several else "")  # type: ignore[index]
+    return qubit_name(graph.code, graph.qubits[branch.node]) + (
+        LETTERS[graph.bits[branch.node]].lower() if several else ""
+    )  # type: ignore[index]
 
 
 def unfold(

@@ -80,7 +80,9 @@ class TreePicture:
         """New nodes come out of their parents, and the likeliest error changes once the word has come in."""
         starts: dict[str, np.ndarray] = {}
         for twig in self._twigs:
-            starts[twig.path] = before.places.get(twig.path, starts[twig.parent.path] if twig.parent else self.places[twig.path])
+            starts[twig.path] = before.places.get(
+                twig.path, starts[twig.parent.path] if twig.parent else self.places[twig.path]
+            )
         if all((starts[path] == at).all() for path, at in self.places.items()):
             motion.leave(before.marks, 0.85, 0.85)
             motion.enter(self.marks, 0.85, 0.85)
@@ -225,7 +227,10 @@ class TreePicture:
         twigs, pulses = self._twigs[1:], Drawing()
         if not twigs:
             return
-        start, (x, y) = [self.places[t.path] for t in twigs], np.array([self.places[(t.parent or t).path] for t in twigs]).T
+        start, (x, y) = (
+            [self.places[t.path] for t in twigs],
+            np.array([self.places[(t.parent or t).path] for t in twigs]).T,
+        )
         levels = np.array([abs(twig.column) for twig in twigs])
         each = (0.85 - _GROWN) / levels.max()
         pulses.discs("pulses", start, self.radius * 0.36, "ink")

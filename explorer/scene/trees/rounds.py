@@ -56,5 +56,7 @@ def departure(settings: Settings) -> str:
     """Why BP's belief may differ from the sum over the tree."""
     if settings.rule == "min-sum":
         return "min-sum weighs only the likeliest errors"
-    tuned = [name for name in ("scale", "offset", "alpha_v", "memory") if getattr(settings, name) != getattr(Settings, name)]
+    tuned = [
+        name for name in ("scale", "offset", "alpha_v", "memory") if getattr(settings, name) != getattr(Settings, name)
+    ]
     return f"{tuned[0]} bends its messages" if tuned else "BP rounds and caps its messages"

@@ -56,12 +56,16 @@ class Tree(TannerView):
             checks = graph.edge_checks[graph.matrix.indices == self._root][:3].tolist()
             variables = [self._root, *(variable for check in checks for variable in graph.neighbours(check)[:4])]
         rows = graph.rows[[check for check in checks if check < len(graph.rows)]]
-        return piece_layout(self.code, graph.qubits[variables].tolist(), rows.tolist(), (0, _LEVEL + 16, _PANEL, HEIGHT - 22), 15)
+        return piece_layout(
+            self.code, graph.qubits[variables].tolist(), rows.tolist(), (0, _LEVEL + 16, _PANEL, HEIGHT - 22), 15
+        )
 
     def controls(self) -> list[Switch | Chip]:
         bits = {int(graph.bits[variable]) for graph, variable in self._roots if graph.bits is not None}
         own = "z" if self._graph.bits is None or self._graph.bits[self._root] == X else "x"
-        controls: list[Switch | Chip] = [Switch("checks", "Bit", {"z": "X bit", "x": "Z bit"}, own, "root")] * ({X, Z} <= bits)
+        controls: list[Switch | Chip] = [Switch("checks", "Bit", {"z": "X bit", "x": "Z bit"}, own, "root")] * (
+            {X, Z} <= bits
+        )
         controls += [Chip("Fold up", {"open": ""})] * bool(self.view.open)
         for kind in graph_views().values():
             if kind.follows == self.name and kind.offered(self.run, self.view):
@@ -123,10 +127,16 @@ class Tree(TannerView):
     def _roots(self) -> list[tuple[Graph, int]]:
         """The variables that the selection may mean."""
         graphs, chosen = [history.graph for history in histories_of(self.run.trace)], self.chosen
-        scores = self.run.trouble[0] if not self.view.hide else self.code.checks.T.astype(bool) @ (1.0 * self.run.trace.syndrome)
+        scores = (
+            self.run.trouble[0]
+            if not self.view.hide
+            else self.code.checks.T.astype(bool) @ (1.0 * self.run.trace.syndrome)
+        )
         wanted = np.ones(self.code.n, bool)
         if chosen and chosen.qubit is not None:
-            wanted = np.arange(self.code.n) == (graphs[0].twins.first[chosen.qubit] if graphs[0].twins else chosen.qubit)
+            wanted = np.arange(self.code.n) == (
+                graphs[0].twins.first[chosen.qubit] if graphs[0].twins else chosen.qubit
+            )
         elif chosen and self.code.checks[[chosen.check]].nnz:
             wanted = self.code.checks[[chosen.check]].toarray()[0] > 0
         qubit = np.argmax(np.where(wanted & np.isin(np.arange(self.code.n), graphs[0].qubits), scores, -1))
@@ -169,7 +179,9 @@ class Tree(TannerView):
         return short_cycle(self._graph, self._root, np.minimum(self._interest / 0.25, 1), pull=1)
 
     def _unrolling(self, moment: Moment) -> Unrolling | str:
-        whole = self.run.moments.at(replace(moment.position, half=0, node=0, event=0)) if moment.position.half else moment
+        whole = (
+            self.run.moments.at(replace(moment.position, half=0, node=0, event=0)) if moment.position.half else moment
+        )
         return unrolling(whole, next(one for one in whole.states if one.graph is self._graph), self._interest)
 
     def _picture(self, moment: Moment) -> TreePicture | None:
@@ -269,7 +281,14 @@ class Tree(TannerView):
                 drawing.boxes("plates", [middle, top - 18], (width * chances[value], 14), LETTERS[letter])
                 at = [left + width * (value + 0.5) / len(chances), top - 38]
                 words = f"{f'P({name})' if self.code.classical else name} {chances[value]:.3f}"
-                drawing.texts("labels", at, words, 12 if graph.quaternary else 14, LETTERS[letter] if letter else "muted", bold=True)
+                drawing.texts(
+                    "labels",
+                    at,
+                    words,
+                    12 if graph.quaternary else 14,
+                    LETTERS[letter] if letter else "muted",
+                    bold=True,
+                )
 
 
 def _heading(drawing: Drawing, left: float, words: str) -> None:

@@ -145,7 +145,10 @@ class StepperPage(Page):
             given = dict(store.view.pairs()) | ({field: value} if field else dict(parse_query(value)))
             if field == "select" and store.view.panel in ("why", "exact"):
                 given["panel"] = "explain"
-            view, asks_why = read_view({key: text for key, text in given.items() if text}), (field, value) == ("panel", "why")
+            view, asks_why = (
+                read_view({key: text for key, text in given.items() if text}),
+                (field, value) == ("panel", "why"),
+            )
             if field == "graph":
                 view = replace(view, part=0)
             store.show(store.case, showing_diagnosis(store.run, view) if asks_why else view)
@@ -182,7 +185,11 @@ class StepperPage(Page):
         store.show(store.case, showing_diagnosis(store.run, store.view))
         self.problem, after = None, np.count_nonzero(error_of(store.case))
         yield from self.updates()
-        yield {"toast": f"{after} of the {before} errors are enough." if after < before else "No error could be taken away."}
+        yield {
+            "toast": f"{after} of the {before} errors are enough."
+            if after < before
+            else "No error could be taken away."
+        }
 
     def on_watch(self, intent: Intent) -> Iterator[Update]:
         store = self.store
