@@ -171,33 +171,39 @@ def _tie(stall: Stall, motion: Diagnosis) -> Diagnosis | None:
     """
     trace, code = stall.trace, stall.trace.code
     error = _likely_error(stall) if trace.error is None else trace.error
-    residuals = stall.guesses[stall.calm] ^ error
-    for search in (
-        lambda: [(int(check),) for check in split_checks(code, error, stall.priors)],
-        lambda: split_products(code, error, stall.priors, stall.unsettled),
-    ):
-        tied, covered = [], np.zeros(code.n, np.float32)
-        for checks in search():
-            operator = product_of(code, checks)
-            support = np.flatnonzero(operator)
-            left = residuals[:, support]
-            decided = ~left.any(axis=1) | (left == operator[support]).all(axis=1)
-            if decided.mean() < 0.5 and np.isin(support, stall.unsettled).mean() > 0.8:
-                tied.append(checks)
-                covered[support] = 1
-        if not tied:
-            continue
-        more = f" The same holds for {len(tied) - 1} more." if len(tied) > 1 else ""
-        central = stall.frustration[code.checks @ covered > 0].sum() >= stall.frustration.sum() / 2
-        if not central and (finish := finish_if_broken(trace, [product_of(code, checks) for checks in tied])):
-            more += f" Told the truth about one qubit of each, BP finishes in {finish} iterations."
-            more = more if len(tied) > 1 else more.replace("of each", "of it")
-            central = True
-        if central:
-            sentence = f"{_split_words(trace, error, tied[0])}, and BP has not chosen.{more}"
-            found = _about_tie("tie", "Symmetric tie", sentence, trace, tied[0], stall.steps)
-            return replace(found, period=motion.period, stabilizers=tuple(tied), split_error=error)
-    return None
+    single = _torn_on(stall, error, [(int(check),) for check in split_checks(code, error, stall.priors)])
+    tied, proof = single, ""
+    if not _holds_the_frustration(stall, tied):
+        tied = _torn_on(stall, error, split_products(code, error, stall.priors, stall.unsettled))
+    if not _holds_the_frustration(stall, tied):
+        tied = single or tied
+        finish = tied and finish_if_broken(trace, [product_of(code, checks) for checks in tied])
+        if not finish:
+            return None
+        whose = "each" if len(tied) > 1 else "it"
+        proof = f" Told the truth about one qubit of {whose}, BP finishes by iteration {finish}."
+    more = f" The same holds for {len(tied) - 1} more." if len(tied) > 1 else ""
+    sentence = f"{_split_words(trace, error, tied[0])}, and BP has not chosen.{more}{proof}"
+    found = _about_tie("tie", "Symmetric tie", sentence, trace, tied[0], stall.steps)
+    return replace(found, period=motion.period, stabilizers=tuple(tied), split_error=error)
+
+
+def _torn_on(stall: Stall, error: np.ndarray, splits: list[tuple[int, ...]]) -> list[tuple[int, ...]]:
+    residuals, torn = stall.guesses[stall.calm] ^ error, []
+    for checks in splits:
+        operator = product_of(stall.trace.code, checks)
+        support = np.flatnonzero(operator)
+        left = residuals[:, support]
+        decided = ~left.any(axis=1) | (left == operator[support]).all(axis=1)
+        if decided.mean() < 0.5 and np.isin(support, stall.unsettled).mean() > 0.8:
+            torn.append(checks)
+    return torn
+
+
+def _holds_the_frustration(stall: Stall, tied: list[tuple[int, ...]]) -> bool:
+    code = stall.trace.code
+    covered = sum((product_of(code, checks) > 0 for checks in tied), np.zeros(code.n, np.float32))
+    return bool(tied) and stall.frustration[code.checks @ covered > 0].sum() >= stall.frustration.sum() / 2
 
 
 def _likely_error(stall: Stall) -> np.ndarray:
@@ -228,8 +234,9 @@ def _broken_tie(trace: Trace) -> Diagnosis | None:
         level = np.abs(ours - theirs).max(axis=1) < 1e-3
         held = len(level) if level.all() else int(level.argmin())
         if held >= _SHORTEST_HELD_TIE:
+            name = check_name(trace.code, check)
             sentence = (
-                f"The error splits {check_name(trace.code, check)} evenly. BP held both halves level for {held}"
+                f"The error splits {name} evenly. BP held both halves level for {held}"
                 f"{' or more' * bool(level.all())} iterations; only a difference as small as rounding broke the tie."
             )
             found = _about_tie("broken-tie", "Lucky tie-break", sentence, trace, (check,), range(1, held + 1))
@@ -259,7 +266,8 @@ def _logical(trace: Trace) -> Diagnosis:
     weight = np.count_nonzero(trace.estimate != trace.error)
     what = "a codeword" if trace.code.classical else "a logical operator"
     what = "a flip of an observable" if trace.code.observables is not None else what
-    sentence = f"The estimate fits every {check_word(trace.code)}, but it differs from the error by {what}, of weight {weight}."
+    check = check_word(trace.code)
+    sentence = f"The estimate fits every {check}, but it differs from the error by {what}, of weight {weight}."
     return _about_residual("logical", "Logical error", sentence, trace)
 
 

@@ -68,6 +68,7 @@ class ComputationTrees:
         silence = np.zeros(len(self._checks))
         self._down = [_Layer(silence, silence, silence, silence)]
         self._up: list[_Layer] = []
+        self._echoes: dict[int, int | None] = {}
 
     def root(self, variable: int, depth: int) -> Branch:
         costs = self._nudged[variable] + self._heard(variable, self._checks_at(depth).best)
@@ -117,6 +118,11 @@ class ComputationTrees:
 
     def first_echo(self, variable: int) -> int | None:
         """The least depth at which a variable's tree holds a second copy of it, up to `MOST_DEPTH`."""
+        if variable not in self._echoes:
+            self._echoes[variable] = self._find_echo(variable)
+        return self._echoes[variable]
+
+    def _find_echo(self, variable: int) -> int | None:
         walks = self._variables == variable
         for depth in range(1, MOST_DEPTH + 1):
             arrived = self._of_checks.total(walks)[self._checks] > walks

@@ -110,6 +110,10 @@ class GraphView:
     def controls(self) -> list[Switch | Chip]:
         return []
 
+    def best_step(self) -> int | None:
+        """Where to open a run that is to be explained, if not at its end."""
+        return None
+
     def trouble_box(self) -> list[float] | None:
         """The left, bottom, right and top of where things go wrong, if that is worth zooming to."""
         return None

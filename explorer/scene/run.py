@@ -47,7 +47,7 @@ class Run:
     @property
     def can_shrink(self) -> bool:
         error = self.trace.error
-        return self.trace.outcome in FAILURES and error is not None and 1 < np.count_nonzero(error) <= MAX_WEIGHT
+        return self.trace.outcome in FAILURES and error is not None and 1 < int(np.count_nonzero(error)) <= MAX_WEIGHT
 
     @cached_property
     def cover(self) -> DoubleCover | None:

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from explorer.scene.boards import board_painter
 from explorer.scene.drawing import Marks
-from explorer.scene.graph_view import graph_view_for
+from explorer.scene.graph_view import graph_view_for, showing_diagnosis
 from explorer.scene.layout.layouts import Layout
 from explorer.scene.moments import Moment
 from explorer.scene.motion import Motion
@@ -67,3 +67,10 @@ class Scene:
         if board := board_painter(self.run, frame.moment, self.layout.bounds):
             return board.motion()
         return self.graph.motion(before, frame.moment, frame.marks)
+
+
+def explaining_keys(run: Run) -> dict[str, str]:
+    """The keys of a link that opens on the run's diagnosis, with its picture at its clearest."""
+    view = showing_diagnosis(run, View(panel="why"))
+    step = None if view.graph == "auto" else Scene(run, view).graph.best_step()
+    return dict(view.pairs()) | {"step": str(run.trace.iterations if step is None else step)}

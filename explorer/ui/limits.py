@@ -54,6 +54,11 @@ class PageLimits:
                 f"to {self.edges:,}. The decode and sweep commands take larger codes."
             )
 
+    def check_shrinking(self, code: Code, iterations: int, weight: int) -> None:
+        """Each of the error's parts is tried, several times over."""
+        if iterations * code.edges * weight > 4 * self.work:
+            raise InputError("This failure is too costly to shrink here. The lab and the cores command can do it.")
+
     def for_files(self) -> Limits:
         return Limits(max_bytes=8 * self.upload_bytes, max_nodes=self.edges, max_edges=self.edges)
 

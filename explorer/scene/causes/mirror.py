@@ -30,8 +30,8 @@ def mirror_layout(code: Code, upper: np.ndarray, lower: np.ndarray, checks: np.n
         for side in (-1, 0, 1):
             check_at[sides == side] = _in_order(centres[sides == side], MIDDLE + side * (reach + 56), 190)
         keys = links.T @ check_at[:, 0] / np.maximum(links.sum(axis=0), 1)
-    side = min((WIDTH - 2 * _MARGIN) / np.bincount(sides + 1).max(initial=1) * 0.56, radius * 1.3)
-    return Layout(code, "free", qubits, qubit_at, checks, check_at, radius, side)
+    size = min((WIDTH - 2 * _MARGIN) / np.bincount(sides + 1).max(initial=1) * 0.56, radius * 1.3, 23.0)
+    return Layout(code, "free", qubits, qubit_at, checks, check_at, radius, size)
 
 
 def draw_mirror(drawing: Drawing, above: str, below: str, tones: tuple[str, str]) -> None:

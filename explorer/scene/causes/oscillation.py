@@ -24,7 +24,7 @@ _MOST_QUBITS, _MOST_CHECKS, _MOST_PHASES, _STRIP_STEPS = 7, 8, 3, 32
 
 
 class Oscillation(CausePicture):
-    legend = (("path", "a short cycle through those that swing most"),)
+    legend = (("path", "a short cycle that carries it"),)
 
     def lay_out(self) -> Layout:
         graph, (variables, checks) = self._graph, self._cycle
@@ -38,7 +38,7 @@ class Oscillation(CausePicture):
             if not near.any():
                 break
             chosen[np.argmax(near * swing)] = True
-        restless = self.run.trace.frustrated[self._steps.start : self._steps.stop].any(axis=0)[graph.rows]
+        restless = self.run.trace.frustrated[self._steps.start : self._steps.stop].max(axis=0)[graph.rows]
         links = (touching @ chosen)[: len(graph.rows)]
         merit = (links + 0.5 * restless) * (links > 0) + 100 * np.isin(np.arange(len(graph.rows)), checks)
         best = np.argsort(-merit, kind="stable")[: max(_MOST_CHECKS, len(checks))]
@@ -59,7 +59,8 @@ class Oscillation(CausePicture):
             painter.guesses(own, self.run.trace.estimates[step])
             painter.frustration(own, self.run.trace.frustrated[step])
             middle = np.array([width * (index + 0.5), (_LEVEL + HEIGHT) / 2 - 10])
-            drawing.marks += moved(own.marks, *(middle - scale * np.add(_LIVE[:2], _LIVE[2:]) / 2), scale)
+            right, up = middle - scale * np.add(_LIVE[:2], _LIVE[2:]) / 2
+            drawing.marks += moved(own.marks, right, up, scale)
             drawing.boxes("plates", middle + [0, 10], (width - 6, HEIGHT - _LEVEL), "page", alpha=0.6)
             drawing.texts("labels", [middle[0], HEIGHT - 13], f"{'ABC'[index]}: iteration {step}", 14, "ink", bold=True)
             drawing.texts("labels", [self._strip_x(step), _STRIP[3] + 9], "ABC"[index], 11, "ink", bold=True)
@@ -116,7 +117,7 @@ class Oscillation(CausePicture):
         apart = np.abs(beliefs[:, None] - beliefs).sum(axis=(2, 3))
         return [last[index] for index in sorted(np.unravel_index(apart.argmax(), apart.shape))]
 
-    def _strip_x(self, step: int | np.ndarray) -> float | np.ndarray:
+    def _strip_x(self, step: int) -> float:
         return _STRIP[0] + (_STRIP[2] - _STRIP[0]) * (step - self._steps.start + 0.5) / len(self._steps)
 
     def _draw_strip(self, drawing: Drawing, layout: Layout) -> None:
@@ -126,7 +127,7 @@ class Oscillation(CausePicture):
         drawing.boxes("plates", [(left + right) / 2, (top + bottom) / 2], (right - left, top - bottom), "page")
         for pauli in (paulis.X, paulis.Y, paulis.Z):
             steps, rows = np.nonzero((beliefs[..., 1:].argmax(axis=2) + 1 == pauli) & (beliefs[..., 0] < 0.97))
-            x = self._strip_x(steps + self._steps.start)
+            x = left + (steps + 0.5) * width
             ends = np.column_stack([x - width / 2, levels[rows], x + width / 2, levels[rows]])
             drawing.lines("wires", ends, paulis.LETTERS[pauli], height - 2, alpha=1 - beliefs[steps, rows, 0])
         names = [qubit_name(self.code, qubit) for qubit in layout.qubits]

@@ -29,11 +29,19 @@ class CausePicture:
     def lay_out(self) -> Layout:
         raise NotImplementedError
 
+    def best_step(self) -> int | None:
+        """Where the cause shows best, if not at the end."""
+        return None
+
     def draw(self, drawing: Drawing, painter: GraphPainter) -> None:
         """What stays the same through the run."""
 
     def draw_moment(self, drawing: Drawing, moment: Moment) -> None:
         """What changes."""
+
+
+def latest_of_the_best(steps: range, misfits: np.ndarray, slack: float) -> int:
+    return steps[np.flatnonzero(misfits <= misfits.min() + slack)[-1]]
 
 
 def counted(count: int | np.integer, noun: str) -> str:

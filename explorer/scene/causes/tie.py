@@ -2,16 +2,26 @@
 
 import numpy as np
 
+from explorer.analysis.stalls import readable_steps
 from explorer.analysis.ties import product_of
 from explorer.codes.names import check_name
 from explorer.codes.paulis import LETTERS, X, Y, Z
 from explorer.scene.causes.mirror import MIDDLE, draw_mirror, mirror_layout
-from explorer.scene.causes.picture import CausePicture, counted, flipped_edges, footnote, seeing_checks
+from explorer.scene.causes.picture import (
+    CausePicture,
+    counted,
+    flipped_edges,
+    footnote,
+    latest_of_the_best,
+    seeing_checks,
+)
 from explorer.scene.drawing import Drawing
 from explorer.scene.graph_marks import GraphPainter
 from explorer.scene.layout.layouts import WIDTH, Layout
 from explorer.scene.moments import Moment
 from explorer.support.caching import cached_property
+
+_WATCHED = 32
 
 
 class Tie(CausePicture):
@@ -26,13 +36,23 @@ class Tie(CausePicture):
         lower = np.flatnonzero((theirs > 0) & (ours == 0))
         return mirror_layout(self.code, np.flatnonzero(ours), lower, seeing_checks(self.code, ours ^ theirs))
 
+    def best_step(self) -> int:
+        """Between the flares, where BP is most evenly torn."""
+        steps, halves = self.found.steps[-_WATCHED:], [(np.flatnonzero(half), half[half > 0]) for half in self._halves]
+        beliefs = self.run.trace.steps(
+            max(steps.start, steps.stop - readable_steps(self.run.trace)), steps.stop
+        ).beliefs
+        misfits = sum(np.abs(beliefs[:, qubits, letters] - 0.5).mean(axis=1) for qubits, letters in halves)
+        return latest_of_the_best(steps[-len(beliefs) :], np.asarray(misfits), 0.15)
+
     def draw(self, drawing: Drawing, painter: GraphPainter) -> None:
         layout, (ours, theirs) = painter.layout, self._halves
         name = "·".join(check_name(self.code, check) for check in self._checks)
         above = "A likely error" if self.run.trace.error is None else "What happened"
         draw_mirror(drawing, above, "Its mirror image: as likely, and as good a correction", ("ink", "shade"))
         for pauli in (X, Y, Z):
-            at = layout.qubits_at(np.flatnonzero(theirs == pauli)) + np.array([-0.9, -0.9]) * layout.radius
+            qubits = np.flatnonzero(theirs == pauli)
+            at = layout.qubits_at(qubits) + np.where(ours[qubits, None], [-0.88, -0.88], [0.88, -0.88]) * layout.radius
             drawing.discs("badges", at, layout.radius * 0.5, "paper", line="shade", stroke=1.6)
             drawing.texts("captions", at, LETTERS[pauli], layout.radius * 0.72, "shade", bold=True)
         outside, notes = self._error * (layout.qubit_slot < 0), [f"Together they make the stabilizer {name}."]
@@ -40,10 +60,10 @@ class Tie(CausePicture):
             beside = (
                 np.bincount(self.code.edge_checks[flipped_edges(self.code, outside)], minlength=self.code.m) % 2 > 0
             )
-            at = layout.checks_at(np.flatnonzero(beside)) + np.array([0.85, -0.85]) * layout.side
+            at = layout.checks_at(np.flatnonzero(beside)) + np.array([1, -1]) * (0.7 * layout.side + 5)
             drawing.tags(at, "+1", 10.5, "muted", "paper")
             notes.append(f"Not drawn: {counted(np.count_nonzero(outside), 'other error')}.")
-            notes += ["Each +1 is one that flips that check."] * bool(len(at))
+            notes += ["+1 marks a check that they flip too."] * bool(len(at))
         footnote(drawing, *notes)
 
     def draw_moment(self, drawing: Drawing, moment: Moment) -> None:

@@ -1,17 +1,15 @@
 """No clear pattern: nothing is marked."""
 
-import numpy as np
-
 from explorer.scene.causes.picture import CausePicture
 from explorer.scene.drawing import Drawing
 from explorer.scene.graph_marks import GraphPainter
 from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout
+from explorer.scene.layout.pieces import empty_layout
 
 
 class Unexplained(CausePicture):
     def lay_out(self) -> Layout:
-        nothing, nowhere = np.empty(0, int), np.empty((0, 2))
-        return Layout(self.code, "free", nothing, nowhere, nothing, nowhere, 10.0, 16.0)
+        return empty_layout(self.code)
 
     def draw(self, drawing: Drawing, painter: GraphPainter) -> None:
         drawing.texts("labels", [WIDTH / 2, HEIGHT / 2 + 50], "No clear pattern", 22, "ink", bold=True)

@@ -11,8 +11,6 @@ from explorer.scene.layout.layouts import Layout
 Box = tuple[float, float, float, float]
 """Left, bottom, right and top."""
 
-_MOST_SPREAD = 56
-
 
 def piece_layout(code: Code, qubits: Sequence[int], checks: Sequence[int], box: Box, largest: float = 19.0) -> Layout:
     """On the lattice if there is one, and otherwise in whichever form tangles least. `largest` is a radius."""
@@ -28,13 +26,16 @@ def piece_layout(code: Code, qubits: Sequence[int], checks: Sequence[int], box: 
         )
     elif not len(rows) or ((adjacency.sum() > 1.25 * count or len(own) == code.n) and max(adjacency.shape) <= 9):
         places, radius = _in_two_rows(adjacency, size, largest, keep_order=len(own) == code.n)
-    elif count <= _MOST_SPREAD:
+    else:
         gap = min(0.66 * np.sqrt(size.prod() / count), largest / 0.29, size.min() / 2)
         places, radius = spread_graph(adjacency, tuple(size), gap), gap * 0.29
-    else:
-        return _in_a_ring(code, own, rows, adjacency, box)
     places = places + box[:2]
     return Layout(code, "free", own, places[: len(own)], rows, places[len(own) :], radius, radius * 1.2)
+
+
+def empty_layout(code: Code) -> Layout:
+    nothing, nowhere = np.empty(0, int), np.empty((0, 2))
+    return Layout(code, "free", nothing, nowhere, nothing, nowhere, 10.0, 16.0)
 
 
 def unwrapped(cells: np.ndarray, period: int | None) -> np.ndarray:
@@ -66,26 +67,3 @@ def _in_two_rows(
         for order, level in zip(orders, (radius + 16, size[1] - radius - 16), strict=True)
     )
     return np.vstack(list(rows)), radius
-
-
-def _in_a_ring(code: Code, qubits: np.ndarray, checks: np.ndarray, adjacency: np.ndarray, box: Box) -> Layout:
-    """Qubits on an ellipse. A check lies between its qubits, or outside the ring if it has only one."""
-    middle, half = np.add(box[:2], box[2:]) / 2, np.subtract(box[2:], box[:2]) / 2
-    turns = 2 * np.pi * np.arange(len(qubits)) / len(qubits)
-    around, degrees = np.column_stack([np.sin(turns), np.cos(turns)]), adjacency.sum(axis=1)
-    radius = float(min(half.min() * 1.7 / len(qubits), 15.0))
-    side = float(min(radius * 1.1, 0.3 * np.sqrt(half.prod() / len(checks))))
-    ring = half - radius - 2.6 * side - 12
-    check_at = 0.8 * adjacency @ around / np.maximum(degrees, 1)[:, None] * ring
-    for qubit, turn in enumerate(turns):
-        spokes = np.flatnonzero(adjacency[:, qubit] & (degrees == 1))
-        reach = radius + 1.9 * side + 8
-        fan = turn + (np.arange(len(spokes)) - (len(spokes) - 1) / 2) * 1.55 * side / reach
-        check_at[spokes] = around[qubit] * ring + reach * np.column_stack([np.sin(fan), np.cos(fan)])
-    inner = np.flatnonzero(degrees != 1)
-    check_at[inner] += np.random.default_rng(0).normal(scale=0.5, size=(len(inner), 2))
-    for _ in range(25):
-        apart = check_at[inner, None] - check_at[inner]
-        distance = np.hypot(apart[..., 0], apart[..., 1]) + 1e-9
-        check_at[inner] += 0.4 * (apart * (np.maximum(2 * side - distance, 0) / distance)[..., None]).sum(axis=1)
-    return Layout(code, "free", qubits, middle + around * ring, checks, middle + check_at, radius, side)

@@ -52,10 +52,10 @@ def node_label(graph: Graph, branch: Branch) -> str:
     """A qubit that has several bits in the graph is followed by the bit's letter."""
     if branch.is_check:
         return graph.check_name(branch.node) if branch.node < len(graph.rows) else "tie"
-    several = graph.bits is not None and graph.variables > graph.code.n
-    return qubit_name(graph.code, graph.qubits[branch.node]) + (
-        LETTERS[graph.bits[branch.node]].lower() if several else ""
-    )  # type: ignore[index]
+    name = qubit_name(graph.code, graph.qubits[branch.node])
+    if graph.bits is None or graph.variables <= graph.code.n:
+        return name
+    return name + LETTERS[graph.bits[branch.node]].lower()
 
 
 def unfold(

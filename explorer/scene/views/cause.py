@@ -62,6 +62,9 @@ class Cause(TannerView):
             controls.append(Chip("Shrink it", {}, "Keep only the errors that the failure needs", ("shrink", "")))
         return controls
 
+    def best_step(self) -> int | None:
+        return self._picture.best_step()
+
     def marks(self, moment: Moment, explanations: list[Explanation] | None) -> list[Marks]:
         return [*super().marks(moment, explanations), *self._changing(moment)]
 
@@ -76,7 +79,7 @@ class Cause(TannerView):
         if not len(self.layout.qubits):
             return ()
         usual = graph_legend(self.run, self.layout, replace(self.view, panel="explain"), moment, inputs=False)
-        return (*(entry for entry in usual if entry[0] != "residual"), *self._picture.legend)
+        return (*(entry for entry in usual if entry[0] not in ("residual", "")), *self._picture.legend)
 
     def draw_backdrop(self, drawing: Drawing, error: np.ndarray | None) -> None:
         super().draw_backdrop(drawing, error)

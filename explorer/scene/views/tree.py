@@ -223,22 +223,23 @@ class Tree(TannerView):
         for row, depth in enumerate(self._earlier(found, picture)):
             level = _EARLIER * (1.35 - row)
             picture.draw_earlier(drawing, self._unfolded(found, depth), level)
-            words = f"iteration {found.began + depth}: chance of an error {1 - found.trees.marginal(self._root, depth)[0]:.2f}"
+            chance = 1 - found.trees.marginal(self._root, depth)[0]
+            words = f"iteration {found.began + depth}: an error on {self._name} has chance {chance:.2f}"
             drawing.texts("labels", [WIDTH / 2, level + 20], words, 11.5, "muted")
         return drawing.marks
 
     def _echo_words(self, found: Unrolling, copies: np.ndarray) -> str:
-        if "_echo" not in vars(self):
-            self._echo = found.trees.first_echo(self._root)
+        echo = found.trees.first_echo(self._root)
         name, own = node_label(self._graph, found.trees.root(self._root, 0)), copies[self._root].sum()
-        if own > 1 and self._echo:
-            since = f"{name} has heard its own prior since iteration {found.began + self._echo}"
+        if own > 1 and echo:
+            since = f"{name} has heard its own prior since iteration {found.began + echo}"
             return f"{since}: the tree counts it {count_text(own)} times."
-        if self._echo:
-            return f"{name} will first hear its own prior at iteration {found.began + self._echo}."
+        if echo:
+            return f"{name} will first hear its own prior at iteration {found.began + echo}."
         if copies.sum(axis=1).max() > 1:
             return f"{name} is on no loop that BP has gone round, but others appear more than once."
-        return f"Nothing appears twice: this tree is {'the graph itself' if copies.sum() == len(copies) else 'part of the graph'}."
+        whole = copies.sum() == len(copies)
+        return f"Nothing appears twice: this tree is {'the graph itself' if whole else 'part of the graph'}."
 
     def _draw_projection(self, drawing: Drawing, copies: np.ndarray) -> None:
         layout, graph, own = self.layout, self._graph, Drawing()

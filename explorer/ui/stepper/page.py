@@ -151,10 +151,10 @@ class StepperPage(Page):
             )
             if field == "graph":
                 view = replace(view, part=0)
-            store.show(store.case, showing_diagnosis(store.run, view) if asks_why else view)
             if asks_why:
-                evidence = store.run.diagnosis.steps
-                store.position = Position(evidence[-1]) if store.run.diagnosis.kind == "broken-tie" else _END
+                self._explain(view)
+            else:
+                store.show(store.case, view)
 
         history: History = "push" if field == "compare" else "replace"
         yield from self._attempt(field, value, change, history=history, keeping=self._draft)
@@ -180,16 +180,13 @@ class StepperPage(Page):
 
     def on_shrink(self, _intent: Intent) -> Iterator[Update]:
         store, self.doing = self.store, "Looking for the errors that the failure needs…"
-        before = np.count_nonzero(error_of(store.case)) if store.case.error is not None else 0
-        store.show(shrink(store.case), replace(store.view, panel="why", select=""), _END)
-        store.show(store.case, showing_diagnosis(store.run, store.view))
+        before = 0 if store.case.error is None else int(np.count_nonzero(error_of(store.case)))
+        store.limits.check_shrinking(store.case.code, store.run.trace.iterations, before)
+        store.show(shrink(store.case), replace(store.view, panel="why", select=""))
+        self._explain(store.view)
         self.problem, after = None, np.count_nonzero(error_of(store.case))
         yield from self.updates()
-        yield {
-            "toast": f"{after} of the {before} errors are enough."
-            if after < before
-            else "No error could be taken away."
-        }
+        yield {"toast": f"{after} of the {before} errors are enough." if after < before else "No error can go."}
 
     def on_watch(self, intent: Intent) -> Iterator[Update]:
         store = self.store
@@ -297,6 +294,12 @@ class StepperPage(Page):
 
     def _show_case(self, case: Case) -> None:
         self.store.show_case(case, replace(self.store.view, mark="") if self._draft else self.store.view)
+
+    def _explain(self, view: View) -> None:
+        store = self.store
+        store.show(store.case, showing_diagnosis(store.run, view))
+        step = store.scene.graph.best_step()
+        store.position = _END if step in (None, store.run.trace.iterations) else Position(step or 0)
 
     def _go_to_first_intervention(self) -> None:
         events = events_of(self.store.run.trace)
