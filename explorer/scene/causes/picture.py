@@ -26,6 +26,11 @@ class CausePicture:
         self.run, self.part = run, part
         self.code, self.found, self.unit = run.case.code, run.diagnosis, qubit_word(run.case.code)
 
+    @property
+    def writes_names(self) -> bool:
+        """If so, the view leaves the nodes unnamed."""
+        return False
+
     def lay_out(self) -> Layout:
         raise NotImplementedError
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from explorer.codes.names import check_word
+from explorer.codes.names import check_word, qubit_name
 from explorer.scene.causes.picture import (
     CausePicture,
     counted,
@@ -34,6 +34,10 @@ class Trap(CausePicture):
         at, radius = _MIDDLE + _RING * np.column_stack([np.sin(turns), np.cos(turns)]), min(330 / len(qubits), 15.0)
         return Layout(self.code, "free", qubits, at, checks[:0], at[:0], radius, radius)
 
+    @property
+    def writes_names(self) -> bool:
+        return self._dense
+
     def best_step(self) -> int:
         """Where the frustrated checks are most nearly the set's own."""
         steps, own = self.found.steps, np.isin(np.arange(self.code.m), self.found.checks)
@@ -43,6 +47,10 @@ class Trap(CausePicture):
         layout, found, check = painter.layout, self.found, check_word(self.code)
         hidden = len(found.qubits) - len(layout.qubits)
         footnote(drawing, f"Not drawn: {counted(hidden, self.unit)} of the set, with their {check}s." * bool(hidden))
+        if self._dense:
+            inwards = (_MIDDLE - layout.qubit_at) / _RING * (layout.radius + np.array([22, 13]))
+            names = [qubit_name(self.code, qubit) for qubit in layout.qubits]
+            drawing.tags(layout.qubit_at + inwards, names, min(layout.radius * 0.7, 10.0), "paper", "muted")
         if found.operator is None:
             words = (
                 f"BP rests on a guess that leaves {counted(len(found.checks), check)} frustrated. "

@@ -79,10 +79,15 @@ class Cause(TannerView):
         if not len(self.layout.qubits):
             return ()
         usual = graph_legend(self.run, self.layout, replace(self.view, panel="explain"), moment, inputs=False)
-        return (*(entry for entry in usual if entry[0] not in ("residual", "")), *self._picture.legend)
+        unused = ("residual", "", *(() if len(self.layout.checks) else ("lit", "frustrated", "solid", "dashed")))
+        return (*(entry for entry in usual if entry[0] not in unused), *self._picture.legend)
 
     def draw_backdrop(self, drawing: Drawing, error: np.ndarray | None) -> None:
         super().draw_backdrop(drawing, error)
+        if self._picture.writes_names:
+            drawing.marks[:] = [
+                some for some in drawing.marks if some.layer != "captions" or some not in self.painter.fixed
+            ]
         self._picture.draw(drawing, self.painter)
 
     def draw_evidence(self, drawing: Drawing) -> None:

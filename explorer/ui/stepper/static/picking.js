@@ -59,7 +59,7 @@ function namedMarks(marks) {
 function nearestHandle(marks, point) {
   const handles = marks.filter((some) => "leads" in some.each).flatMap((some) => {
     const columns = ["x0", "y0", "x1", "y1"].map((column) => reader(some, column));
-    return Array.from(some.each.leads, (name, at) => ({ name, ends: columns.map((column) => column(at)) }));
+    return Array.from(/** @type {string[]} */ (some.each.leads), (name, at) => ({ name, ends: columns.map((column) => column(at)) }));
   });
   const { slot, distance } = nearestWire(Float32Array.from(handles.flatMap(({ ends }) => ends)), point);
   return { name: handles[slot]?.name, distance };

@@ -41,9 +41,10 @@ const panes = [...document.querySelectorAll(".pane")].map((host, index) => {
 /** @param {Partial<Found>} found @param {boolean} explain */
 function pick({ kind, name }, explain) {
   if (standalone) return;
-  if (name.startsWith("?")) return void intend("view", { value: name });
-  player.play.selection = name;
-  if (kind !== "wire" && player.play.flips && !explain) intend("click", { value: name });
+  const query = name.startsWith("?");
+  if (!query) player.play.selection = name;
+  if (query) intend("view", { value: name });
+  else if (kind !== "wire" && player.play.flips && !explain) intend("click", { value: name });
   else intend("view", { field: "select", value: name });
 }
 
