@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from explorer.codes import paulis
 from explorer.codes.names import is_model
 from explorer.codes.outcomes import DEGENERATE, UNMATCHED
 from explorer.errors import InputError
+from explorer.outside import DecoderLike, Outside, is_outside, named_decoders
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -55,14 +56,17 @@ class Group:
         return self.cores[0]
 
 
-def group_cores(cores: Iterable[Case], *, decoders: Sequence[str] | None = None) -> tuple[Group, ...]:
+def group_cores(
+    cores: Iterable[Case], *, decoder: DecoderLike | None = None, decoders: Sequence[DecoderLike] | None = None
+) -> tuple[Group, ...]:
     """Group failing cases by the shape of their subgraph, and the rest by diagnosis.
 
     Args:
         cores: Failures of one code and decoder, as `shrink` gives them.
-        decoders: Specs to try on each core. By default, the cores' own BP with each strategy that applies, and with
-            more iterations. On a large code the strategies all get the same few iterations, and one that is cut short
-            says so in its spec, as `bp2+decimate:attempts=7`.
+        decoder: A spec or an outside decoder that fails on them, in place of their own.
+        decoders: Specs or outside decoders to try on each core. By default, the cores' own BP with each strategy that
+            applies, and with more iterations. On a large code the strategies all get the same few iterations, and one
+            that is cut short says so in its spec, as `bp2+decimate:attempts=7`.
 
     Returns:
         The groups, largest first, each with its `description`, `cores`, `share`, `example` and `rescued`, and
@@ -73,12 +77,13 @@ def group_cores(cores: Iterable[Case], *, decoders: Sequence[str] | None = None)
     >>> group.kind, group.rescued
     ('tie', {'bp2+osd': 2})
     """
-    cases = list(cores)
+    failing = Outside.of(decoder) if is_outside(decoder) else decoder
+    cases = [case if failing is None else case.replace(decoder=failing) for case in cores]
     if not cases:
         return ()
     if any(case.error is None for case in cases):
         raise InputError("Grouping needs each core’s error, not just a syndrome or a received word.")
-    if len({(case.code, case.decoder) for case in cases}) > 1:
+    if len({(case.code, case.decoder, case.outside) for case in cases}) > 1:
         raise InputError("These cores come from several codes or decoders. Group each one’s cores apart.")
     cases.sort(key=_weight)
     diagnoses = [diagnose(case.run(), max_iterations=0) for case in cases]
@@ -118,12 +123,13 @@ def fair_sample(shots: np.ndarray, count: int, *, exhaustive: bool) -> list[int]
     return shots[:count].tolist()
 
 
-def _corrected(cases: Sequence[Case], decoders: Sequence[str] | None) -> dict[str, np.ndarray]:
+def _corrected(cases: Sequence[Case], decoders: Sequence[DecoderLike] | None) -> dict[str, np.ndarray]:
     batches = defaultdict(list)
     for index, case in enumerate(cases):
         batches[case.p, case.noise, case.priors, case.seed].append(index)
     corrected = {}
-    for decoder, tried in (_default_rescues(cases[0]) if decoders is None else {d: d for d in decoders}).items():
+    rescues: dict[str, Any] = _default_rescues(cases[0]) if decoders is None else named_decoders(decoders)
+    for decoder, tried in rescues.items():
         try:
             leaders = [cases[members[0]].replace(decoder=tried) for members in batches.values()]
         except InputError:
@@ -135,7 +141,7 @@ def _corrected(cases: Sequence[Case], decoders: Sequence[str] | None) -> dict[st
             errors, shots = np.array([error_of(cases[i]) for i in members]), [cases[i].shot for i in members]
             outcomes[members] = outcomes_of(leader, errors, shots)
         # If every core was matched in time, more attempts would have changed nothing.
-        corrected[tried if UNMATCHED in outcomes else decoder] = outcomes <= DEGENERATE
+        corrected[tried if UNMATCHED in outcomes and decoders is None else decoder] = outcomes <= DEGENERATE
     return corrected
 
 
@@ -211,6 +217,8 @@ def _assorted_words(cores: Sequence[Case]) -> str:
 
 
 def _ending(case: Case, diagnosis: Diagnosis) -> str:
+    if case.outside:
+        return diagnosis.title[0].lower() + diagnosis.title[1:]
     if diagnosis.kind != "tie":
         return _ENDINGS[diagnosis.kind]
     if len(diagnosis.stabilizers) > 1:

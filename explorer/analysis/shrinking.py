@@ -7,11 +7,13 @@ import numpy as np
 import scipy.sparse
 
 from explorer.analysis.diagnosis import diagnose, unsettled_qubits
-from explorer.cases.case import Case, decoder_of, error_of
+from explorer.cases.case import Case, decoder_of, error_of, outside_decoder_of
+from explorer.codes import paulis
 from explorer.codes.code import Code
 from explorer.codes.outcomes import FAILURES, OUTCOMES, judge
 from explorer.decoder_spec import Spec
 from explorer.errors import InputError
+from explorer.outside import DecoderLike
 
 MAX_WEIGHT = 2000
 _CENTRES = 32
@@ -29,6 +31,11 @@ _BUDGET = 5 * 10**7
 
 def outcomes_of(case: Case, errors: np.ndarray, shots: Sequence[int] | None = None) -> np.ndarray:
     """How the case's decoder ends on each row of errors, as an index into `OUTCOMES`."""
+    if case.outside is not None:
+        if (outside := outside_decoder_of(case)) is None:
+            raise InputError(f"The case holds one answer of {case.outside}, not the decoder. Give that as `decoder`.")
+        syndromes = case.code.syndrome(errors)
+        return outside.decode(case.code, syndromes, case.p, case.noise).outcomes(case.code, errors, syndromes)
     numbers = np.full(len(errors), case.shot) if shots is None else shots
     decode, syndromes = partial(decoder_of(case).decode, seed=case.seed, workers=1), case.code.syndrome(errors)
     if 0 < len(errors) <= _FEW:
@@ -39,7 +46,7 @@ def outcomes_of(case: Case, errors: np.ndarray, shots: Sequence[int] | None = No
     return judge(case.code, errors, estimates, matched, merge_twins=Spec.read(case.decoder).settings.merge_twins)
 
 
-def shrink(case: Case) -> Case:
+def shrink(case: Case, *, decoder: DecoderLike | None = None) -> Case:
     """Cut a failing error down to a core.
 
     Failure is not monotone: taking away errors one at a time stalls early. So the search first grows small parts
@@ -47,6 +54,7 @@ def shrink(case: Case) -> Case:
 
     Args:
         case: One that has an error, and fails.
+        decoder: A spec or an outside decoder, in place of the case's own.
 
     Returns:
         The case with as few of its errors as could be found to keep its outcome. Moves by hand are dropped.
@@ -56,7 +64,7 @@ def shrink(case: Case) -> Case:
     """
     if case.error is None:
         raise InputError("Shrinking needs the error itself, not just a syndrome or a received word. Give an error.")
-    search = _Search(case.replace(moves=()))
+    search = _Search(case.replace(moves=()) if decoder is None else case.replace(moves=(), decoder=decoder))
     if search.weight > _ALL_SUBSETS:
         search.grow()
     search.prune()
@@ -144,6 +152,9 @@ class _Search:
 
     def _trouble(self) -> list[np.ndarray]:
         """Sets of qubits: each stabilizer that BP is torn on, and all that is unsettled."""
+        if self.case.outside is not None:  # Our BP's troubles are not that decoder's.
+            answer = self.case.correction and paulis.read_error(self.case.correction, self.case.code.n)
+            return [] if answer is None else [np.flatnonzero(answer != error_of(self.case))]
         try:
             trace = self.case.run()
         except InputError:  # Too long to trace. The search can do without the hint.

@@ -1,16 +1,18 @@
 """A case: the whole state of one decoding."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
-from typing import Any, TypedDict, Unpack
+from typing import Any, ClassVar, TypedDict, Unpack
 
 import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike
 
+from explorer.cases.answers import stand_in
 from explorer.codes import gf2, names, paulis
 from explorer.codes.code import Code, as_array, checked_errors, contents, holds_whole_numbers
+from explorer.codes.models import observable_count
 from explorer.codes.noise import (
     channel,
     impossible_error,
@@ -23,10 +25,13 @@ from explorer.codes.noise import (
 )
 from explorer.decoder import Decoder, Priors, trace_shot
 from explorer.decoder_spec import Spec
-from explorer.engine.trace import Trace
+from explorer.engine.trace import OutsideAnswer, Trace
 from explorer.errors import InputError, quote
 from explorer.formats import CodeLike, load_code
+from explorer.formats.recordings import Recording
+from explorer.formats.text import printable_name
 from explorer.notes import decoding_notes, warn_caller
+from explorer.outside import DecoderLike, Outside, is_outside
 from explorer.strategies.manual import Move
 from explorer.support.caching import cached_property
 from explorer.support.options import Number, read_number
@@ -34,6 +39,9 @@ from explorer.support.random import MAX_SEED, sample_errors
 
 MAX_MOVES = 200
 _INPUTS = ("error", "syndrome", "received")
+ANSWER_FIELDS = ("outside", "correction", "predicted")
+ADDED_FIELDS = ("observed", *ANSWER_FIELDS)
+"""Those that the first release does not know."""
 _LONGEST_DENSE_ERROR = 24
 
 
@@ -50,11 +58,15 @@ class Changes(TypedDict, total=False):
     received: str | ArrayLike | None
     p: ArrayLike | None
     noise: str | None
-    decoder: str | None
+    decoder: DecoderLike | None
     seed: Number
     shot: Number
     priors: Priors
     moves: Sequence[str]
+    observed: str | ArrayLike | None
+    outside: str | None
+    correction: str | ArrayLike | None
+    predicted: str | ArrayLike | None
 
 
 @dataclass(frozen=True, init=False)
@@ -71,10 +83,15 @@ class Case:
         noise: "depolarizing", "bit-flip", "phase-flip", or ratios "X:Y:Z". By default the first, or for a classical
             code the second.
         decoder: A spec such as "bp2:iterations=10+decimate". By default "bp4", or for a classical code "bp2".
+            Or an outside decoder, as `sweep` takes them: it fills in `outside`, and `correction` or `predicted`.
         seed: Picks the random draws.
         shot: The shot's number in a sweep with that seed.
         priors: For some qubits, counted from 0, their own (pI, pX, pY, pZ).
         moves: Interventions by hand, as links write them: "8:feedback:S2:q4".
+        observed: The observables that were recorded with a `syndrome`, as bits. The outcome is judged by them.
+        outside: The name of an outside decoder, whose answer ends the run in place of BP's.
+        correction: That answer, written as an error is.
+        predicted: Or, from one that gives no correction, the observables that it predicts.
 
     Give one of `error`, `syndrome` and `received`. With none, the error is the one that a sweep draws for this shot.
     Each argument becomes an attribute, in a standard form: the error as text, for example.
@@ -95,6 +112,14 @@ class Case:
     shot: int
     priors: tuple[tuple[int, tuple[float, float, float, float]], ...]
     moves: tuple[str, ...]
+    observed: str | None
+    outside: str | None
+    correction: str | None
+    predicted: str | None
+    _asked: ClassVar[Outside | None]
+    """The outside decoder itself, which answers again when the syndrome changes. Links and files lose it."""
+    _recording: ClassVar[Recording | None]
+    """The shots that this is one of. Each case has its own of both: `ClassVar` only keeps them out of its fields."""
 
     def __init__(
         self,
@@ -105,11 +130,15 @@ class Case:
         received: str | ArrayLike | None = None,
         p: ArrayLike | None = None,
         noise: str | None = None,
-        decoder: str | None = None,
+        decoder: DecoderLike | None = None,
         seed: Number = 0,
         shot: Number = 0,
         priors: Priors = (),
         moves: Sequence[str] = (),
+        observed: str | ArrayLike | None = None,
+        outside: str | None = None,
+        correction: str | ArrayLike | None = None,
+        predicted: str | ArrayLike | None = None,
     ) -> None:
         code, rate = with_own_rates(load_code(code), p)
         seed, shot = read_number("seed", seed, int, 0, MAX_SEED), read_number("shot", shot, int, 0, MAX_SEED)
@@ -123,6 +152,9 @@ class Case:
         moves = [moves] if isinstance(moves, str) else moves
         if len(moves) > MAX_MOVES:
             raise InputError(f"A case may hold up to {MAX_MOVES} moves, not {len(moves)}.")
+        if observed is not None and (syndrome is None or code.observables is None):
+            raise InputError("Recorded observables go with a detector error model’s syndrome. Give that, or drop them.")
+        asked = Outside.of(decoder) if is_outside(decoder) else None
         vars(self).update(
             code=code,
             error=None if error is None else error_text(code, _read_error(code, error)),
@@ -130,16 +162,26 @@ class Case:
             received=_read_bits(received, code.n, "received word", "bits"),
             p=None if rate is None else read_rate(rate),
             noise=noise_name(code, noise),
-            decoder=str(Spec.for_code(code, decoder)),
+            decoder=str(Spec.for_code(code, None if asked else decoder)),
             seed=seed,
             shot=shot,
             priors=tuple(priors_by_qubit(code, priors).items()),
             moves=tuple(map(str, sorted((Move.read(move, code) for move in moves), key=lambda move: move.step))),
+            observed=_read_observables(code, observed, "observed"),
+            _asked=asked,
+            _recording=None,
         )
         if self.syndrome is not None and not _is_possible(code, self.syndrome):
             raise ImpossibleSyndrome(
                 "No error can make this syndrome: some checks are products of others, and their bits disagree."
             )
+        if asked:
+            if correction is not None or predicted is not None:
+                raise InputError("An outside decoder gives its own answer. Give the decoder or an answer, not both.")
+            given = asked.explain(code, self._syndrome, self.p, self.noise)
+            outside = outside or asked.name
+            correction, predicted = (None, given.rows[0]) if given.predicted else (given.rows[0], None)
+        vars(self).update(_read_answer(code, outside, correction, predicted))
         decoder_of(self)  # Refuses a strategy that cannot apply now, rather than at run time.
         warn_caller(self.notes)
 
@@ -163,6 +205,7 @@ class Case:
 
         Args:
             **changes: Any of `Case`'s arguments. A new error, syndrome or received word displaces the old one.
+                An outside decoder answers again. Without it at hand, or with a new `decoder`, its answer goes.
 
         Returns:
             The copy.
@@ -171,9 +214,17 @@ class Case:
         True
         """
         kept = {field.name: getattr(self, field.name) for field in fields(self)}
+        other_shot = bool(changes.keys() & {*_INPUTS, "code"})
         if changes.keys() & set(_INPUTS):
-            kept |= dict.fromkeys(_INPUTS)
+            kept |= dict.fromkeys((*_INPUTS, "observed"))
+        taken_over = bool(changes.keys() & {"decoder", "correction", "predicted"} or changes.get("moves"))
+        if taken_over or other_shot or self._asked:
+            kept |= dict.fromkeys(ANSWER_FIELDS)
+        if self._asked and not taken_over:
+            kept |= {"decoder": self._asked, "outside": self.outside}
         case = Case(**{**kept, **changes})
+        if not other_shot and case.shot == self.shot:
+            vars(case)["_recording"] = self._recording
         warn_caller(note for note in case.notes if note not in self.notes)
         return case
 
@@ -190,7 +241,24 @@ class Case:
         <Trace: unmatched after 100 iterations and 0 interventions>
         """
         moves = [(move.step, move.intervention) for move in (Move.read(text, self.code) for text in self.moves)]
-        return trace_shot(decoder_of(self), self._syndrome, self._error, self.seed, self.shot, moves, max_iterations)
+        trace = trace_shot(decoder_of(self), self._syndrome, self._error, self.seed, self.shot, moves, max_iterations)
+        observed = None if self.observed is None else _bit_array(self.observed)
+        return replace(trace, _outside=self._outside_answer, _observed=observed)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Most outside decoders cannot be pickled. The answer is enough to replay the case."""
+        return vars(self) | {"_asked": None, "_recording": None}
+
+    @cached_property
+    def _outside_answer(self) -> OutsideAnswer | None:
+        if self.outside is None:
+            return None
+        rates = channel(self.code, self.p, self.noise)
+        if self.predicted is None:
+            return OutsideAnswer(self.outside, _read_error(self.code, self.correction), False, rates)
+        return OutsideAnswer(
+            self.outside, stand_in(self.code, rates, self._syndrome, _bit_array(self.predicted)), True, rates
+        )
 
     @cached_property
     def _spec(self) -> Spec:
@@ -203,7 +271,7 @@ class Case:
     @cached_property
     def _syndrome(self) -> np.ndarray:
         if self.syndrome is not None:
-            return np.frombuffer(self.syndrome.encode(), np.uint8) - ord("0")
+            return _bit_array(self.syndrome)
         return self.code.syndrome(_read_error(self.code, self.received) if self._error is None else self._error)
 
 
@@ -228,6 +296,33 @@ def spec_of(case: Case) -> Spec:
 
 def decoder_of(case: Case) -> Decoder:
     return Decoder(case.code, case.decoder, p=case.p, noise=case.noise, priors=dict(case.priors))
+
+
+def outside_decoder_of(case: Case) -> Outside | None:
+    """The decoder that gave the case's outside answer, while it is at hand."""
+    return case._asked  # noqa: SLF001
+
+
+def recording_of(case: Case) -> Recording | None:
+    return case._recording  # noqa: SLF001
+
+
+def predictions_of(case: Case) -> str | None:
+    """What the file of another decoder's predictions holds for a recorded shot."""
+    recording = recording_of(case)
+    rows = recording.predicted(range(case.shot, case.shot + 1)) if recording else None
+    return None if rows is None else paulis.bits_text(rows[0])
+
+
+def recorded_case(recording: Recording, shot: Number, code: Code, **options: Any) -> Case:
+    """One shot of a recording. `options` are those of `Case`."""
+    number = recording.shot_number(shot)
+    one = range(number, number + 1)
+    observed = recording.observed(one)
+    syndrome = recording.syndromes(one)[0]
+    case = Case(code, syndrome=syndrome, observed=None if observed is None else observed[0], shot=number, **options)
+    vars(case)["_recording"] = recording
+    return case
 
 
 def error_text(code: Code, error: np.ndarray) -> str:
@@ -256,12 +351,34 @@ def _is_possible(code: Code, syndrome: str) -> bool:
     """Whether the syndrome is a sum of the checks' columns. A code too large to reduce is taken on trust."""
     if not code.k_is_quick:
         return True
-    bits = scipy.sparse.csr_array((np.frombuffer(syndrome.encode(), np.uint8) - ord("0"))[:, None])
+    bits = scipy.sparse.csr_array(_bit_array(syndrome)[:, None])
     try:
         rank = code.n - code.k + code.ebits
         return rank == code.m or gf2.rank(scipy.sparse.hstack([code.symplectic, bits], format="csr")) == rank
     except InputError:
         return True
+
+
+def _bit_array(bits: str) -> np.ndarray:
+    return np.frombuffer(bits.encode(), np.uint8) - ord("0")
+
+
+def _read_observables(code: Code, bits: Any, name: str) -> str | None:
+    return None if bits is None else _read_bits(bits, observable_count(code), f"{name} list", "observables")
+
+
+def _read_answer(code: Code, name: str | None, answer: Any, predicted: Any) -> dict[str, str | None]:
+    if answer is None and predicted is None:
+        if name is not None:
+            raise InputError("The case names an outside decoder, but holds no answer of it. Give its correction.")
+        return dict.fromkeys(ANSWER_FIELDS)
+    if answer is not None and predicted is not None:
+        raise InputError("An outside decoder gives a correction or predicts the observables. Give one, not both.")
+    return {
+        "outside": printable_name(str(name or "Another decoder"))[:60],
+        "correction": None if answer is None else error_text(code, _read_error(code, answer)),
+        "predicted": _read_observables(code, predicted, "predicted"),
+    }
 
 
 def _read_error(code: Code, error: Any) -> np.ndarray:

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from explorer.cases.case import Case, read_priors
+from explorer.cases.case import ADDED_FIELDS, Case, read_priors
 from explorer.codes.catalogue import catalogue_code, catalogue_name
 from explorer.codes.twins import twins_of
 from explorer.decoder_spec import with_twins_apart
@@ -20,8 +20,8 @@ from explorer.notes import warn_caller
 from explorer.support.options import write_value
 
 VERSION = 2
-"""Version 1 decoded a model's twins apart, and kept no circuit. A case that it can hold is still written in it."""
-_TEXTS = ("error", "syndrome", "received", "noise", "decoder")
+"""Version 1 decoded a model's twins apart, and kept no circuit or outside answer. What it can hold is written in it."""
+_TEXTS = ("error", "syndrome", "received", "noise", "decoder", *ADDED_FIELDS)
 _NUMBERS = ("p", "seed", "shot")
 _FIELDS = ("format", "version", *_TEXTS, *_NUMBERS, "priors", "moves", "code")
 _MARK = rf'"format"\s*:\s*"{CASE_FORMAT}"'
@@ -107,7 +107,8 @@ def read_case(data: bytes, *, limits: Limits = DEFAULT_LIMITS) -> Case:
 
 
 def _version(case: Case) -> int:
-    return VERSION if twins_of(case.code) or case.code.circuit is not None else 1
+    added = case.code.circuit is not None or any(getattr(case, key) for key in ADDED_FIELDS)
+    return VERSION if added or twins_of(case.code) else 1
 
 
 def _texts(document: dict[str, Any], key: str) -> list[str]:

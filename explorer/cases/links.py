@@ -13,7 +13,7 @@ from urllib.parse import urlencode
 
 import numpy as np
 
-from explorer.cases.case import Case, read_priors
+from explorer.cases.case import ADDED_FIELDS, Case, read_priors
 from explorer.codes.catalogue import catalogue_code, catalogue_name
 from explorer.codes.code import Code
 from explorer.codes.models import ONE_BASIS
@@ -27,7 +27,7 @@ from explorer.formats.readers.stim_models import read_stim
 from explorer.formats.text import printable_name
 from explorer.support.options import write_value
 
-_FIELDS = ("error", "syndrome", "received", "p", "noise", "decoder", "seed", "shot")
+_FIELDS = ("error", "syndrome", "received", "p", "noise", "decoder", "seed", "shot", *ADDED_FIELDS)
 _REPEATED = ("prior", "move")
 CASE_KEYS = ("code", "custom", "assisted", "one-basis", "base-p", "version", *_FIELDS, *_REPEATED)
 
@@ -126,7 +126,7 @@ def _switch(keys: dict[str, str], key: str) -> bool:
 
 def _is_left_to_its_shot(case: Case) -> bool:
     with suppress(InputError):  # Without a true rate, no error can be drawn.
-        return len(case.error or "") > _LONGEST_SPELLED_ERROR and case.replace(error=None) == case
+        return len(case.error or "") > _LONGEST_SPELLED_ERROR and case.replace(error=None).error == case.error
     return False
 
 

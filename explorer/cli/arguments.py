@@ -8,7 +8,9 @@ from pathlib import Path
 from explorer.codes.code import Code
 from explorer.errors import InputError
 from explorer.formats import READINGS, load_code
+from explorer.formats.shot_files import SHOT_FORMATS
 
+SHOT_OPTIONS = ("dets", "obs", "predictions", "shot_format")
 READING_OPTIONS = ("assisted", "transpose", "reading", "lift", "one_basis", "base_p")
 
 
@@ -32,6 +34,16 @@ def add_code_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--base-p", metavar="P0", help="the rate that a circuit was written for, so that --p scales its noise by P/P0"
+    )
+
+
+def add_shot_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("recorded shots, in stim's formats")
+    group.add_argument("--dets", metavar="FILE", help="detection events from an experiment or another simulator")
+    group.add_argument("--obs", metavar="FILE", help="the observables that were recorded with them")
+    group.add_argument("--predictions", metavar="FILE", help="another decoder's observables, to set beside ours")
+    group.add_argument(
+        "--shot-format", metavar="F", help=f"{', '.join(SHOT_FORMATS)}, if a file's name or text does not say"
     )
 
 

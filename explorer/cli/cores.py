@@ -3,14 +3,17 @@
 import argparse
 import json
 import textwrap
+from dataclasses import asdict
 from typing import Any
 
 from tqdm import tqdm
 
 from explorer.analysis.budgets import budget_text, iteration_budget
+from explorer.analysis.culprits import Culprit, culprits_of, culprits_text
 from explorer.analysis.grouping import Group, fair_sample, group_cores
 from explorer.analysis.rescue import rescue_name
 from explorer.analysis.shrinking import shrink
+from explorer.cases.case import error_of
 from explorer.cases.links import TooLargeForLink, query_text, write_query
 from explorer.cli.arguments import add_code_arguments, print_notes, read_code
 from explorer.codes.code import Code
@@ -21,7 +24,7 @@ from explorer.errors import InputError, quote
 from explorer.notes import decoding_notes
 from explorer.support.options import read_number
 from explorer.sweeps import Point, read_sweep, sweep
-from explorer.sweeps.points import notes_of, task_of
+from explorer.sweeps.points import check_replayable, notes_of, task_of
 
 _SAMPLING = ("noise", "seed", "shots", "weight", "workers")
 _UNBROKEN = "\N{NO-BREAK SPACE}"
@@ -97,6 +100,7 @@ def _read_points(args: argparse.Namespace) -> list[Point]:
         listed = "; ".join(f"{point.decoder} at p = {point.p}" for point in held[:6]) or "no points"
         raise InputError(f"{quote(args.csv, 200)} has no such point. It holds {listed}.")
     for point in points:
+        check_replayable(point)
         _check_rescuers(args, point.code, point.p, point.noise)
     print_notes(notes_of(points))
     return points
@@ -115,10 +119,14 @@ def _record(point: Point, groups: tuple[Group, ...]) -> dict[str, Any]:
         **{name: getattr(point, name) for name in ("decoder", "p", "noise", "shots")},
         "failures": point.errors,
         "budgets": {decoder: iteration_budget(decoder, point.code) for decoder in decoders},
+        "culprits": list(
+            map(asdict, culprits_of(point.code, [error_of(core) for group in groups for core in group.cores]))
+        ),
         "groups": [
             {
                 **{name: getattr(group, name) for name in ("description", "share", "same_shape", "kind", "rescued")},
                 "cores": [{"shot": core.shot, "error": core.error} for core in group.cores],
+                "culprits": list(map(asdict, group.culprits)),
                 "link": _link(group),
             }
             for group in groups
@@ -137,6 +145,10 @@ def _rescuer(spec: str, own: str, budget: int | None) -> str:
     return f"{rescue_name(spec, own)} ({'?' if budget is None else f'{budget:,}'})".replace(" ", _UNBROKEN)
 
 
+def _gates(record: dict[str, Any]) -> str:
+    return culprits_text([Culprit(**culprit) for culprit in record["culprits"]])
+
+
 def _text(record: dict[str, Any]) -> str:
     own, shrunk = record["decoder"], sum(len(group["cores"]) for group in record["groups"])
     rate = "its own priors" if record["p"] is None else f"{record['noise']} p = {record['p']:g}"
@@ -146,10 +158,13 @@ def _text(record: dict[str, Any]) -> str:
     ]
     if shrunk:
         lines.append(f"{own} has {budget_text(record['budgets'][own])} a shot. Each rescue's budget is in brackets.")
+    if record["culprits"]:
+        lines += textwrap.wrap(f"The cores' faults strike at: {_gates(record)}.", 110)
     for group in record["groups"]:
         size, example = len(group["cores"]), group["cores"][0]
         lines += ["", f"{group['share']:4.0%}  {group['description']}"]
         details = [("example", f"{example['error']} (from shot {example['shot']})")]
+        details += [("faults strike", _gates(group))] if group["culprits"] else []
         for count in dict.fromkeys(group["rescued"].values()):
             specs = [spec for spec, rescued in group["rescued"].items() if rescued == count]
             names = (_rescuer(spec, own, record["budgets"][spec]) for spec in specs)

@@ -11,9 +11,16 @@ from typing import Any
 import numpy as np
 
 from explorer.analysis.diagnosis import left_to_run
-from explorer.cases.case import Case, read_priors
+from explorer.cases.case import Case, predictions_of, read_priors, recorded_case
 from explorer.cases.files import is_case_file, load_case, save_case
-from explorer.cli.arguments import READING_OPTIONS, add_code_arguments, print_notes, read_code
+from explorer.cli.arguments import (
+    READING_OPTIONS,
+    SHOT_OPTIONS,
+    add_code_arguments,
+    add_shot_arguments,
+    print_notes,
+    read_code,
+)
 from explorer.cli.report import report
 from explorer.codes import paulis
 from explorer.codes.catalogue import in_catalogue
@@ -22,6 +29,7 @@ from explorer.engine.trace import Trace
 from explorer.errors import InputError
 from explorer.formats.disk import file_bytes
 from explorer.formats.file_sizes import DEFAULT_LIMITS
+from explorer.formats.recordings import Recording
 
 _INPUTS = ("error", "syndrome", "received")
 _WINDOW_VALUES = 2**22
@@ -34,12 +42,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     happened.add_argument("--error", metavar="E", help="like IIZX, 0010 or 'Z3 X4'")
     happened.add_argument("--syndrome", metavar="S", help="like 1000 or -1,+1,+1,+1")
     happened.add_argument("--received", metavar="WORD", help="a classical code's received bits")
+    add_shot_arguments(parser)
     how = parser.add_argument_group("decoding")
-    how.add_argument("--p", metavar="P", help="the error rate; it replaces all of a file's own priors")
+    how.add_argument("--p", metavar="P", help="the error rate; without --base-p it replaces a file's own priors")
     how.add_argument("--noise", metavar="N", help="depolarizing, bit-flip, phase-flip or ratios X:Y:Z")
     how.add_argument("--decoder", metavar="SPEC", help="like bp4:schedule=serial or bp2:iterations=10+decimate")
     how.add_argument("--seed", metavar="N", help="for random draws (default: 0)")
-    how.add_argument("--shot", metavar="N", help="the shot's number in a sweep (default: 0)")
+    how.add_argument("--shot", metavar="N", help="the shot's number in a sweep or in --dets, from 0")
     how.add_argument("--prior", action="append", default=[], metavar="QUBIT=pI,pX,pY,pZ", help="one qubit's own prior")
     how.add_argument("--move", action="append", default=[], help="intervene by hand, like 8:feedback:S2:q4")
     output = parser.add_argument_group("output")
@@ -71,12 +80,21 @@ def _read_case(args: argparse.Namespace) -> Case:
     given: dict[str, Any] = {key: getattr(args, key) for key in keys if getattr(args, key) is not None}
     if args.move:
         given["moves"] = args.move
+    files = [getattr(args, name) for name in SHOT_OPTIONS]
     if _names_case_file(args.code):
         if any(getattr(args, name) for name in ("hx", "hz", *READING_OPTIONS)):
             raise InputError("A case file holds its own code, so the options for reading a code cannot apply.")
+        if any(files):
+            raise InputError("A case file holds its own shot. Give the circuit's file with --dets.")
         case = load_case(args.code)
         return case.replace(**given, priors=dict(case.priors) | read_priors(case.code, args.prior))
     code = read_code(args)
+    if any(files):
+        if args.dets and (given.keys() & set(_INPUTS) or "shot" not in given):
+            raise InputError("With --dets, say which shot to decode by --shot N, counting from 0, and by nothing else.")
+        recording = Recording(code, *files)
+        print_notes(recording.notes)
+        return recorded_case(recording, given.pop("shot"), code, **given, priors=read_priors(code, args.prior))
     if not given.keys() & {*_INPUTS, "seed", "shot"}:
         raise InputError("Say what to decode: --error, --syndrome or --received; or --shot N for a random error.")
     return Case(code, **given, priors=read_priors(code, args.prior))
@@ -105,6 +123,9 @@ def _json_pieces(case: Case, trace: Trace, *, steps: bool) -> Iterator[str]:
         summary["settles_at"] = left_to_run(trace)[1]
     if case.code.observables is not None:
         summary["observables"] = paulis.bits_text(flipped_observables(case.code, trace.estimate))
+    summary |= {key: bits for key, bits in (("observed", case.observed), ("predictions", predictions_of(case))) if bits}
+    if case.outside:
+        summary["outside"] = case.outside
     if trace.error is not None:
         summary["error"] = paulis.dense_text(trace.error, classical=classical)
     if case.received is not None and trace.matched:

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from explorer.analysis.diagnosis import diagnose
-from explorer.cases.case import Case, error_text
+from explorer.cases.case import Case, error_text, predictions_of
 from explorer.cli.columns import aligned
 from explorer.codes import paulis
 from explorer.codes.code import Code
-from explorer.codes.names import check_name
+from explorer.codes.models import flipped_observables
+from explorer.codes.names import check_name, observable_name
 from explorer.codes.outcomes import FAILURES
 from explorer.engine.trace import Trace, events_of
 from explorer.notes import never_needed
@@ -33,11 +34,17 @@ def report(case: Case, trace: Trace, *, steps: bool) -> str:
     return "\n\n".join(filter(None, parts))
 
 
+def _flips(bits: str | np.ndarray) -> str:
+    return _clipped(observable_name(number) for number, bit in enumerate(bits) if int(bit)) or "no flip"
+
+
 def _summary(case: Case, trace: Trace) -> str:
     code = case.code
     rate = "the code's own priors" if case.p is None else f"{case.noise}, p = {case.p:g}"
+    if code.base_p is not None:
+        rate = f"the circuit's, at p = {case.p or code.base_p:g}"
     lit = paulis.bits_text(trace.syndrome) if code.m <= 64 else _checks(code, trace.syndrome)
-    rows = [("code", f"{code.name}: {code.describe()}"), ("noise", rate), ("decoder", case.decoder)]
+    rows = [("code", f"{code.name}: {code.describe()}"), ("noise", rate), ("decoder", case.outside or case.decoder)]
     rows += [(name, text) for name, text in (("error", case.error), ("received", case.received)) if text is not None]
     rows += [("syndrome", lit), ("estimate", error_text(code, trace.estimate))]
     if case.received is not None and trace.matched:
@@ -46,6 +53,11 @@ def _summary(case: Case, trace: Trace) -> str:
         rows.append(("residual", error_text(code, trace.residual)))
     if not trace.matched:
         rows.append(("frustrated", _checks(code, code.syndrome(trace.estimate) != trace.syndrome)))
+    if code.observables is not None:
+        rows.append(("predicts", _flips(flipped_observables(code, trace.estimate))))
+        truth = case.observed if trace.error is None else flipped_observables(code, trace.error)
+        others = (("observed", truth), ("--predictions", predictions_of(case)))
+        rows += [(name, _flips(bits)) for name, bits in others if bits is not None]
     rows.append(("iterations", str(trace.iterations)))
     if trace.interventions:
         rows.append(("interventions", str(trace.interventions)))

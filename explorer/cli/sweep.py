@@ -4,13 +4,13 @@ import argparse
 import json
 import sys
 
-from explorer.analysis.budgets import iteration_budget
-from explorer.cli.arguments import add_code_arguments, print_notes, read_code
+from explorer.cli.arguments import SHOT_OPTIONS, add_code_arguments, add_shot_arguments, print_notes, read_code
+from explorer.cli.disagreements import disagreements, disagreements_text
 from explorer.codes.noise import read_rate
-from explorer.codes.outcomes import OUTCOMES
+from explorer.codes.outcomes import FAILURES, OUTCOMES
 from explorer.decoder_spec import Spec
 from explorer.errors import InputError
-from explorer.sweeps.points import Point
+from explorer.sweeps.points import Point, budget_of, rounds_of, task_of
 from explorer.sweeps.running import Sweep
 
 
@@ -24,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     what.add_argument("--shots", metavar="N", help="sample this many errors for each point; 1e6 is fine")
     what.add_argument("--max-errors", metavar="N", help="end a point early, at this many failures")
     what.add_argument("--weight", metavar="W", help="try every error of this weight, in place of --shots")
+    add_shot_arguments(parser)
     how = parser.add_argument_group("how to run")
     how.add_argument("--workers", metavar="N", help="cores to use (default: all); the counts do not depend on it")
     how.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster, in place of --workers")
@@ -32,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    names = ("p", "decoder", "noise", "seed", "shots", "max_errors", "weight")
+    names = ("p", "decoder", "noise", "seed", "shots", "max_errors", "weight", *SHOT_OPTIONS)
     sweep = Sweep(read_code(args), **{name: getattr(args, name) for name in names})
     print_notes(sweep.notes)
     try:
@@ -46,41 +47,61 @@ def run(args: argparse.Namespace) -> int:
         advice = "The same command resumes." if args.out else "Next time, give --out FILE.csv to be able to resume."
         print(f"\n{table(sweep)}\nStopped early. {advice}", file=sys.stderr)
         raise
-    print(json.dumps(_records(sweep, args), indent=1) if args.json else table(sweep))
+    print(
+        json.dumps(_records(sweep, args), indent=1)
+        if args.json
+        else "\n\n".join([table(sweep), *disagreements_text(sweep)])
+    )
     return 0
 
 
 def table(sweep: Sweep) -> str:
     sampled, intervened = sweep.weight is None, any(Spec.read(text).strategies for text in sweep.decoders)
-    rows = [_cells(point, sampled, intervened) for point in sweep.points]
+    rows = [_cells(point, sweep, intervened) for point in sweep.points]
     widths = {name: max(len(name), *(len(row[name]) for row in rows)) for name in rows[0]}
     lines = [
         "  ".join((str.ljust if name == "decoder" else str.rjust)(row[name], width) for name, width in widths.items())
         for row in [{name: name for name in widths}, *rows]
     ]
     errors = f"seed {sweep.seed}" if sampled else f"every error of weight {sweep.weight}"
-    return "\n".join([f"{sweep.code.name}, {sweep.noise} noise, {errors}", *lines])
+    rounds = rounds_of(sweep.points[0])
+    noise = f"{sweep.noise} noise" if rounds is None else f"{rounds} round{'s' * (rounds != 1)}"
+    heading = (
+        f"{noise}, {errors}"
+        if sweep.recording is None
+        else f"{noise + ', ' if rounds else ''}shots from {sweep.recording.name}"
+    )
+    return "\n".join([f"{sweep.code.name}, {heading}", *lines])
 
 
-def _cells(point: Point, sampled: bool, intervened: bool) -> dict[str, str]:
-    cells = {"decoder": point.decoder, "p": "own" if point.p is None else f"{point.p:g}"}
-    cells |= {name: f"{getattr(point, name):,}" for name in ("shots", *OUTCOMES)}
+def _cells(point: Point, sweep: Sweep, intervened: bool) -> dict[str, str]:
+    ours = not task_of(point).outside
+    counted: tuple[str, ...] = OUTCOMES
+    cells = {"decoder": point.decoder, "p": "-" if not ours else "own" if point.p is None else f"{point.p:g}"}
+    if sweep.recording:  # With no error to compare, exact and degenerate cannot be told apart.
+        counted = FAILURES if sweep.recording.judged else ("unmatched",)
+    cells |= {name: f"{getattr(point, name):,}" for name in ("shots", *counted)}
     cells["failure rate"] = f"{point.rate:.3g}"
-    if sampled:
+    if sweep.weight is None:
         cells["95% interval"] = "{:.3g} to {:.3g}".format(*point.interval)
-    cells["iterations"] = f"{point.mean_iterations:.2f}"
-    budget = iteration_budget(point.decoder, point.code)
-    cells["budget"] = "?" if budget is None else f"{budget:,}"
+        if point.rate_per_round is not None:
+            cells["per round"] = f"{point.rate_per_round:.3g}"
+    cells["iterations"] = f"{point.mean_iterations:.2f}" if ours else "-"
+    budget = budget_of(point)
+    cells["budget"] = "-" if not ours else "?" if budget is None else f"{budget:,}"
     if intervened:
-        cells["interventions"] = f"{point.mean_interventions:.2f}"
+        cells["interventions"] = f"{point.mean_interventions:.2f}" if ours else "-"
     return cells | {"seconds": f"{point.seconds:.2f}"}
 
 
 def _records(sweep: Sweep, args: argparse.Namespace) -> list[dict[str, object]]:
-    """One for each decoder and p as they were typed, so that a script finds its own words."""
+    """One for each decoder and p as they were typed, so that a script finds its own words. Predictions come last."""
     points = {(point.decoder, point.p): point.to_dict() for point in sweep.points}
-    return [
+    for point, other, shots in disagreements(sweep):
+        points[point.decoder, point.p] |= {"compared_with": other.decoder, "disagreements": shots.tolist()}
+    ours = [
         points[str(Spec.for_code(sweep.code, text)), rate] | {"decoder": text}
         for text in args.decoder or sweep.decoders
         for rate in (map(read_rate, args.p) if args.p else [None])
     ]
+    return ours + [points[point.decoder, point.p] for point in sweep.points if task_of(point).outside]

@@ -36,7 +36,8 @@ def model_code(model: stim.DetectorErrorModel, **extras: Any) -> Code:
     if not any(detectors for detectors, _, _ in faults):
         raise InputError("No error in the model flips a detector. Add noise and detectors to the circuit.")
     columns = _columns(faults, flat.num_detectors, flat.num_observables)
-    return Code(classical=True, coordinates=_coordinates(flat), **columns, **{"name": "detector error model"} | extras)
+    extras.setdefault("name", "detector error model")
+    return Code(classical=True, coordinates=_coordinates(flat), **columns, **extras)
 
 
 def mechanisms(flat_model: stim.DetectorErrorModel) -> Iterator[Mechanism]:
@@ -56,13 +57,26 @@ def symptoms(code: Code) -> list[Symptom]:
     return list(zip(_by_column(code.checks), observables, strict=True))
 
 
-def flipped_observables(code: Code, faults: np.ndarray) -> np.ndarray:
-    """A bit for each observable, for one set of faults or for each row of them."""
-    assert code.observables is not None
-    rows = np.require(faults.reshape(-1, code.n), np.uint8, ["C", "W"])
-    flips = np.zeros((len(rows), code.observables.shape[0]), np.uint8)
-    gf2.add_selected(rows, *_flipped_by(code), flips)
-    return flips.reshape(*faults.shape[:-1], flips.shape[1])
+def observable_operators(code: Code) -> scipy.sparse.csr_array:
+    """A row of Paulis for each observable. A code without its own has its logical operators, or each of its bits."""
+    if code.observables is not None:
+        return code.observables * paulis.Z
+    if code.classical:
+        return scipy.sparse.eye_array(code.n, dtype=np.uint8, format="csr") * paulis.Z
+    return scipy.sparse.csr_array(code.logicals)
+
+
+def observable_count(code: Code) -> int:
+    return _flipped_by(code)[0]
+
+
+def flipped_observables(code: Code, errors: np.ndarray) -> np.ndarray:
+    """A bit for each observable, for one error or for each row of them."""
+    count, table = _flipped_by(code)
+    rows = np.require(errors.reshape(-1, code.n), np.uint8, ["C", "W"])
+    flips = np.zeros((len(rows), count), np.uint8)
+    gf2.add_selected(rows, *table, flips)
+    return flips.reshape(*errors.shape[:-1], count)
 
 
 def circuit_at(code: Code, p: float | None) -> str | None:
@@ -124,6 +138,15 @@ def both_bases(code: Code) -> Code:
     return model_code(error_model(stim.Circuit(code.circuit)), name=code.name.removesuffix(ONE_BASIS), **kept)
 
 
+def in_one_basis(whole: Code, kept: Code, faults: np.ndarray) -> np.ndarray:
+    """Faults of a whole model, as faults of its `one_basis`. Those that only the dropped detectors see are gone."""
+    own, columns = symptoms(whole), {symptom: column for column, symptom in enumerate(symptoms(kept))}
+    seen = np.zeros(kept.n, np.uint8)
+    for symptom, odd in _merged(((*own[fault], 1.0) for fault in np.flatnonzero(faults)), kept.detectors).items():
+        seen[columns[symptom]] = odd
+    return seen
+
+
 def droppable_detectors(code: Code) -> int:
     """How many detectors `one_basis` would drop. It is 0 wherever that does not apply."""
     if code.circuit is None or code.observables is None or code.detectors is not None:
@@ -146,8 +169,9 @@ def bearing_detectors(text: str) -> np.ndarray:
 
 
 @lru_cache(maxsize=16)
-def _flipped_by(code: Code) -> tuple[np.ndarray, np.ndarray]:
-    return anticommuting_rows(scipy.sparse.csr_array(code.observables) * paulis.Z)
+def _flipped_by(code: Code) -> tuple[int, tuple[np.ndarray, np.ndarray]]:
+    operators = observable_operators(code)
+    return operators.shape[0], anticommuting_rows(operators)
 
 
 def _faults_of(circuit: str | stim.Circuit) -> list[Mechanism]:

@@ -10,10 +10,12 @@ import numpy as np
 
 from explorer.codes import paulis
 from explorer.codes.code import Code
+from explorer.codes.models import flipped_observables
 from explorer.codes.outcomes import OUTCOMES, judge
 from explorer.engine.history import Event, History
 from explorer.engine.settings import Settings
 from explorer.engine.steps import Steps, Wires, read_steps
+from explorer.engine.strategy import Picture
 from explorer.errors import InputError
 from explorer.formats.disk import write_file
 from explorer.support.caching import cached_property
@@ -23,6 +25,18 @@ if TYPE_CHECKING:
 
 MAX_WINDOW_VALUES = 2**27
 NPZ_VERSION = 1
+
+
+@dataclass(frozen=True)
+class OutsideAnswer:
+    """Another decoder's last word, which takes the place of BP's."""
+
+    name: str
+    estimate: np.ndarray
+    stand_in: bool
+    """The decoder only predicted the observables, and the estimate was found to agree with them."""
+    rates: np.ndarray
+    """(pI, pX, pY, pZ) for each qubit, by which to weigh it against the error."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +59,8 @@ class Trace:
     _bp: str
     _settings: Settings
     _histories: Sequence[History]
+    _outside: OutsideAnswer | None = None
+    _observed: np.ndarray | None = None
 
     @cached_property
     def iterations(self) -> int:
@@ -59,6 +75,8 @@ class Trace:
     @cached_property
     def estimate(self) -> np.ndarray:
         """The decoder's final answer: 0 to 3 (I, X, Y, Z) for each qubit."""
+        if self._outside:
+            return self._outside.estimate
         return np.bitwise_xor.reduce([h.graph.as_paulis(h.final_estimate) for h in self._histories])
 
     @cached_property
@@ -68,7 +86,10 @@ class Trace:
 
     @cached_property
     def outcome(self) -> str:
-        """`exact`, `degenerate`, `logical` or `unmatched`; from a syndrome alone, `matched` or `unmatched`."""
+        """`exact`, `degenerate`, `logical` or `unmatched`; from a syndrome alone, `matched` or `unmatched`.
+
+        A recorded shot, whose observables are known, is `logical` if it is matched and they are predicted wrongly.
+        """
         return _outcome(self, self.estimate)
 
     @property
@@ -185,7 +206,8 @@ class Trace:
 
     @cached_property
     def _events(self) -> list[Event]:
-        return sorted((event for history in self._histories for event in history.events), key=lambda event: event.step)
+        events = sorted((event for one in self._histories for event in one.events), key=lambda event: event.step)
+        return events + ([_handing_over(self, self._outside)] if self._outside else [])
 
 
 # Functions and not attributes, because every attribute of a Trace is a promise to users.
@@ -194,6 +216,15 @@ class Trace:
 def events_of(trace: Trace) -> list[Event]:
     """Its interventions, in order."""
     return trace._events  # noqa: SLF001
+
+
+def outside_of(trace: Trace) -> OutsideAnswer | None:
+    return trace._outside  # noqa: SLF001
+
+
+def observed_of(trace: Trace) -> np.ndarray | None:
+    """The observables that were recorded with the syndrome."""
+    return trace._observed  # noqa: SLF001
 
 
 def settings_of(trace: Trace) -> Settings:
@@ -212,9 +243,26 @@ def run_on(trace: Trace, limit: int) -> tuple[int, str]:
     return max(length for _, length, _ in ends), _outcome(trace, estimate)
 
 
+def _handing_over(trace: Trace, outside: OutsideAnswer) -> Event:
+    graph, nothing = histories_of(trace)[0].graph, np.zeros((0, histories_of(trace)[0].graph.values))
+    words = f"Our BP ends here. {outside.name} was given the same syndrome, and "
+    words += (
+        "only predicts the observables. The likeliest error found to agree with it stands in for its answer."
+        if outside.stand_in
+        else "its answer replaces BP’s guess."
+    )
+    picture = Picture(words, variables=np.flatnonzero(outside.estimate[graph.qubits]))
+    return Event(
+        trace.iterations, outside.name, graph, (picture,), np.zeros(0, np.int64), nothing, nothing, False, None
+    )
+
+
 def _outcome(trace: Trace, estimate: np.ndarray) -> str:
     matched = (trace.code.syndrome(estimate) == trace.syndrome).all()
     if trace.error is None:
+        observed = observed_of(trace)
+        if matched and observed is not None and (flipped_observables(trace.code, estimate) != observed).any():
+            return "logical"
         return "matched" if matched else "unmatched"
     shot = trace.error[None], estimate[None], np.array([matched])
     return OUTCOMES[judge(trace.code, *shot, merge_twins=settings_of(trace).merge_twins)[0]]

@@ -13,15 +13,18 @@ import numpy as np
 from explorer.codes.code import Code
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import FAILURES, LOGICAL, OUTCOMES, judge
-from explorer.decoder import Decoder
+from explorer.decoder import Decoded, Decoder
 from explorer.decoder_spec import Spec
 from explorer.engine.strategy import Strategy
 from explorer.errors import InputError
+from explorer.formats.recordings import Recording
+from explorer.outside import Answers, Outside
 from explorer.strategies.registry import STRATEGIES
 from explorer.support.random import sample_errors
 from explorer.sweeps.exhaustive import ErrorsOfWeight
 from explorer.sweeps.plugin_source import is_plugin, own_modules
 from explorer.sweeps.points import COUNTS, Span, Tally, Task
+from explorer.sweeps.recorded import judge_recorded
 
 _BATCH_VALUES = 2**23
 """Shots × qubits in memory at once, however long the chunk."""
@@ -39,14 +42,20 @@ class Chunk:
 class Job:
     """Runs the chunks of one sweep. Threads may share it."""
 
-    def __init__(self, code: Code, strategies: Iterable[type[Strategy]]) -> None:
+    def __init__(
+        self,
+        code: Code,
+        strategies: Iterable[type[Strategy]],
+        outsides: Iterable[Outside] = (),
+        recording: Recording | None = None,
+    ) -> None:
+        self.outsides, self.recording = {outside.name: outside for outside in outsides}, recording
         self.code = code
         self.strategies = list(strategies)
         self._prepared = lru_cache(maxsize=32)(self._prepare)
 
     def run(self, chunk: Chunk) -> Tally:
-        decoder, draw = self._prepared(chunk.task)
-        merge_twins = Spec.read(chunk.task.decoder).settings.merge_twins
+        play = self._prepared(chunk.task)
         began = time.perf_counter()
         size = max(_BATCH_VALUES // max(self.code.n, self.code.m, 64), 32)
         counts = np.zeros(len(COUNTS), np.int64)
@@ -54,45 +63,87 @@ class Job:
         stop, room = chunk.shots.start, chunk.most_errors
         while stop < chunk.shots.stop and room:
             shots = np.arange(stop, min(stop + size, chunk.shots.stop))
-            errors = draw(shots)
-            decoded = decoder.decode(self.code.syndrome(errors), seed=chunk.task.seed, shots=shots, workers=1)
-            outcomes = judge(self.code, errors, decoded.estimates, decoded.matched, merge_twins=merge_twins)
+            outcomes, decoded = play(shots)
             failures = np.flatnonzero(outcomes >= LOGICAL)[:room]
             room -= len(failures)
             kept = len(shots) if room else int(failures[-1]) + 1
             counts[: len(OUTCOMES)] += np.bincount(outcomes[:kept], minlength=len(OUTCOMES))
-            counts[len(OUTCOMES) :] += decoded.iterations[:kept].sum(), decoded.interventions[:kept].sum()
+            if decoded:
+                counts[len(OUTCOMES) :] += decoded.iterations[:kept].sum(), decoded.interventions[:kept].sum()
             for outcome, found in enumerate(failed, LOGICAL):
                 found.append(stop + failures[outcomes[failures] == outcome])
             stop += kept
         span = Span(range(chunk.shots.start, stop), tuple(map(np.concatenate, failed)))
         return Tally(dict(zip(COUNTS, counts.tolist(), strict=True)), time.perf_counter() - began, (span,))
 
-    def pack(self) -> bytes:
-        """The job for `run_packed`. Users' strategies travel whole, so that a worker needs none of their files."""
+    def stays_here(self, task: Task) -> bool:
+        """Whether a process on this machine would lack what the task needs, and a thread must run it."""
+        return task.outside or not (self.recording is None or self.recording.portable)
+
+    def pack(self, *, outsides: bool = False) -> bytes:
+        """The job for `run_packed`. Users' code travels whole, so that a worker needs none of their files."""
+        sent = list(self.outsides.values()) if outsides else []
+        recording = self.recording if self.recording and self.recording.portable else None
         own = list(filter(is_plugin, self.strategies))
         with _PACKING:
-            names = own_modules(own) & (sys.modules.keys() - cloudpickle.list_registry_pickle_by_value())
+            names = own_modules(own, [one.decoder for one in sent]) & (
+                sys.modules.keys() - cloudpickle.list_registry_pickle_by_value()
+            )
             for name in names:
                 cloudpickle.register_pickle_by_value(sys.modules[name])
             try:
-                return cloudpickle.dumps((self.code, own))
+                return cloudpickle.dumps((self.code, own, sent, recording))
             except Exception as error:
+                whose = " or ".join([*(cls.name for cls in own), *(one.name for one in sent)])
                 raise InputError(
-                    f"The strategy {' or '.join(cls.name for cls in own)} cannot be sent to another process: {error}. "
-                    "Keep open files and locks out of its class and globals."
+                    f"The {'decoder' if sent else 'strategy'} {whose} cannot be sent to another process: {error}. "
+                    + (
+                        "Run it without a scheduler, or as a sinter decoder."
+                        if sent
+                        else "Keep open files and locks out of its class and globals."
+                    )
                 ) from error
             finally:
                 for name in names:
                     cloudpickle.unregister_pickle_by_value(sys.modules[name])
 
-    def _prepare(self, task: Task) -> tuple[Decoder, Callable[[np.ndarray], np.ndarray]]:
-        decoder = Decoder(self.code, task.decoder, p=task.p, noise=task.noise)
-        decoder.decode(np.zeros((1, self.code.m), np.uint8))  # Loads the kernel, which is no part of a chunk's time.
-        noise = channel(self.code, task.p, task.noise)
-        if task.weight is None:
-            return decoder, partial(sample_errors, noise, task.seed)
-        return decoder, ErrorsOfWeight(noise, task.weight).take
+    def _prepare(self, task: Task) -> Callable[[np.ndarray], tuple[np.ndarray, Decoded | None]]:
+        """From consecutive shot numbers to their outcomes, and to what our own decoder spent on them."""
+        code, recording, outside, own = self.code, self.recording, self.outsides.get(task.decoder), None
+        if not task.outside:
+            own = Decoder(code, task.decoder, p=task.p, noise=task.noise)
+            own.decode(np.zeros((1, code.m), np.uint8))  # Loads the kernel, which is no part of a chunk's time.
+        merge_twins = task.outside or Spec.read(task.decoder).settings.merge_twins
+        noise = channel(code, task.p, task.noise)
+        draw = (
+            partial(sample_errors, noise, task.seed) if task.weight is None else ErrorsOfWeight(noise, task.weight).take
+        )
+
+        def drawn(shots: np.ndarray) -> tuple[np.ndarray, Decoded | None]:
+            errors = draw(shots)
+            syndromes = code.syndrome(errors)
+            if own:
+                decoded = own.decode(syndromes, seed=task.seed, shots=shots, workers=1)
+                return judge(code, errors, decoded.estimates, decoded.matched, merge_twins=merge_twins), decoded
+            assert outside is not None
+            return outside.decode(code, syndromes, task.p, task.noise).outcomes(code, errors, syndromes), None
+
+        def recorded(shots: np.ndarray) -> tuple[np.ndarray, Decoded | None]:
+            assert recording is not None
+            stretch, decoded = range(shots[0], shots[-1] + 1), None
+            if own:
+                decoded = own.decode(recording.syndromes(stretch), seed=task.seed, shots=shots, workers=1)
+                answers, matched = Answers(decoded.estimates), decoded.matched
+            elif outside:
+                syndromes = recording.syndromes(stretch)
+                answers = outside.decode(code, syndromes, task.p, task.noise)
+                matched = answers.matched(code, syndromes)
+            else:
+                answers, matched = Answers(np.asarray(recording.predicted(stretch)), True), np.ones(len(shots), bool)
+            observed = recording.observed(stretch)
+            return judge_recorded(matched, None if observed is None else answers.observables(code), observed), decoded
+
+        return recorded if task.recorded else drawn
 
 
 def run_packed(packed: bytes, chunk: Chunk) -> Tally:

@@ -23,7 +23,7 @@ class ClusterWorkers:
             from distributed import Client
         except ImportError:
             raise InputError("A scheduler needs Dask. Install it with: pip install 'tanner-explorer[dask]'") from None
-        packed = job.pack()
+        packed = job.pack(outsides=True)
         self._report, self._tell = report, tell
         self._run = checked_runner()
         self._own_client = not isinstance(scheduler, Client)

@@ -6,6 +6,7 @@ since it was imported, and a script holds much that has no bearing on its strate
 
 import dis
 import hashlib
+import secrets
 import site
 import sys
 import sysconfig
@@ -21,6 +22,7 @@ import numpy as np
 
 from explorer.codes.code import Code
 from explorer.engine.strategy import Strategy
+from explorer.outside import settings_of
 
 _LIBRARIES = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
 _KEPT_DUNDERS = ("__init__", "__post_init__", "__call__", "__getitem__")
@@ -34,21 +36,28 @@ def is_plugin(cls: type[Strategy]) -> bool:
 def source_digest(strategies: Iterable[Strategy]) -> str:
     """It covers the classes' code, and the user's functions and values that this names. Empty if all are built in."""
     own = list(filter(is_plugin, map(type, strategies)))
-    return _Walk(own).digest.hexdigest()[:16] if own else ""
+    return _Walk(own, own).digest.hexdigest()[:16] if own else ""
 
 
-def own_modules(classes: list[type[Strategy]]) -> set[str]:
-    """The user's modules from which these classes use anything."""
-    return _Walk(classes).modules
+def state_digest(decoder: Any) -> str:
+    """The same for an outside decoder. One that hides any of its state gets a new digest every time."""
+    walk = _Walk([decoder], ())
+    return secrets.token_hex(8) if walk.blind else walk.digest.hexdigest()[:16]
+
+
+def own_modules(classes: list[type[Strategy]], decoders: Iterable[Any] = ()) -> set[str]:
+    """The user's modules from which these classes and outside decoders use anything."""
+    return _Walk([*classes, *decoders], classes).modules
 
 
 class _Walk:
-    def __init__(self, classes: list[type[Strategy]]) -> None:
+    def __init__(self, roots: list[Any], classes: Iterable[type]) -> None:
+        self.blind = False
         self.digest = hashlib.sha256()
         self.modules: set[str] = set()
         self._packages = {cls.__module__.partition(".")[0] for cls in classes}
         self._seen: dict[object, Any] = {}
-        self._waiting: deque[tuple[Any, tuple[str, ...]]] = deque([(classes, ())])
+        self._waiting: deque[tuple[Any, tuple[str, ...]]] = deque([(roots, ())])
         while self._waiting:  # Not by recursion, which a long chain of objects would overflow.
             self._visit(*self._waiting.popleft())
 
@@ -119,6 +128,7 @@ class _Walk:
         space = function.__globals__
         if not self._is_own(space.get("__name__")):
             self._add((function.__qualname__, getattr(function, "__wrapped__", None)))
+            self.blind |= function.__closure__ is not None and not hasattr(function, "__wrapped__")
             return
         self.modules.add(space["__name__"])
         self._add((function.__code__, function.__defaults__, function.__kwdefaults__))
@@ -142,10 +152,14 @@ class _Walk:
         if isinstance(value, property):
             self._add(value.fget)
             return
+        if (settings := settings_of(value)) is not None:
+            self._add(settings)
+            return
         try:
             state = value.__wrapped__ if hasattr(value, "__wrapped__") else value.__reduce_ex__(4)
         except Exception:  # A lock or an open file has no state to tell. A cached property has its function.
             state = getattr(value, "func", None)
+            self.blind |= state is None and type(value).__module__ not in ("_thread", "_io")
         if isinstance(state, tuple):  # Its last parts are iterators over a container's items.
             state = (*state[:3], *(tuple(items or ()) for items in state[3:5]))
         self._add(state)

@@ -8,19 +8,26 @@ from typing import Any
 
 import numpy as np
 
-from explorer.cases.case import Case
+from explorer.analysis.budgets import iteration_budget
+from explorer.cases.case import Case, recorded_case
 from explorer.codes.catalogue import catalogue_code, in_catalogue
+from explorer.codes.circuits import count_rounds
 from explorer.codes.code import Code
+from explorer.codes.models import flipped_observables
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import FAILURES, OUTCOMES
+from explorer.decoder import Decoder
 from explorer.decoder_spec import Spec
 from explorer.errors import InputError, quote, unknown
+from explorer.formats.recordings import Recording
 from explorer.notes import TWINS_APART, rate_notes, warn_caller
+from explorer.outside import Outside
 from explorer.support.caching import cached_property
 from explorer.support.options import Number, read_number
 from explorer.support.random import MAX_SEED
 from explorer.sweeps.exhaustive import ErrorsOfWeight
 from explorer.sweeps.plugin_source import source_digest
+from explorer.sweeps.recorded import Predictor, differing
 
 COUNTS = (*OUTCOMES, "iterations", "interventions")
 _Z_95 = 1.959963984540054
@@ -57,17 +64,22 @@ class Task:
     has_twins: bool = False
     """The first release decoded twins apart under the spec that now merges them, and its rows lack this mark."""
     plugins: str = ""
-    """A digest of the source of the user's own strategies in the decoder, if it has any."""
+    """A digest of the source of the user's own strategies in the decoder, if it has any. Or of an outside decoder."""
+    outside: bool = False
+    """Then `decoder` is a name, and no spec."""
+    recorded: str = ""
+    """A digest of the shots, if they came from files and were not drawn."""
 
     @property
     def version(self) -> int:
         """The earliest version of a result file that can hold it."""
-        return 2 if self.has_twins or self.plugins else 1
+        return 2 if self.has_twins or self.plugins or self.recorded else 1
 
     @property
     def strong_id(self) -> str:
         identity = (self.fingerprint, self.decoder, self.p, self.noise, self.seed, self.weight)
-        added = (self.has_twins, self.plugins) if self.version > 1 else ()
+        added: tuple[object, ...] = (self.has_twins, self.plugins) if self.version > 1 else ()
+        added += (self.outside, self.recorded) if self.outside or self.recorded else ()
         return hashlib.sha256(repr(identity + added).encode()).hexdigest()
 
 
@@ -97,6 +109,18 @@ class Tally:
         return sum(self.counts[outcome] for outcome in FAILURES)
 
 
+@dataclass(frozen=True)
+class Source:
+    """What a point's shots came from, beyond its task. A result file does not hold these."""
+
+    outside: Outside | None
+    recording: Recording | None
+
+    def __reduce__(self) -> tuple[type, tuple[None, None]]:
+        """Most outside decoders cannot be pickled, and a point's counts must stay so."""
+        return Source, (None, None)
+
+
 @dataclass(frozen=True, repr=False)
 class Point:
     """The counts of one decoder at one error rate. `sweep` and `read_sweep` make these.
@@ -121,10 +145,11 @@ class Point:
     interventions: int = 0
     seconds: float = field(default=0.0, compare=False)
     """Summed over the workers."""
+    _source: "Source | None" = field(default=None, compare=False)
 
     @property
     def decoder(self) -> str:
-        """Its spec."""
+        """Its spec, or an outside decoder's name."""
         return self._task.decoder
 
     @property
@@ -166,11 +191,14 @@ class Point:
     @property
     def notes(self) -> tuple[str, ...]:
         """What to know before trusting the counts, such as that they are from before a strategy was edited."""
-        notes = [TWINS_APART] if "twins=apart" in self.decoder else []
+        notes = [TWINS_APART] if "twins=apart" in self.decoder and not self._task.outside else []
         if self._code is not None:
             notes += rate_notes(self._code, [self.p])
         with suppress(InputError):  # A file can be read without its strategies.
-            if (now := source_digest(Spec.read(self.decoder).strategies)) != self._task.plugins:
+            if (
+                not self._task.outside
+                and (now := source_digest(Spec.read(self.decoder).strategies)) != self._task.plugins
+            ):
                 notes.append(_EDITED if self._task.plugins and now else _UNRECORDED)
         return tuple(notes)
 
@@ -193,6 +221,12 @@ class Point:
     def rate(self) -> float:
         """The share of shots that failed."""
         return self.errors / max(self.shots, 1)
+
+    @property
+    def rate_per_round(self) -> float | None:
+        """For a circuit of R rounds, 1 − (1 − `rate`)^(1/R). Otherwise None."""
+        rounds = rounds_of(self)
+        return None if rounds is None else 1 - (1 - self.rate) ** (1 / rounds)
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -242,19 +276,54 @@ class Point:
         >>> point.case(0).run().outcome
         'logical'
         """
-        error = None
-        shot = read_number("shot", shot, int, 0, MAX_SEED)
+        shot, error = read_number("shot", shot, int, 0, MAX_SEED), None
+        outside, recording = _source_of(self)
+        options: dict[str, Any] = {"p": self.p, "noise": self.noise, "seed": self.seed}
+        if recording and self._task.outside and not outside:
+            rows = recording.predicted(range(recording.shot_number(shot), shot + 1))
+            options |= {"outside": self.decoder, "predicted": None if rows is None else rows[0]}
+        else:
+            options["decoder"] = outside or self.decoder
         if self.weight is not None:
             every = ErrorsOfWeight(channel(self.code, self.p, self.noise), self.weight)
             error = every.take(np.array([read_number("shot", shot, int, 0, every.count - 1)]))[0]
-        case = Case(self.code, error=error, p=self.p, noise=self.noise, decoder=self.decoder, seed=self.seed, shot=shot)
         warn_caller(self.notes)
-        return case
+        if recording:
+            return recorded_case(recording, shot, self.code, **options)
+        return Case(self.code, error=error, shot=shot, **options)
+
+    def disagreements(self, other: "Point") -> np.ndarray:
+        """List the recorded shots on which two decoders predict different observables.
+
+        Args:
+            other: A point of the same shots.
+
+        Returns:
+            Their numbers, in order.
+
+        >>> from explorer import load_code, sweep
+        >>> code = load_code("error(0.1) D0 L0\\nerror(0.1) D1\\n")
+        >>> ours, theirs = sweep(code, dets=[[1, 0], [0, 1], [1, 1]], predictions=[[1], [1], [1]])
+        >>> ours.disagreements(theirs).tolist()
+        [1]
+        """
+        if not self._task.recorded or self._task.recorded != task_of(other).recorded:
+            raise InputError(
+                "Predictions are compared on the same recorded shots. For drawn ones, compare the two `failures()`."
+            )
+        recording, count = _source_of(self)[1], min(self.shots, other.shots)
+        if recording is None or self.code.observables is None:
+            raise InputError(f"{self.code_name} has no observables to predict.")
+        if not recording.judged:
+            return differing(_predictor(self), _predictor(other), range(count))
+        ours, theirs = (wrong[wrong < count] for wrong in (self.failures("logical"), other.failures("logical")))
+        both = np.intersect1d(ours, theirs)[: None if self.code.observables.shape[0] > 1 else 0]  # Wrong in two ways?
+        return np.union1d(np.setxor1d(ours, theirs), differing(_predictor(self), _predictor(other), both))
 
     def to_dict(self) -> dict[str, Any]:
         """The fields that `tanner-explorer sweep --json` prints. A list of these makes a pandas DataFrame."""
         names = ("decoder", "p", "shots", *OUTCOMES, "mean_iterations", "mean_interventions", "seconds")
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in names + ("rate_per_round",) * (rounds_of(self) is not None)}
 
     def __repr__(self) -> str:
         return f"<Point {self.code_name}, {self.decoder}, p = {self.p}: {self.errors:,} of {self.shots:,} shots fail>"
@@ -270,6 +339,56 @@ def task_of(point: Point) -> Task:
 def given_code(point: Point) -> Code | None:
     """The code that it was swept on or read with. `Point.code` also looks in the catalogue."""
     return point._code  # noqa: SLF001
+
+
+def rounds_of(point: Point) -> int | None:
+    """Of its circuit, if it ran on one that is at hand."""
+    with suppress(InputError):
+        return None if point.code.circuit is None else count_rounds(point.code.circuit)
+    return None
+
+
+def budget_of(point: Point) -> int | None:
+    """The most iterations that a shot may take, if that is known."""
+    if task_of(point).outside:
+        return None
+    try:
+        code = point.code
+    except InputError:  # A result file does not hold its code.
+        code = None
+    return iteration_budget(point.decoder, code)
+
+
+def check_replayable(point: Point) -> None:
+    _source_of(point)
+
+
+def _source_of(point: Point) -> tuple[Outside | None, Recording | None]:
+    task, source = task_of(point), point._source or Source(None, None)  # noqa: SLF001
+    if (task.recorded and not source.recording) or (task.outside and not (source.outside or source.recording)):
+        lacking = "shot files" if task.recorded else f"decoder {quote(task.decoder)}"
+        raise InputError(
+            f"A result file does not hold the {lacking}, so these shots cannot be replayed from it. "
+            "In Python, run the same sweep with the same `out`: it takes up the counts, and its points replay."
+        )
+    return source.outside, source.recording
+
+
+def _predictor(point: Point) -> Predictor:
+    (outside, recording), code = _source_of(point), point.code
+    assert recording is not None
+    own = None if task_of(point).outside else Decoder(code, point.decoder, p=point.p, noise=point.noise)
+
+    def predict(shots: np.ndarray) -> np.ndarray:
+        stretch, rows = range(shots[0], shots[-1] + 1), shots - shots[0]
+        if own:
+            decoded = own.decode(recording.syndromes(stretch)[rows], seed=point.seed, shots=shots)
+            return flipped_observables(code, decoded.estimates)
+        if outside:
+            return outside.decode(code, recording.syndromes(stretch)[rows], point.p, point.noise).observables(code)
+        return np.asarray(recording.predicted(stretch))[rows]
+
+    return predict
 
 
 def spans_of(point: Point) -> tuple[Span, ...]:

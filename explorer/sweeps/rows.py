@@ -45,6 +45,7 @@ class RowWriter:
         metadata |= {"fingerprint": task.fingerprint, _VERSION_KEY: task.version}
         metadata |= {} if task.weight is None else {"weight": task.weight}
         metadata |= {"has_twins": task.has_twins, "plugins": task.plugins} if task.version > 1 else {}
+        metadata |= {"outside": task.outside, "recorded": task.recorded} if task.outside or task.recorded else {}
         counts = dict(tally.counts)
         for key in map(_span_key, tally.spans):
             self._characters[task] += len(key) + len('"":1,')
@@ -145,6 +146,8 @@ def _read_row(line: str, separator: str, names: list[str]) -> tuple[Task, Tally]
         n=read_number("n", metadata.get("n"), int, 1),
         has_twins=metadata.get("has_twins") is True,
         plugins=str(metadata.get("plugins", ""))[:64],
+        outside=metadata.get("outside") is True,
+        recorded=str(metadata.get("recorded", ""))[:64],
     )
     noise_ratios(task.noise)
     if task.strong_id != row["strong_id"]:

@@ -5,7 +5,7 @@ import logging
 import os
 import shlex
 import time
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -13,21 +13,25 @@ from typing import Any
 import numpy as np
 
 from explorer.codes.catalogue import catalogue_name
+from explorer.codes.models import circuit_at
 from explorer.codes.noise import channel, noise_name, read_rate, split_rates
 from explorer.codes.twins import twins_of
 from explorer.decoder import Decoder, usable_cores
 from explorer.decoder_spec import Spec, with_twins_apart
 from explorer.errors import InputError
 from explorer.formats import CodeLike, load_code
+from explorer.formats.recordings import Recording, ShotsLike
 from explorer.notes import decoding_notes, warn_caller
+from explorer.outside import DecoderLike, Outside, free_name, named_decoders
 from explorer.support.options import Number, read_number, write_value
 from explorer.support.random import MAX_SEED
 from explorer.sweeps.chunks import Chunk, Job
 from explorer.sweeps.cluster import ClusterWorkers
 from explorer.sweeps.exhaustive import ErrorsOfWeight
 from explorer.sweeps.ledger import Ledger
+from explorer.sweeps.outside_identity import outside_digest
 from explorer.sweeps.plugin_source import source_digest
-from explorer.sweeps.points import Point, Tally, Task
+from explorer.sweeps.points import Point, Source, Tally, Task
 from explorer.sweeps.pool import Pool
 from explorer.sweeps.result_files import ResultFile
 from explorer.sweeps.rows import HEADER, RowWriter, name_old_decodings, read_rows
@@ -43,12 +47,16 @@ def sweep(
     code: CodeLike,
     *,
     p: Number | Iterable[Number] | None = None,
-    decoder: str | Iterable[str] | None = None,
+    decoder: DecoderLike | Iterable[DecoderLike] | None = None,
     noise: str | None = None,
     seed: Number = 0,
     shots: Number | None = None,
     max_errors: Number | None = None,
     weight: Number | None = None,
+    dets: ShotsLike | None = None,
+    obs: ShotsLike | None = None,
+    predictions: ShotsLike | None = None,
+    shot_format: str | None = None,
     workers: Number | None = None,
     scheduler: Any = None,
     out: str | os.PathLike[str] | None = None,
@@ -59,12 +67,17 @@ def sweep(
     Args:
         code: Anything that `load_code` takes.
         p: One error rate or several. It may be left out if the code has its own priors.
-        decoder: One spec or several.
+        decoder: One or several. Each is a spec or an outside decoder: an ldpc or PyMatching object, a sinter decoder,
+            or a function from a syndrome to a correction. A dictionary gives outside decoders names.
         noise: As for `Case`.
         seed: Picks the errors and the strategies' draws.
         shots: How many errors to sample for each point.
         max_errors: End a point early, at this many failures.
         weight: In place of `shots`, try every error of this weight.
+        dets: In place of drawn errors, recorded detection events: a file in one of stim's formats, or rows of bits.
+        obs: The observables that were recorded with them. A wrong prediction counts as `logical`.
+        predictions: Another decoder's observables for these shots, which are judged as one more point.
+        shot_format: "01", "b8", "dets", "hits", "ptb64" or "r8", for files whose name or text does not say.
         workers: Cores to use. By default, all. The counts do not depend on it.
         scheduler: A Dask scheduler's address, or a Client, to use in place of this machine's cores.
         out: A CSV file in sinter's format, from which the same call resumes.
@@ -79,7 +92,20 @@ def sweep(
     >>> point.case(point.failures()[0]).run().outcome
     'unmatched'
     """
-    run = Sweep(code, p=p, decoder=decoder, noise=noise, seed=seed, shots=shots, max_errors=max_errors, weight=weight)
+    run = Sweep(
+        code,
+        p=p,
+        decoder=decoder,
+        noise=noise,
+        seed=seed,
+        shots=shots,
+        max_errors=max_errors,
+        weight=weight,
+        dets=dets,
+        obs=obs,
+        predictions=predictions,
+        shot_format=shot_format,
+    )
     warn_caller(run.notes)
     return run.finish(workers=workers, scheduler=scheduler, out=out, progress=progress)
 
@@ -95,22 +121,42 @@ class Sweep:
         code: CodeLike,
         *,
         p: Number | Iterable[Number] | None = None,
-        decoder: str | Iterable[str] | None = None,
+        decoder: DecoderLike | Iterable[DecoderLike] | None = None,
         noise: str | None = None,
         seed: Number = 0,
         shots: Number | None = None,
         max_errors: Number | None = None,
         weight: Number | None = None,
+        dets: ShotsLike | None = None,
+        obs: ShotsLike | None = None,
+        predictions: ShotsLike | None = None,
+        shot_format: str | None = None,
     ) -> None:
         self.code = code = load_code(code)
         self.noise = noise_name(code, noise)
         self.seed = read_number("seed", seed, int, 0, MAX_SEED)
         rates = split_rates(_several(p, "p"))
         self.rates = list(dict.fromkeys(None if rate is None else read_rate(rate) for rate in rates))
-        specs = {str(spec): spec for spec in (Spec.for_code(code, text) for text in _several(decoder, "decoder"))}
-        self.decoders = list(specs)
-        if len(specs) * len(self.rates) > MAX_POINTS:
-            raise InputError(f"A sweep may have {MAX_POINTS:,} points, not {len(specs) * len(self.rates):,}. Split it.")
+        given = named_decoders(_several(decoder, "decoder")).values()
+        read = [one if isinstance(one, Outside) else Spec.for_code(code, one) for one in given]
+        named = {one.name if isinstance(one, Outside) else str(one): one for one in read}
+        if not named:
+            raise InputError("Give at least one decoder.")
+        self.decoders = list(named)
+        self._specs = specs = {text: one for text, one in named.items() if isinstance(one, Spec)}
+        outsides = {name: one for name, one in named.items() if isinstance(one, Outside)}
+        if len(named) * len(self.rates) > MAX_POINTS:
+            raise InputError(f"A sweep may have {MAX_POINTS:,} points, not {len(named) * len(self.rates):,}. Split it.")
+        files = (dets, obs, predictions, shot_format)
+        if dets is not None and weight is not None:
+            raise InputError("--dets brings its own shots, so --weight cannot apply. Drop one of them.")
+        self.recording = recording = Recording(code, *files) if any(one is not None for one in files) else None
+        if recording:
+            shots = (
+                recording.count
+                if shots is None
+                else read_number(f"shots in {recording.name}", shots, int, 1, recording.count)
+            )
         if (shots is None) == (weight is None):
             raise InputError("Give either --shots N to sample errors, or --weight W to try every error of that weight.")
         if weight is not None and max_errors is not None:
@@ -123,30 +169,35 @@ class Sweep:
             if self.weight is None
             else ErrorsOfWeight(noisy, self.weight).count
         )
-        for text in self.decoders:
+        for rate in self.rates[1:] if code.base_p is not None else ():
+            circuit_at(code, rate)  # Refuses a rate that takes a gate past its limit.
+        for text in specs:
             Decoder(code, text, p=self.rates[0], noise=self.noise)  # Refuses a strategy that cannot apply.
 
-        self._job = Job(code, {type(strategy) for spec in specs.values() for strategy in spec.strategies})
-        smallest = int(np.clip(2**22 // code.edges, 32, 256))
-        has_twins = twins_of(code) is not None
-        plugins = {text: source_digest(spec.strategies) for text, spec in specs.items()}
-        tasks = (
-            Task(
-                code.fingerprint,
-                text,
-                rate,
-                self.noise,
-                self.seed,
-                self.weight,
-                code.name[:200],
-                code.n,
-                has_twins,
-                plugins[text],
-            )
-            for text in self.decoders
-            for rate in self.rates
+        self._job = Job(
+            code,
+            {type(strategy) for spec in specs.values() for strategy in spec.strategies},
+            outsides.values(),
+            recording,
         )
-        self.ledgers = {task: Ledger(Point(task, code), self.shots, self.max_errors, smallest) for task in tasks}
+        smallest = int(np.clip(2**22 // code.edges, 32, 256))
+        digests = {text: source_digest(spec.strategies) for text, spec in specs.items()}
+        digests |= {name: outside_digest(one, code, self.rates[0], self.noise) for name, one in outsides.items()}
+        rows = [(name, rate) for name in self.decoders for rate in self.rates]
+        if recording and recording.predictor:
+            rows.append((free_name(recording.predictor[0], named), self.rates[0]))
+            digests[rows[-1][0]] = recording.predictor[1]
+        shared: dict[str, Any] = {"noise": self.noise, "seed": self.seed, "weight": self.weight, "n": code.n}
+        shared |= {"code_name": code.name[:200], "has_twins": twins_of(code) is not None}
+        shared |= {"recorded": recording.digest if recording else ""}
+        tasks = (
+            Task(code.fingerprint, name, rate, plugins=digests[name], outside=name not in specs, **shared)
+            for name, rate in rows
+        )
+        self._blank = {task: Point(task, code, _source=Source(outsides.get(task.decoder), recording)) for task in tasks}
+        self.ledgers = {
+            task: Ledger(point, self.shots, self.max_errors, smallest) for task, point in self._blank.items()
+        }
         self._reports: SimpleQueue[tuple[Chunk, Tally | BaseException] | None] = SimpleQueue()
 
     @property
@@ -156,7 +207,7 @@ class Sweep:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return decoding_notes(self.code, self.rates, self.decoders)
+        return decoding_notes(self.code, self.rates, self._specs) + self._shot_notes()
 
     @property
     def done(self) -> bool:
@@ -184,6 +235,8 @@ class Sweep:
         """
         if workers is not None and scheduler is not None:
             raise InputError("A scheduler brings its own workers. Give --workers or --scheduler, not both.")
+        if scheduler is not None and self.recording:
+            raise InputError("Shot files are read on this machine, so --scheduler cannot apply. Use --workers.")
         count = usable_cores() if workers is None else read_number("workers", workers, int, 1, MAX_WORKERS)
         self._reports = SimpleQueue()  # Here, so that a stop that comes before the first chunk is heard.
         reports = self._reports
@@ -267,7 +320,15 @@ class Sweep:
                         "sweep. Resume from the file that the sweep wrote."
                     )
                 ledger = self.ledgers[task]
-                ledger.restore(Point(task, self.code), tallies)
+                ledger.restore(self._blank[task], tallies)
+
+    def _shot_notes(self) -> tuple[str, ...]:
+        if self.recording is None:
+            return ()
+        unjudged = self.code.observables is not None and not self.recording.judged
+        return (
+            self.recording.notes + ("Without --obs, no prediction is judged: only unmatched shots count.",) * unjudged
+        )
 
     def _set_aside(self, rows: dict[Task, list[Tally]]) -> Iterable[str]:
         """Why rows that were counted by the same command are not taken up."""
@@ -275,7 +336,13 @@ class Sweep:
         notes = []
         for task in (ledger.task for ledger in self.ledgers.values() if not ledger.tallies):
             plain = replace(task, plugins="")
-            if task.has_twins and replace(plain, decoder=with_twins_apart(task.decoder)) in others - {plain}:
+            if task.outside and plain in others:
+                notes.append(f"has counts of a {task.decoder} that is not known to be the same as this one.")
+            elif (
+                task.has_twins
+                and not task.outside
+                and replace(plain, decoder=with_twins_apart(task.decoder)) in others - {plain}
+            ):
                 notes.append(f"has old-style counts of {task.decoder}, in which twin faults were decoded apart.")
             elif plain in others:
                 notes.append(f"has counts of {task.decoder} from another, or an unrecorded, version of your strategy.")
@@ -321,7 +388,7 @@ class Sweep:
 
 
 def _several(given: Any, name: str) -> list[Any]:
-    values = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+    values = list(given) if np.iterable(given) and not isinstance(given, str | Mapping) else [given]
     if not values:
         raise InputError(f"Give at least one {name}.")
     return values

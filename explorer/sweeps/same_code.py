@@ -2,7 +2,15 @@
 
 from collections.abc import Callable
 
-_COUNTING = ("decoder*.py", "codes/**/*.py", "engine/**/*.py", "strategies/**/*.py", "support/**/*.py", "sweeps/*.py")
+_COUNTING = (
+    "decoder*.py",
+    "outside.py",
+    "codes/**/*.py",
+    "engine/**/*.py",
+    "strategies/**/*.py",
+    "support/**/*.py",
+    "sweeps/*.py",
+)
 """The files that decide how a shot ends."""
 
 

@@ -56,7 +56,7 @@ class PoolWorkers:
 
     def submit(self, chunk: Chunk) -> None:
         pool, answer = self._share.pool, partial(self._report, chunk)
-        if self._packed and time.monotonic() >= self._threads_until:
+        if self._packed and time.monotonic() >= self._threads_until and not self._job.stays_here(chunk.task):
             call = pool.submit(answer, run_packed, self._packed, chunk, seconds=self._share.seconds)
         else:
             call = pool.submit(answer, self._job.run, chunk, in_thread=True)

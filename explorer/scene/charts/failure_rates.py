@@ -6,10 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from explorer.analysis.budgets import iteration_budget
-from explorer.errors import InputError
 from explorer.scene.charts.axes import Axis, Words, linear_axis, log_axis, number_text, p_axis, share_text
-from explorer.sweeps.points import Point, task_of, wilson
+from explorer.sweeps.points import Point, budget_of, task_of, wilson
 
 MEASURES = {"errors": "Failure rate", "unmatched": "Unmatched", "logical": "Logical", "iterations": "Mean iterations"}
 _LABELS = {"errors": "failure rate", "iterations": "mean iterations"}
@@ -72,14 +70,6 @@ class Chart:
         return any(curve.bound.any() for curve in self.curves)
 
 
-def budget_of(point: Point) -> int | None:
-    try:
-        code = point.code
-    except InputError:  # A result file does not hold its code.
-        code = None
-    return iteration_budget(point.decoder, code)
-
-
 def series_of(points: Sequence[Point], named: Callable[[str], str] = str) -> list[Series]:
     """One for each decoder. There may be several codes, noises or seeds, and then the labels say so.
 
@@ -90,7 +80,8 @@ def series_of(points: Sequence[Point], named: Callable[[str], str] = str) -> lis
         sources[point.decoder].add(task_of(point).plugins)
     for point in points:
         weight = "sampled" if point.weight is None else f"weight {point.weight}"
-        decoder = named(point.decoder)
+        weight = f"shots {task_of(point).recorded[:6]}" if task_of(point).recorded else weight
+        decoder = point.decoder if task_of(point).outside else named(point.decoder)
         if len(sources[point.decoder]) > 1:
             decoder += f" (source {task_of(point).plugins[:6] or 'unrecorded'})"
         words = (point.code_name, point.noise, weight, f"seed {point.seed}", decoder)

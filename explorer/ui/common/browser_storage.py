@@ -39,7 +39,7 @@ def code_pair(code: Code) -> tuple[str, str]:
 def _own_code_pair(code: Code, _identity: int) -> tuple[str, str]:
     """Equal codes may have different names, so the identity is part of the cache's key."""
     try:
-        return "custom", dict(write_query(Case(code, error="I", p=0.1)))["custom"]
+        return "custom", dict(write_query(Case(code, error="I", p=code.base_p or 0.1)))["custom"]
     except TooLargeForLink:
         return KEPT_KEY, kept_name(code)
 

@@ -7,10 +7,20 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from explorer.cases.case import predictions_of, recording_of
+from explorer.codes.models import ONE_BASIS, droppable_detectors
 from explorer.codes.names import check_name, qubit_name
+from explorer.notes import SCALE_INSTEAD
 from explorer.scene.text.decoder_names import decoder_name
 from explorer.scene.text.linking import linked
 from explorer.scene.text.narration import operator
+from explorer.scene.text.outside_words import flips_text
+
+
+def _for_page(note: str) -> str:
+    """A note names a command-line option, and the page has a field for it."""
+    return note.replace(SCALE_INSTEAD, "To scale it instead, fill in the rate that it was written for.")
+
 
 _ENVIRONMENT = jinja2.Environment(
     loader=jinja2.FileSystemLoader(sorted(Path(__file__).parents[1].glob("*/templates"))),
@@ -20,9 +30,16 @@ _ENVIRONMENT = jinja2.Environment(
     lstrip_blocks=True,
     undefined=jinja2.StrictUndefined,
 )
-_ENVIRONMENT.filters.update(linked=linked)
+_ENVIRONMENT.filters.update(linked=linked, for_page=_for_page)
 _ENVIRONMENT.globals.update(
     decoder_name=decoder_name, operator=operator, check_name=check_name, qubit_name=qubit_name, zip=zip
+)
+_ENVIRONMENT.globals.update(
+    ONE_BASIS=ONE_BASIS,
+    droppable_detectors=droppable_detectors,
+    flips_text=flips_text,
+    predictions_of=predictions_of,
+    recording_of=recording_of,
 )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from markupsafe import Markup
 
-from explorer.cases.case import Case
+from explorer.cases.case import Case, recording_of
 from explorer.cases.files import is_case_file, read_case
 from explorer.codes.code import Code, NotCommutingError
 from explorer.errors import InputError
@@ -13,6 +13,7 @@ from explorer.formats import READINGS, read_uploads, upload_readings
 from explorer.support.options import read_number
 from explorer.ui.common.browser_storage import decode_files
 from explorer.ui.common.protocol import Intent
+from explorer.ui.common.shot_uploads import first_shot, is_shot_file
 from explorer.ui.common.templating import render
 from explorer.ui.limits import PageLimits
 
@@ -46,7 +47,14 @@ class Upload:
             replace(self, assisted=value == "true") if field == "assisted" else replace(self, transpose=value == "true")
         )
 
-    def read(self, limits: PageLimits) -> Code | Case:
+    def read(self, limits: PageLimits, shown: Case | None = None) -> Code | Case:
+        """Shot files go with the code that comes with them, or else with that of the case on show."""
+        if shots := [file for file in self.files if is_shot_file(*file)]:
+            others = tuple(file for file in self.files if file not in shots)
+            source = replace(self, files=others).read(limits) if others else shown
+            if source is None:
+                raise InputError("These are recorded shots. Open them in the stepper, or count them with sweep --dets.")
+            return first_shot(shots, source.code if isinstance(source, Case) else source, shown)
         if len(self.files) == 1 and is_case_file(self.files[0][1]):
             return read_case(self.files[0][1], limits=limits.for_files())
         code = read_uploads(
@@ -63,6 +71,8 @@ class Upload:
     def report(self, result: Code | Case | InputError, limits: PageLimits) -> Markup:
         """What was understood, or why not, with controls for the other readings."""
         try:
+            if any(is_shot_file(*file) for file in self.files):
+                raise InputError("Shots have one reading.")
             readings = upload_readings(self.files, transpose=self.transpose, lift=self.lift, limits=limits.for_files())
             readable = not isinstance(result, Case) and getattr(result, "priors", None) is None
         except InputError:
@@ -74,6 +84,7 @@ class Upload:
             "upload_report",
             upload=self,
             code=result.code if isinstance(result, Case) else result if isinstance(result, Code) else None,
+            recording=recording_of(result) if isinstance(result, Case) else None,
             error=str(result) if isinstance(result, InputError) else "",
             for_page=_for_page,
             offer_assisted=isinstance(result, NotCommutingError),
@@ -97,4 +108,8 @@ def _for_page(advice: str) -> str:
         ("--assisted", "entanglement-assisted"),
     ):
         advice = advice.replace(f" ({option})", "").replace(option, f"“{button}”")
+    advice = re.sub(r"Give --shot-format: .*", "End its name in .01, .b8, .dets, .hits, .ptb64 or .r8.", advice)
+    advice = advice.replace("name it with --shot-format", "end its name in that format")
+    advice = re.sub(r"Give --shot-format (\w+)", r"End its name in .\1", advice)
+    advice = advice.replace("give the same file as --obs too", "write the observables apart, with --obs_out")
     return advice.replace("(--hx and --hz)", "at once")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.analysis.budgets import WORK_OF_A_CLICK, affordable
+from explorer.analysis.culprits import culprits_text
 from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.grouping import group_cores
 from explorer.analysis.shrinking import outcomes_of, shrink
@@ -66,6 +67,8 @@ class Shape:
     """The lightest core's first."""
     share: float
     same_shape: bool
+    gates: str = ""
+    """On a circuit, where its faults strike."""
 
 
 def examine(subject: Subject, shots: Sequence[int], shrunk: bool) -> list[Finding]:
@@ -93,7 +96,16 @@ def weigh(subject: Subject, shots: np.ndarray) -> Counter[int]:
 
 def group(subject: Subject, cores: dict[int, str]) -> list[Shape]:
     groups = group_cores(_cases(subject, cores), decoders=())
-    return [Shape(one.description, tuple(core.shot for core in one.cores), one.share, one.same_shape) for one in groups]
+    return [
+        Shape(
+            one.description,
+            tuple(core.shot for core in one.cores),
+            one.share,
+            one.same_shape,
+            culprits_text(one.culprits),
+        )
+        for one in groups
+    ]
 
 
 def rescue(subject: Subject, cores: dict[int, str], decoder: str) -> tuple[set[int], float] | None:

@@ -19,7 +19,7 @@ from explorer.scene.charts.axes import share_text
 from explorer.scene.charts.failure_rates import MARKERS, MEASURES, Chart, rate_chart, series_of
 from explorer.scene.charts.weights import Histogram, histogram_of
 from explorer.support.options import write_value
-from explorer.sweeps.points import Point, Task, task_of
+from explorer.sweeps.points import Point, Task, rounds_of, task_of
 from explorer.ui.common.browser_storage import code_pair
 from explorer.ui.common.protocol import Update
 from explorer.ui.common.templating import render
@@ -95,7 +95,7 @@ def regions(
         "setup": render("lab_setup", **shared, **setup, suggestions=suggestions(plan), problem=showing.problem),
         "lab-heading": render("lab_heading", **shared, measures=MEASURES, starters=STARTERS, chart=chart),
         "lab-points": render("lab_points", **shared, chart=chart),
-        "lab-table": render("lab_table", **shared),
+        "lab-table": render("lab_table", **shared, rounds=sorted(set(filter(None, map(rounds_of, points))))),
         "lab-run": render("lab_run", **shared, sweep=sweep, command=sweep.command(CODE_FILE), custom=not family),
         "lab-about": render("lab_about", **shared, **failures),
         "lab-failures": render("lab_failures", **shared, **failures),

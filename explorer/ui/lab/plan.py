@@ -16,11 +16,13 @@ from explorer.strategies.registry import STRATEGIES
 from explorer.support.options import read_number, write_value
 from explorer.sweeps.running import Sweep
 from explorer.ui.common.browser_storage import KEPT_KEY, code_pair
+from explorer.ui.common.circuit_choices import CIRCUIT_FIELDS, resized, with_choice
 from explorer.ui.limits import PageLimits
 
 _NUMBERS = ("shots", "max-errors", "weight", "seed")
-KEYS = ("code", "custom", KEPT_KEY, "assisted", "noise", "p", "decoder", *_NUMBERS)
+KEYS = ("code", "custom", KEPT_KEY, "assisted", *CIRCUIT_FIELDS, "noise", "p", "decoder", *_NUMBERS)
 _USUAL_RATES = (0.02, 0.04, 0.06, 0.08)
+_CIRCUIT_TOP = 0.004
 _USUAL_SHOTS = 2000
 _MIN_SUM = "decoder=bp2:rule=min-sum,scale=0.625"
 
@@ -99,7 +101,8 @@ class Plan:
 
     def with_code(self, code: Code) -> "Plan":
         """Whatever still fits the new code is kept."""
-        rates = (None,) if code.priors is not None else _USUAL_RATES if None in self.rates else self.rates
+        alike = code.base_p == self.code.base_p and (code.priors is None or code.base_p is not None)
+        rates = self.rates if alike and None not in self.rates else _usual_rates(code)
         noise = self.noise if code.classical == self.code.classical else None
         plan = replace(self, code=code, noise=noise, rates=rates, weight=None)
         return replace(plan, decoders=tuple(filter(plan.admits, self.decoders)) or (None,))
@@ -116,7 +119,12 @@ class Plan:
         if name == "code":
             return self.with_code(catalogue_code(CATALOGUE[typed].example if typed in CATALOGUE else typed))
         if name == "argument":
-            return self.with_code(catalogue_code(f"{self.code.name.partition(':')[0]}:{typed}"))
+            return self.with_code(resized(self.code, typed))
+        if name == "one-basis":
+            return replace(self, code=with_choice(self.code, name, typed), weight=None)
+        if name == "base-p":
+            changed = self.with_code(with_choice(self.code, name, typed))
+            return replace(changed, rates=self.rates) if typed and None not in self.rates else changed
         if name == "noise":
             return replace(self, noise=typed)
         if name == "p":
@@ -143,7 +151,7 @@ def read_plan(pairs: Sequence[tuple[str, str]], code: Code | None = None) -> Pla
     """The set-up in a link's decoded keys and values. `code` serves when the link holds none."""
     single, repeated = sort_keys(pairs, KEYS, ("p", "decoder"))
     code = linked_code(single, code)
-    rates = _read_rates(code, repeated["p"]) if repeated["p"] or code.priors is not None else _USUAL_RATES
+    rates = _read_rates(code, repeated["p"]) if repeated["p"] else _usual_rates(code)
     shots, max_errors, weight, seed = map(single.get, _NUMBERS)
     decoders = tuple(repeated["decoder"]) or (None,)
     return Plan(code, single.get("noise"), rates, decoders, shots, max_errors, weight, seed or 0)
@@ -161,11 +169,17 @@ def suggestions(plan: Plan) -> dict[str, list[str]]:
     return {title: [spec for spec in specs if spec not in plan.decoders] for title, specs in offered.items()}
 
 
+def _usual_rates(code: Code) -> tuple[float | None, ...]:
+    if code.base_p is None:
+        return _USUAL_RATES if code.priors is None else (None,)
+    return tuple(float(f"{max(code.base_p, _CIRCUIT_TOP) * quarters / 4:.3g}") for quarters in range(1, 5))
+
+
 def _read_rates(code: Code, texts: Sequence[str]) -> tuple[float | None, ...]:
     rates = sorted({read_rate(text) for text in split_rates(texts) if text})
     if not rates and code.priors is None:
         raise InputError("Give one or more error rates, such as 0.02 0.04.")
-    return tuple(rates) or (None,)
+    return tuple(rates) or (code.base_p,)
 
 
 def _too_much(words: str) -> InputError:

@@ -163,6 +163,9 @@ def _plan_of(points: list[Point]) -> Plan:
     def setting(point: Point) -> tuple[object, ...]:
         return task_of(point).fingerprint, point.noise, point.seed, point.weight
 
+    points = [point for point in points if not (task_of(point).outside or task_of(point).recorded)]
+    if not points:
+        raise InputError("The lab runs its own decoders on drawn shots.")
     first = next((point for point in points if given_code(point)), points[0])
     alike = [point for point in points if setting(point) == setting(first)]
     rates = tuple(sorted({point.p for point in alike}, key=lambda p: p or 0))

@@ -14,7 +14,7 @@ from explorer.analysis.rescue import rescue_decoders
 from explorer.codes.outcomes import FAILURES
 from explorer.strategies.registry import STRATEGIES
 from explorer.sweeps.chunks import Job
-from explorer.sweeps.points import Point, spans_of, task_of
+from explorer.sweeps.points import Point, check_replayable, spans_of, task_of
 from explorer.ui.lab import findings
 from explorer.ui.lab.findings import Finding, Shape, Subject
 from explorer.ui.limits import PageLimits
@@ -48,6 +48,7 @@ class Rescues:
 
 class Study:
     def __init__(self, point: Point, limits: PageLimits) -> None:
+        check_replayable(point)
         self.code, self._limits = point.code, limits
         limits.check_code(self.code)
         self._subject = Subject(Job(self.code, STRATEGIES.values()).pack(), task_of(point), limits)

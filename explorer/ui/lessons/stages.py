@@ -7,7 +7,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from explorer.cases.case import Case, read_priors
+from explorer.cases.case import ADDED_FIELDS, ANSWER_FIELDS, Case, read_priors
 from explorer.codes.catalogue import catalogue_code
 from explorer.codes.code import Code
 from explorer.engine.settings import Settings
@@ -128,7 +128,9 @@ def _changed(code: Code, kept: dict[str, Any], entries: Sequence[Entry], line: i
 def _case(code: Code, kept: dict[str, Any], entries: Sequence[Entry]) -> Case:
     given: dict[str, Any] = {entry.key: entry.value for entry in entries if entry.key in _CASE_KEYS}
     if given.keys() & {*_INPUT_KEYS, "shot"}:
-        kept = kept | dict.fromkeys(_INPUT_KEYS)
+        kept = kept | dict.fromkeys((*_INPUT_KEYS, *ADDED_FIELDS))
+    if "decoder" in given:
+        kept = kept | dict.fromkeys(ANSWER_FIELDS)
     for key in {entry.key for entry in entries} & set(_LISTS):
         values = [entry.value for entry in entries if entry.key == key and entry.value]
         given[f"{key}s"] = read_priors(code, values) if key == "prior" else values

@@ -4,13 +4,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from explorer.cases.case import Case, error_of, read_priors, spec_of
+from explorer.cases.case import Case, error_of, read_priors, recorded_case, recording_of, spec_of, syndrome_of
 from explorer.codes import paulis
-from explorer.codes.catalogue import CATALOGUE, catalogue_code
+from explorer.codes.catalogue import CATALOGUE, catalogue_code, catalogue_name
 from explorer.codes.code import Code
+from explorer.codes.models import in_one_basis
 from explorer.codes.noise import channel, noise_ratios
 from explorer.decoder_spec import read_strategy
 from explorer.engine.settings import Settings
@@ -18,8 +20,11 @@ from explorer.errors import InputError, quote
 from explorer.strategies.manual import Move
 from explorer.support.options import build, changed_options
 from explorer.support.random import MAX_SEED, sample_errors
+from explorer.ui.common.circuit_choices import resized, with_choice
+from explorer.ui.stepper.recorded_shots import go_to, shot_like
 
 _USUAL_P = 0.1
+_CIRCUIT_P = 0.005
 _EXPECTED_HITS = 12
 """A new code starts at a rate that hits about this many qubits at most, or at 0.01."""
 
@@ -36,7 +41,8 @@ def with_code(case: Case, code: Code) -> Case:
     """The same decoder and noise if they fit the new code, and a fresh error."""
     p = None if code.priors is not None else min(case.p or _USUAL_P, max(round(_EXPECTED_HITS / code.n, 2), 0.01))
     if code.base_p is not None:
-        p = case.p if case.code.base_p is not None else code.base_p
+        usual = case.p if case.code.base_p is not None and case.p else _CIRCUIT_P
+        p = usual if catalogue_name(code) else code.base_p
     noise = case.noise if code.classical == case.code.classical else None
     spec = spec_of(case)
     if case.code.classical and not code.classical:  # BP2 was forced, not chosen.
@@ -89,7 +95,28 @@ def _family(case: Case, family: str) -> Case:
 
 
 def _argument(case: Case, argument: str) -> Case:
-    return with_code(case, catalogue_code(f"{case.code.name.partition(':')[0]}:{argument}"))
+    return with_code(case, resized(case.code, argument))
+
+
+def _one_basis(case: Case, value: str) -> Case:
+    """The same shot, wherever it can be told in the new detectors."""
+    code = with_choice(case.code, "one-basis", value)
+    if recording := recording_of(case):
+        return shot_like(case, recording.for_basis(code), case.shot, code)
+    options: dict[str, Any] = {"p": case.p, "decoder": case.decoder, "seed": case.seed, "shot": case.shot}
+    if code.detectors is None or case.code.detectors is not None:
+        return random_error(Case(code, **options))
+    if case.error is None:
+        return Case(code, syndrome=syndrome_of(case)[code.detectors], observed=case.observed, **options)
+    return Case(code, error=in_one_basis(case.code, code, error_of(case)), **options)
+
+
+def _base_p(case: Case, value: str) -> Case:
+    code = with_choice(case.code, "base-p", value)
+    p = (case.p or code.base_p) if value else None
+    if recording := recording_of(case):
+        return recorded_case(recording, case.shot, code, p=p, decoder=case.decoder, seed=case.seed)
+    return case.replace(code=code, p=p)
 
 
 def _input(name: str, case: Case, text: str) -> Case:
@@ -117,6 +144,9 @@ def _strategy(case: Case, value: str, place: str, option: str | None = None) -> 
 _EDITS: dict[str, Callable[..., Case]] = {
     "code": _family,
     "argument": _argument,
+    "one-basis": _one_basis,
+    "base-p": _base_p,
+    "recorded": go_to,
     "error": partial(_input, "error"),
     "received": partial(_input, "received"),
     "syndrome": lambda case, text: _input("syndrome", case, text or "0" * case.code.m),

@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl
 
 import param
 
-from explorer.cases.case import Case
+from explorer.cases.case import Case, outside_decoder_of, recording_of
 from explorer.cases.links import CASE_KEYS, query_text, read_query, sort_keys
 from explorer.codes.catalogue import catalogue_code
 from explorer.codes.code import Code
@@ -18,6 +18,7 @@ from explorer.scene.view import POSITION_KEYS, VIEW_KEYS, Position, View, read_p
 from explorer.ui.common.browser_storage import KEPT_KEY, case_pairs
 from explorer.ui.limits import PageLimits
 
+_END = Position(10**9)
 _KEYS = (*CASE_KEYS, *POSITION_KEYS, *VIEW_KEYS, KEPT_KEY)
 
 
@@ -60,6 +61,8 @@ class Store(param.Parameterized):
             rival = self._run(case.replace(decoder=view.compare, moves=()))
             scenes.append(Scene(rival, replace(view, panel="explain"), scenes[0].layout))
         playback = Playback(scenes)
+        if case.outside and position == Position() and (self.playback is None or case != self.case):
+            position = _END  # The outside answer is what was asked for, and it comes last.
         position = playback.position(playback.index(position or self.position))
         self.param.update(playback=playback, position=position, generation=self.generation + 1)
 
@@ -80,7 +83,8 @@ class Store(param.Parameterized):
 
     def _run(self, case: Case) -> Run:
         for scene in self.playback.scenes if self.playback else ():
-            if scene.run.case == case and scene.code is case.code:
+            same_sources = all(of(scene.run.case) is of(case) for of in (outside_decoder_of, recording_of))
+            if scene.run.case == case and scene.code is case.code and same_sources:
                 return scene.run
         self.limits.check_code(case.code)
         return Run(case, max_iterations=self.limits.iterations_for(case))
@@ -96,8 +100,9 @@ def parse_query(query: str) -> list[tuple[str, str]]:
 def read_link(pairs: Sequence[tuple[str, str]], code: Code | None = None) -> tuple[Case, View, Position]:
     given, _ = sort_keys(pairs, _KEYS, CASE_KEYS)
     own = [pair for pair in pairs if pair[0] in CASE_KEYS]
-    if "code" in dict(own) and "p" not in dict(own) and "p=" not in dict(own).get("decoder", ""):
-        if catalogue_code(dict(own)["code"]).priors is None:
-            own.append(("p", "0.1"))  # So that /?code=steane, typed by hand, opens.
+    keys = dict(own)
+    rated = "p" in keys or "p=" in keys.get("decoder", "")
+    if "code" in keys and not rated and catalogue_code(keys["code"]).priors is None:
+        own.append(("p", "0.1"))  # So that /?code=steane, typed by hand, opens.
     case = read_query(own, code=code)
     return case, read_view(given), read_position(given)

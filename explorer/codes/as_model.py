@@ -1,0 +1,47 @@
+"""Any code and its noise as stim's detector error model, which is what a sinter decoder is built from."""
+
+from contextlib import suppress
+
+import numpy as np
+import stim
+
+from explorer.codes import paulis
+from explorer.codes.circuits import error_model
+from explorer.codes.code import Code, anticommuting_rows
+from explorer.codes.models import circuit_at, observable_count, observable_operators
+from explorer.codes.noise import channel
+
+
+def stim_model(code: Code, p: float | None, noise: str | None) -> stim.DetectorErrorModel:
+    """Detector i is check i. Errors are decomposed where that can be done, as sinter does for matching decoders.
+
+    >>> from explorer import load_code
+    >>> str(stim_model(load_code("repetition:2"), 0.25, None)).splitlines()[:2]
+    ['error(0.25) D0 L0', 'error(0.25) D0 L1']
+    """
+    rates = channel(code, p, noise)
+    if code.circuit is not None and code.detectors is None and (p is None or code.base_p is not None):
+        circuit = stim.Circuit(str(circuit_at(code, p)))
+        own = error_model(circuit).flattened()
+        priors = np.array([error.args_copy()[0] for error in own if error.type == "error"])
+        if priors.shape == (code.n,) and np.allclose(priors, rates[:, 1], rtol=1e-9, atol=0):  # They may be replaced.
+            with suppress(ValueError):
+                return circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
+            return own
+    tables = {"D": anticommuting_rows(code.checks), "L": anticommuting_rows(observable_operators(code))}
+
+    def targets(qubit: int, pauli: int) -> str:
+        key = 4 * qubit + pauli
+        return " ".join(
+            f"{kind}{row}" for kind, (ends, rows) in tables.items() for row in rows[ends[key] : ends[key + 1]]
+        )
+
+    lines = []
+    for qubit, column in zip(*np.nonzero(rates[:, 1:]), strict=True):
+        pauli = int(column) + 1
+        parts = (paulis.X, paulis.Z) if pauli == paulis.Y and code.is_css else (pauli,)
+        if flipped := " ^ ".join(filter(None, (targets(qubit, part) for part in parts))):
+            lines.append(f"error({float(rates[qubit, pauli])!r}) {flipped}")
+    lines.append(f"detector D{code.m - 1}")
+    lines += [f"logical_observable L{observable_count(code) - 1}"] if observable_count(code) else []
+    return stim.DetectorErrorModel("\n".join(lines))

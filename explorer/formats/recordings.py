@@ -1,0 +1,140 @@
+"""Shots from an experiment or another simulator: detection events, and the observables that go with them."""
+
+import copy
+import hashlib
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import stim
+from numpy.typing import ArrayLike
+
+from explorer.codes.code import Code, as_array, contents, holds_whole_numbers
+from explorer.errors import InputError
+from explorer.formats.shot_files import ShotFile, Width
+from explorer.formats.text import printable_name
+from explorer.support.options import read_number
+
+ShotsLike: TypeAlias = str | os.PathLike[str] | ArrayLike
+"""A file in one of stim's formats, or an array with a row of bits for each shot."""
+
+
+@dataclass(frozen=True)
+class Uploaded:
+    name: str
+    data: bytes
+
+
+class _ShotArray:
+    labels_observables = False
+
+    def __init__(self, given: Any, name: str, width: Width) -> None:
+        rows = as_array(given, name)
+        rows = rows[:, None] if rows.ndim == 1 and width.bits == 1 else rows
+        if rows.ndim != 2 or rows.shape[1] != width.bits or not len(rows) or not holds_whole_numbers(rows, 1):
+            raise InputError(f"{name} must have a row of bits for each shot, for its {width}, not {contents(rows)}.")
+        self.name, self.count, self._bits = name, len(rows), width.bits
+        self._packed = np.packbits(rows.astype(bool, copy=False), axis=1)
+        self.digest = hashlib.sha256(self._packed.tobytes()).hexdigest()
+
+    def read(self, shots: range) -> np.ndarray:
+        return np.unpackbits(self._packed[shots.start : shots.stop], axis=1, count=self._bits)
+
+
+class Recording:
+    """The same shots in up to three files, checked against a code and against each other."""
+
+    def __init__(
+        self, code: Code, dets: Any, obs: Any = None, predictions: Any = None, format: str | None = None
+    ) -> None:
+        if dets is None:
+            raise InputError("--obs, --predictions and --shot-format go with detection events. Give --dets too.")
+        observables = 0 if code.observables is None else code.observables.shape[0]
+        if not observables and (obs is not None or predictions is not None):
+            raise InputError(f"{code.name} has no observables, so --obs and --predictions cannot apply.")
+        self._kept, self._detectors = code.detectors, code.m
+        if code.detectors is not None and code.circuit is not None:
+            self._detectors = stim.Circuit(code.circuit).num_detectors
+        appended = _same(dets, obs)
+        both, alone = Width(self._detectors, observables), Width(self._detectors, 0, spare=observables)
+        self._dets = _open(dets, "dets", both if appended else alone, format)
+        self.notes: tuple[str, ...] = ()
+        if obs is None and self._dets.labels_observables:
+            self._dets, appended = _open(dets, "dets", both, format), True
+            self.notes = (f"Took the observables from the L entries in {self._dets.name}.",)
+        self._obs = (
+            self._dets if appended else None if obs is None else _open(obs, "obs", Width(0, observables), format)
+        )
+        self._predictions = (
+            None if predictions is None else _open(predictions, "predictions", Width(0, observables), format)
+        )
+        for other in filter(None, (self._obs, self._predictions)):
+            if other.count != self.count:
+                raise InputError(
+                    f"{self.name} has {self.count:,} shots and {other.name} has {other.count:,}. They must be the same "
+                    "shots, so one is cut short, from another run, or of another width or format."
+                )
+        self.portable = all(isinstance(one, str | os.PathLike | None) for one in (dets, obs, predictions))
+        """Whether another process can read it without being sent all of it."""
+
+    @property
+    def name(self) -> str:
+        return self._dets.name
+
+    @property
+    def count(self) -> int:
+        return self._dets.count
+
+    @property
+    def judged(self) -> bool:
+        """Whether the true observables are known."""
+        return self._obs is not None
+
+    @property
+    def digest(self) -> str:
+        """Of the events and the observables, whatever their format."""
+        return hashlib.sha256((self._dets.digest + (self._obs.digest if self._obs else "")).encode()).hexdigest()[:16]
+
+    @property
+    def predictor(self) -> tuple[str, str] | None:
+        """The name and the digest of the predictions, if there are any."""
+        return (self._predictions.name, self._predictions.digest[:16]) if self._predictions else None
+
+    def for_basis(self, code: Code) -> "Recording":
+        """The same shots, for the same circuit with other detectors kept."""
+        other = copy.copy(self)
+        vars(other)["_kept"] = code.detectors
+        return other
+
+    def shot_number(self, shot: object) -> int:
+        number = read_number("shot", shot, int, 0)
+        if number >= self.count:
+            raise InputError(f"{self.name} has shots 0 to {self.count - 1:,}, so there is no shot {number:,}.")
+        return int(number)
+
+    def syndromes(self, shots: range) -> np.ndarray:
+        rows = self._dets.read(shots)
+        return rows[:, : self._detectors] if self._kept is None else rows[:, self._kept]
+
+    def observed(self, shots: range) -> np.ndarray | None:
+        return self._obs.read(shots)[:, self._detectors * (self._obs is self._dets) :] if self._obs else None
+
+    def predicted(self, shots: range) -> np.ndarray | None:
+        return self._predictions.read(shots) if self._predictions else None
+
+
+def _open(source: Any, role: str, width: Width, format: str | None) -> ShotFile | _ShotArray:
+    if isinstance(source, Uploaded):
+        return ShotFile(source.data, printable_name(source.name), width, format)
+    if isinstance(source, str | os.PathLike):
+        path = Path(os.path.abspath(os.path.expanduser(source)))
+        return ShotFile(path, printable_name(path.name), width, format)
+    return _ShotArray(source, role, width)
+
+
+def _same(dets: Any, obs: Any) -> bool:
+    if isinstance(dets, str | os.PathLike) and isinstance(obs, str | os.PathLike):
+        return os.path.realpath(os.path.expanduser(dets)) == os.path.realpath(os.path.expanduser(obs))
+    return dets is obs
