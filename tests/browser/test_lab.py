@@ -76,7 +76,7 @@ def test_the_whole_way_on_b1(visitor):
     lab = follow(visitor, visitor.page.locator(f"#core-{shot}"))
     core, whole = case_of(urlsplit(visitor.page.url).query), point.case(shot)
     assert np.count_nonzero(core._error) <= 8 and not (core._error & ~whole._error).any()
-    assert (visitor.text("#analysis .status"), visitor.link["graph"]) == ("unmatched", "focus")
+    assert (visitor.text("#analysis .status"), visitor.link["graph"]) == ("unmatched", "cause")
     found = diagnose(core.run())
     assert visitor.text("#diagnosis") == found.sentence
     glowing = visitor.page.evaluate(

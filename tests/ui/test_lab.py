@@ -196,15 +196,23 @@ def test_each_rescue_that_is_claimed_happens(tabs):
     assert "bp4" in {case.decoder for case in unrescued}
 
 
-def test_a_large_codes_link_opens_close_around_the_tie_and_between_the_flares(tabs):
+def test_a_large_codes_link_opens_on_the_cause(tabs):
     tab = tabs("code=b1&noise=bit-flip&p=0.05&decoder=bp2&shots=120").run().send("shrink").finish()
     link = re.search(r'class="picture" href="\./\?([^"]+)"', tab.regions["lab-failures"])[1]
     case, view, position = read_link(parse_query(html.unescape(link)))
-    frustration = case.run().frustrated.sum(axis=1)
-    assert view.graph == "focus" and {f"q{qubit + 1}" for qubit in np.flatnonzero(case._error)} < set(
-        view.around.split(",")
-    )
-    assert frustration[position.step] == frustration[10:].min() < frustration.max()
+    assert (view.graph, view.panel) == ("cause", "why") and 0 < position.step <= case.run().iterations
+
+
+def test_a_circuit_from_a_file_gets_a_curve_once_its_rate_is_known(tabs):
+    text = load_code("surface-circuit:3").circuit
+    tab = tabs("code=steane&decoder=bp2%2Bosd&shots=300").upload("memory.stim", text.encode())
+    assert tab.page.results.plan.rates == (None,) and "Keep one basis" in tab.regions["setup"]
+    tab.send("edit", "0.001", field="base-p").send("edit", "true", field="one-basis").send("edit", "0.5% 1%", field="p")
+    same = sweep("surface-circuit:3,one-basis", p=[0.005, 0.01], decoder="bp2+osd", shots=300, workers=1)
+    assert [point.failures().tolist() for point in tab.run().points] == [point.failures().tolist() for point in same]
+    assert "a round" in tab.regions["lab-table"] and "Keep all detectors" in tab.regions["setup"]
+    assert tabs(tab.seen["link"]).page.results.plan == tab.page.results.plan
+    assert "Faults strike at" in tab.send("shrink").finish().regions["lab-failures"]
 
 
 def test_a_csv_of_several_codes_opens_with_its_failures_and_can_be_carried_on(tabs):

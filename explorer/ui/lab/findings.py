@@ -7,19 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.analysis.budgets import WORK_OF_A_CLICK, affordable
 from explorer.analysis.culprits import culprits_text
-from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.grouping import group_cores
 from explorer.analysis.shrinking import outcomes_of, shrink
 from explorer.cases.case import Case, error_of
 from explorer.cases.links import write_query
-from explorer.codes.names import qubit_name
 from explorer.codes.noise import channel
 from explorer.codes.outcomes import DEGENERATE, OUTCOMES
-from explorer.engine.trace import Trace
 from explorer.errors import InputError
-from explorer.scene.layout.layouts import can_draw_whole
+from explorer.scene.run import Run
+from explorer.scene.scene import explaining_keys
 from explorer.scene.thumbnails import Thumbnail, thumbnail
 from explorer.support.random import sample_errors
 from explorer.sweeps.chunks import unpacked
@@ -27,7 +24,6 @@ from explorer.sweeps.points import Point, Task
 from explorer.ui.limits import PageLimits
 
 _CALL_SECONDS = 0.3
-_MOST_IN_FOCUS = 12
 
 
 @dataclass(frozen=True)
@@ -128,26 +124,14 @@ def _cases(subject: Subject, cores: dict[int, str]) -> list[Case]:
 def _finding(case: Case, limits: PageLimits) -> Finding:
     assert case.error is not None
     keys = {key: value for key, value in write_query(case, embed=False) if key != "code"}
-    keys |= {"panel": "why"} | ({} if can_draw_whole(case.code) else {"graph": "focus"})
     try:
-        trace = case.run(max_iterations=limits.iterations_for(case))
+        run = Run(case, max_iterations=limits.iterations_for(case))
     except InputError as error:
         outcome, found = OUTCOMES[outcomes_of(case, error_of(case)[None])[0]], None
         title, sentence = "Too long to replay", str(error)
     else:
-        outcome, found = trace.outcome, diagnose(trace, max_iterations=affordable(case.code, WORK_OF_A_CLICK))
+        outcome, found = run.trace.outcome, run.diagnosis
         title, sentence = found.title, found.sentence
-        keys |= _vantage(trace, found) if "graph" in keys else {"step": str(trace.iterations)}
+        keys |= explaining_keys(run)
     picture, weight = thumbnail(case.code, error_of(case), found), int(np.count_nonzero(error_of(case)))
     return Finding(case.shot, case.error, weight, outcome, title, sentence, picture, keys)
-
-
-def _vantage(trace: Trace, found: Diagnosis) -> dict[str, str]:
-    """Where a large code's trouble is best seen: close around it, and at a step between its flares across the code."""
-    frustration = trace.code.syndrome(trace.estimates[found.steps.start : found.steps.stop]) != trace.syndrome
-    keys = {"step": str(found.steps[-1 - int(frustration.sum(axis=1)[::-1].argmin())])}
-    assert trace.error is not None
-    for qubits in (np.union1d(np.array(found.qubits, int), np.flatnonzero(trace.error)), np.array(found.qubits)):
-        if 0 < len(qubits) <= _MOST_IN_FOCUS:
-            return keys | {"around": ",".join(qubit_name(trace.code, int(qubit)) for qubit in qubits)}
-    return keys
