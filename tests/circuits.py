@@ -1,6 +1,7 @@
 """Circuits for the tests of tracing and of the rounds view."""
 
 import re
+from functools import cache
 
 import stim
 
@@ -55,24 +56,30 @@ def fired_by_stim(circuit, words):
 
     `words` is like "X13 after CX 5 13, at tick 19", and is all that this knows of the error.
     """
-    named = re.fullmatch(r"(.*?) ?(after|before|while idle|a wrong result of) ?(.*), at tick (\d+)", words)
-    paulis, relation, gate, tick = named.groups()
+    pattern = r"(.*?) ?(after|before|while idle|a wrong result of) ?(.*), at (?:tick (\d+)|layer \d+, in round (\d+))"
+    paulis, relation, gate, tick, in_round = re.fullmatch(pattern, words).groups()
     error = "\n".join(f"{pauli[0]}_ERROR(1) {pauli[1:]}" for pauli in paulis.split())
-    lines, now, pending = [], 0, True
-    for instruction in stim.Circuit(circuit).flattened().without_noise():
-        if pending and now == int(tick) and relation == "while idle":
-            lines.append(error)
-            pending = False
-        now += instruction.name == "TICK"
-        if now != int(tick) or instruction.name in ("TICK", "DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS"):
-            lines.append(str(instruction))
-            continue
-        for targets in instruction.target_groups():
-            line = " ".join([instruction.name, *(str(target.value) for target in targets)])
-            if pending and line == gate:
-                wrong = line.replace(" ", "(1) ", 1)
-                line, pending = {"after": f"{line}\n{error}", "before": f"{error}\n{line}"}.get(relation, wrong), False
-            lines.append(line)
-    assert not pending
-    fired, flipped = stim.Circuit("\n".join(lines)).compile_detector_sampler().sample(1, separate_observables=True)
+    lines, ticks = _one_gate_a_line(circuit)
+    if relation == "while idle":
+        at = ticks.index(int(tick))
+    else:
+        found = [at for at, line in enumerate(lines) if line == gate and (not tick or ticks[at] == int(tick))]
+        at = found[min(int(in_round or 1), len(found)) - 1]
+    changed = {"after": f"{gate}\n{error}", "a wrong result of": gate.replace(" ", "(1) ", 1)}
+    text = "\n".join([*lines[:at], changed.get(relation, f"{error}\n{lines[at]}"), *lines[at + 1 :]])
+    fired, flipped = stim.Circuit(text).compile_detector_sampler().sample(1, separate_observables=True)
     return fired[0].nonzero()[0].tolist(), flipped[0].nonzero()[0].tolist()
+
+
+@cache
+def _one_gate_a_line(circuit):
+    """The noiseless circuit's lines, and the tick of each."""
+    lines, ticks, now = [], [], 0
+    for step in stim.Circuit(circuit).flattened().without_noise():
+        if step.name in ("TICK", "DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS"):
+            lines.append(str(step))
+        else:
+            lines += [" ".join([step.name, *(str(one.value) for one in group)]) for group in step.target_groups()]
+        ticks += [now] * (len(lines) - len(ticks))
+        now += step.name == "TICK"
+    return lines, ticks

@@ -49,7 +49,9 @@ class Place:
             what = f"{what} with a flag from {self.gate}" if what else f"a wrong result of {self.gate}"
         else:
             what += f" {'before' if self.early else 'after'} {self.gate}" if self.gate else " while idle"
-        return f"{what}, at {schedule.clock} {self.time}"
+        # The file does not number its layers, so the round helps to find the gate in it.
+        when = "" if schedule.ticked else f", in round {schedule.round_of(self.time) + 1}"
+        return f"{what}, at {schedule.clock} {self.time}{when}"
 
 
 def fault_places(code: Code, faults: Iterable[int]) -> dict[int, list[Place]]:

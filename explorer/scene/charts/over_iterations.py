@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.codes.names import check_name, qubit_name
+from explorer.codes.names import check_name, is_model, qubit_name
 from explorer.codes.paulis import LETTERS
 from explorer.scene.run import Run
 from explorer.scene.text.formulas import in_form
@@ -72,7 +72,11 @@ def _message_chart(run: Run, selection: Selection, form: str, first: int, last: 
         chosen &= wires.checks == selection.check
     if selection.qubit is not None:
         chosen &= wires.qubits == selection.qubit
-    columns = np.flatnonzero(chosen)[: len(_LINE_TONES)]
+    columns = np.flatnonzero(chosen)
+    if is_model(code) and selection.qubit is None:  # Of a detector's hundreds of faults, those that BP suspects.
+        beliefs = run.moments.series(first, last, lambda steps: steps.beliefs[:, wires.qubits[columns], 1])
+        columns = columns[np.argsort(-beliefs.sum(axis=0), kind="stable")]
+    columns = columns[: len(_LINE_TONES)]
     checks = [check_name(code, check) for check in wires.checks[columns]]
     qubits = [qubit_name(code, qubit) for qubit in wires.qubits[columns]]
     llrs = run.moments.series(first, last, lambda steps: steps.to_qubit[:, columns])

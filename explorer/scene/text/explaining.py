@@ -13,11 +13,12 @@ from explorer.engine.graphs import Graph
 from explorer.scene.moments import Moment, State, starting_state
 from explorer.scene.text import formulas
 from explorer.scene.text.formulas import Evidence, Table
-from explorer.scene.text.narration import check_names, observable_names
+from explorer.scene.text.narration import observable_names
 from explorer.scene.view import Selection
 from explorer.strategies.shared.frustration import listing
 
 _MOST_ROWS = 7
+_MOST_FIRED = 9
 
 
 @dataclass(frozen=True)
@@ -160,8 +161,9 @@ def _measured(code: Code, bit: int) -> str:
 
 def fault_effect(code: Code, fault: int) -> str:
     """Such as "fires D15 and D23, and flips L0"."""
-    fired, flipped = code.syndrome(np.arange(code.n) == fault), observable_names(code, [fault])
-    return f"fires {check_names(code, fired) or 'no detector'}" + f", and flips {flipped}" * bool(flipped)
+    fired = listing([check_name(code, row) for row in code.checks[:, [fault]].nonzero()[0]], _MOST_FIRED)
+    flipped = observable_names(code, [fault])
+    return f"fires {fired or 'no detector'}" + f", and flips {flipped}" * bool(flipped)
 
 
 def _belief(moment: Moment, state: State, variable: int, form: str) -> Explanation:

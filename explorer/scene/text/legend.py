@@ -2,7 +2,7 @@
 
 from explorer.codes.code import Code
 from explorer.codes.names import check_word, is_model, qubit_word
-from explorer.scene.intervention_marks import shows_priors, shows_stars
+from explorer.scene.intervention_marks import pin_key, shows_priors, shows_stars
 from explorer.scene.layout.layouts import Layout
 from explorer.scene.moments import Moment
 from explorer.scene.run import Run
@@ -30,7 +30,7 @@ def graph_legend(run: Run, layout: Layout, view: View, moment: Moment, *, inputs
     entries += [("seam", "sides glued")] * (layout.period is not None)
     if knows_error and view.shows("beliefs") and (layout.style != "rows" or layout.radius < 15):
         entries.append(("tag", "true error"))
-    entries += [("pinned", "pinned")] * bool(len(moment.bent[1]))
+    entries += pin_key(layout, moment)
     entries += [("star", "prior changed")] * shows_stars(layout, moment)
     if view.panel == "why" and not view.hide and (run.diagnosis.qubits or run.diagnosis.checks):
         entries.append(("glow", "the evidence"))

@@ -7,10 +7,11 @@ from explorer.cases.case import Case, error_text
 from explorer.codes import paulis
 from explorer.codes.code import Code
 from explorer.codes.names import check_name, check_word, is_model, observable_name, qubit_name, qubit_word
-from explorer.codes.twins import twins_of
 from explorer.engine.trace import Trace
 from explorer.scene.layout.layouts import LONGEST_SPELLED
+from explorer.scene.mistakes import mistakes_of
 from explorer.scene.moments import Moment
+from explorer.scene.text.outside_words import outside_ending
 from explorer.scene.view import Position, View
 from explorer.strategies.shared.frustration import listing
 
@@ -88,7 +89,7 @@ def observable_names(code: Code, faults: np.ndarray | list[int]) -> str:
     if code.observables is None:
         return ""
     flipped = np.flatnonzero(code.observables @ np.bincount(faults, minlength=code.n) % 2)
-    return listing([observable_name(observable) for observable in flipped], 4)
+    return listing([observable_name(observable) for observable in flipped.tolist()], 4)
 
 
 def _fit(moment: Moment) -> str:
@@ -109,6 +110,8 @@ def _turn(moment: Moment) -> tuple[str, Markup]:
 
 def _ending(case: Case, moment: Moment, hide_error: bool) -> Markup:
     trace, code = moment.trace, case.code
+    if outside := outside_ending(trace, hide_error):
+        return Markup("{}").format(outside)
     guess, residual = operator(code, trace.estimate), trace.residual
     if not trace.matched:
         words = Markup("BP gives up, guessing {}, which {}.").format(guess, _fit(moment))
@@ -134,23 +137,16 @@ def _ending(case: Case, moment: Moment, hide_error: bool) -> Markup:
     return Markup("{}. {} residual, {}, is {}.").format(opening, f"{joint}the" if joint else "The", left, harm)
 
 
-def faults_that_happened(trace: Trace) -> np.ndarray:
-    """A mask, in which each is its first twin, as the decoder knows it."""
-    assert trace.error is not None
-    twins = twins_of(trace.code)
-    return (twins.merged_errors(trace.error) if twins else trace.error) > 0
-
-
 def _verdict_on_faults(trace: Trace) -> Markup:
     """For a guess that satisfies every detector, and is not what happened."""
-    happened, guessed = faults_that_happened(trace), trace.estimate > 0
+    happened, guessed = mistakes_of(trace).happened, trace.estimate > 0
     missed, blamed = (int(mask.sum()) for mask in (happened & ~guessed, guessed & ~happened))
     mistakes = [f"misses {missed:,} fault{'s' * (missed > 1)}"] * bool(missed)
     mistakes += [f"blames {blamed:,} that did not happen"] * bool(blamed)
     if not mistakes:
         return Markup("The guess satisfies every detector, and is what happened, but for faults that are twins.")
     flipped = observable_names(trace.code, np.flatnonzero(happened ^ guessed))
-    harm = f"but flip {flipped}" if flipped else "and flip no observable, so no harm is done"
+    harm = f"but flip {flipped}" if flipped else "and flip no observable"
     if trace.code.observables is None:
         harm = "so nothing could tell them apart"
     return Markup("The decoder {}. Together these fire no detector, {}.").format(" and ".join(mistakes), harm)

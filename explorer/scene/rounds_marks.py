@@ -1,0 +1,170 @@
+"""Draws a circuit's rounds: the detectors, the map of a long circuit, and the faults that happened or are believed."""
+
+from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
+
+from explorer.scene.drawing import SMALLEST_TEXT, Drawing, Marks
+from explorer.scene.layout.labels import clear_corners
+from explorer.scene.layout.layouts import WIDTH
+from explorer.scene.layout.rounds_layout import MINIMAP, TOP, FaultShapes, RoundsLayout
+from explorer.scene.motion import Motion
+
+_NAME = 11.0
+_INK = 3000.0
+"""Once the legs are longer than this in all, they are drawn thinner."""
+_SECONDS = 1.2
+_EASED = ("line_width", "line_alpha", "radius", "fill_alpha")
+_SETTLE = (0.5, 1.0)
+_WORTH_A_PULSE = 0.05
+_MOST_PULSES = 200
+_MOST_OUTLINES = 500
+
+
+@dataclass(frozen=True, eq=False)
+class FaultStates:
+    """For each fault of some `FaultShapes`."""
+
+    happened: np.ndarray
+    belief: np.ndarray
+    """0 if it is too weak to draw."""
+    found: np.ndarray
+    """It happened and is in the guess, so it steps back, and leaves the colour to the mistakes."""
+    plain: np.ndarray
+    """It is drawn only because the page speaks of it."""
+    faded: np.ndarray
+
+
+def draw_rounds(drawing: Drawing, layout: RoundsLayout, fired: np.ndarray) -> None:
+    spacetime, shown, side = layout.spacetime, layout.shown, layout.side
+    centres = layout.centres[shown]
+    if len(spacetime.data):
+        data = np.stack([layout.on_screen(spacetime.data, one) for one in shown])
+        middles, size = (data.min(axis=1) + data.max(axis=1)) / 2, np.ptp(data[0], axis=0)
+        drawing.discs("halos", data, min(side * 0.16, 2.2), "I", zoom=4 / side)
+    else:
+        middles, size = centres, 2 * layout.half + np.minimum(layout.pitch, 2.4 * side)
+    drawing.boxes("plates", middles, tuple(size), "page")
+    titles, room = [spacetime.titles[one] for one in shown], WIDTH / len(shown)
+    if 6.2 * max(map(len, titles)) > room:
+        titles = [titles[0], *(title.removeprefix("round ") for title in titles[1:])]
+    at = centres + [0, layout.half[1] + 0.85 * layout.pitch[1] + 8]
+    drawing.texts("labels", at, titles, min(12.0, 1.8 * room / max(*map(len, titles), 1)), "muted")
+    quiet = layout.check_at[~fired[layout.checks]]
+    if side >= 6 and len(quiet) <= _MOST_OUTLINES:
+        drawing.boxes("plates", quiet, (side * 0.8, side * 0.8), "paper", line="I", stroke=1)
+    else:  # Hundreds of outlines would drown the faults, and are slow to paint.
+        drawing.boxes("plates", quiet, (min(side * 0.7, 4.5),) * 2, "I", alpha=0.75)
+    drawing.boxes("boxes", layout.check_at[fired[layout.checks]], (side * 1.1, side * 1.1), "ink")
+
+
+def draw_minimap(drawing: Drawing, layout: RoundsLayout, fired: np.ndarray, wrong: np.ndarray) -> np.ndarray:
+    """A bar of fired detectors for each round, with a dot if something is `wrong` in it. Returns their places."""
+    rounds, count, shown = layout.spacetime.rounds, len(layout.spacetime.titles), layout.shown
+    left, base, height = 96.0, TOP - MINIMAP + 9, MINIMAP - 13
+    pitch = (WIDTH - left - 2) / count
+    xs, bars = left + (np.arange(count) + 0.5) * pitch, np.bincount(rounds, fired)
+    drawing.texts("labels", [0, base + 5], "the whole circuit", 11, "muted", align="left")
+    drawing.lines("wires", [left, base, WIDTH - 2, base], "I", 1)
+    ends = np.column_stack([xs, np.full(count, base), xs, base + height * bars / max(bars.max(), 1)])
+    drawing.lines("wires", ends[bars > 0], "ink", np.clip(pitch * 0.6, 1, 8))
+    troubled = xs[np.bincount(rounds, wrong) > 0]
+    drawing.discs("discs", np.column_stack([troubled, np.full(len(troubled), base - 4)]), 2, "alarm")
+    window = (len(shown) * pitch, MINIMAP - 3)
+    drawing.boxes("plates", [xs[shown].mean(), TOP - MINIMAP / 2], window, "page", line="muted", stroke=1)
+    return np.column_stack([xs, np.full(count, base + 4)])
+
+
+def draw_joints(drawing: Drawing, layout: RoundsLayout, shapes: FaultShapes, fired: np.ndarray) -> None:
+    """Legs run over quiet detectors, so those at which one ends are drawn again on top."""
+    at, side = layout.checks_at(np.unique(shapes.detectors[~fired[shapes.detectors]])), layout.side * 0.8
+    drawing.boxes("boxes", at, (side, side), "paper", line="muted", stroke=1)
+
+
+def draw_frustration(drawing: Drawing, layout: RoundsLayout, frustrated: np.ndarray) -> None:
+    frame, at = layout.side * 1.1 + np.clip(layout.side * 0.5, 3.5, 6), layout.check_at[frustrated[layout.checks]]
+    drawing.boxes("boxes", at, (frame, frame), "", line="alarm", stroke=float(np.clip(layout.side * 0.2, 1.1, 2)))
+
+
+def fault_marks(layout: RoundsLayout, shapes: FaultShapes, states: FaultStates) -> list[Marks]:
+    every = _every_mark(layout, shapes, states).marks
+    return [_only(marks, _seen(marks)) for marks in every if _seen(marks).any()]
+
+
+def _every_mark(layout: RoundsLayout, shapes: FaultShapes, states: FaultStates) -> Drawing:
+    """The same marks for any `states` of these shapes, so that one state can ease into another. Most have no size."""
+    drawing, radius, legs, owners = Drawing(), layout.radius, shapes.legs, shapes.owners
+    thick, found = _thickness(layout, shapes), states.found
+    missed, belief = states.happened & ~found, states.belief * ~found
+    alpha = np.where(states.faded, 0.3, 1.0)
+    plain = states.plain & ~states.happened & (belief == 0)
+    drawing.lines("wires", legs, "I", plain[owners] * 1.0)
+    drawing.discs("discs", shapes.hubs, plain * radius * 0.75, "paper", line="muted", stroke=1)
+    drawing.lines("wires", legs, "agree", (found * thick * 0.5)[owners], alpha=alpha[owners] * 0.7)
+    drawing.lines("wires", legs, "X", (missed * max(thick, 1.6))[owners], alpha=alpha[owners])
+    widths = (belief > 0) * thick * (0.2 + 0.85 * belief)
+    drawing.lines("dashes", legs, "shade", widths[owners], alpha=(alpha * (0.35 + 0.55 * belief))[owners])
+    drawing.discs("discs", shapes.hubs, found * radius * 0.6, "agree", alpha=alpha)
+    drawing.discs("badges", shapes.hubs, missed * radius, "X", alpha=alpha)
+    sizes = (belief > 0) * radius * (0.35 + 0.55 * belief)
+    # So that colour is not the only cue, a belief is hollow.
+    drawing.discs("badges", shapes.hubs, sizes, "shade", alpha=alpha)
+    drawing.discs("badges", shapes.hubs, sizes * 0.5, "paper")
+    return drawing
+
+
+def move_faults(
+    layout: RoundsLayout, shapes: FaultShapes, old: FaultStates, new: FaultStates, *, spoken: bool
+) -> Motion:
+    """If the detectors have `spoken`, their word runs along the legs of the faults whose belief it changes."""
+    motion = Motion(_SECONDS if spoken else _SECONDS / 2, [])
+    for before, after in zip(*(_every_mark(layout, shapes, states).marks for states in (old, new)), strict=True):
+        if (seen := _seen(before) | _seen(after)).any():
+            ends = {name: values for name, values in _only(after, seen).columns.items() if name in _EASED}
+            motion.add([_only(before, seen)], *(_SETTLE if spoken else (0.0, 1.0)), waits=True, stays=True, **ends)
+    pulses, legs = Drawing(), shapes.legs[(np.abs(new.belief - old.belief) > _WORTH_A_PULSE)[shapes.owners]]
+    if spoken and len(legs) <= _MOST_PULSES:
+        pulses.discs("pulses", legs[:, :2], layout.radius * 0.55, "shade")
+        motion.add(pulses.marks, 0.0, _SETTLE[0] + 0.05, x=legs[:, 2], y=legs[:, 3])
+    return motion
+
+
+def draw_glow(
+    drawing: Drawing, layout: RoundsLayout, shapes: FaultShapes, chosen: np.ndarray, tone: str, alpha: float
+) -> None:
+    drawing.lines(
+        "glows",
+        shapes.legs[chosen[shapes.owners]],
+        tone,
+        max(3 * _thickness(layout, shapes) + 1, 7 * alpha),
+        alpha=alpha,
+    )
+    drawing.discs("halos", shapes.hubs[chosen], layout.radius * 1.7, tone, alpha=alpha)
+
+
+def write_names(drawing: Drawing, layout: RoundsLayout, at: np.ndarray, names: list[str]) -> None:
+    """Each beside its node, on a patch of paper, where it covers no fault, fired detector or other name."""
+    if not names:
+        return
+    solid = Drawing([marks for marks in drawing.marks if marks.columns.get("fill") != "paper"]).footprints()
+    room = replace(layout, radius=max(layout.radius * 1.7, 9))
+    spots, found = clear_corners(room, at, names, _NAME, solid[solid[:, 2] > 0])
+    names = list(compress(names, found))
+    widths = np.array([_NAME * 0.58 * len(name) + 2 for name in names])
+    drawing.boxes("pills", spots[found], (widths, _NAME), "paper", alpha=0.75, zoom=SMALLEST_TEXT / _NAME)
+    drawing.texts("captions", spots[found], names, _NAME, "ink")
+
+
+def _thickness(layout: RoundsLayout, shapes: FaultShapes) -> float:
+    length = np.hypot(*(shapes.legs[:, 2:] - shapes.legs[:, :2]).T).sum()
+    return float(max(layout.radius * 0.55 * min(_INK / max(length, 1), 1) ** 0.4, 0.8))
+
+
+def _seen(marks: Marks) -> np.ndarray:
+    return np.asarray(marks.columns["radius" if "radius" in marks.columns else "line_width"]) > 0
+
+
+def _only(marks: Marks, kept: np.ndarray) -> Marks:
+    columns = {name: values[kept] if np.ndim(values) else values for name, values in marks.columns.items()}
+    return replace(marks, count=int(kept.sum()), columns=columns)
