@@ -153,7 +153,7 @@ class ShotFile:
 def _tidy(data: bytes) -> bytes:
     """Lines as stim ends them, from a file that an editor or Windows has saved."""
     if b"\r" in data or b"\t" in data or b"  " in data or b" \n" in data or b"\n " in data or b", " in data:
-        data = re.sub(rb" ?([,\n]) ?", rb"\1", re.sub(rb"[ \t\r]++", b" ", data))
+        data = re.sub(rb" ?([,\n]) ?", rb"\1", re.sub(rb"[ \t]++", b" ", re.sub(rb"\r\n?", b"\n", data)))
     data = data.strip(b" ")
     return data if not data or data.endswith(b"\n") else data + b"\n"
 

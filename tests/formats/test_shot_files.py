@@ -63,7 +63,14 @@ def test_every_format_from_stims_sampler_is_the_same_recording(tmp_path):
 
 @pytest.mark.parametrize(
     "text",
-    [b"100\r\n011\r\n", b"\xef\xbb\xbf100\n011", b"100 \n011\n\n\n", b"shot D0\r\n\r\nshot  D1 D2", b"0\n1, 2\n"],
+    [
+        b"100\r\n011\r\n",
+        b"100\r011\r",
+        b"\xef\xbb\xbf100\n011",
+        b"100 \n011\n\n\n",
+        b"shot D0\r\n\r\nshot  D1 D2",
+        b"0\n1, 2\n",
+    ],
 )
 def test_text_may_have_been_through_an_editor(text):
     assert Recording(CODE, Uploaded("file", text)).syndromes(range(2)).tolist() == [[1, 0, 0], [0, 1, 1]]
