@@ -1,12 +1,11 @@
 """Draws a circuit's rounds: the detectors, the map of a long circuit, and the faults that happened or are believed."""
 
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 
 from explorer.scene.drawing import SMALLEST_TEXT, Drawing, Marks
-from explorer.scene.layout.labels import clear_corners
+from explorer.scene.layout.labels import spots_beside
 from explorer.scene.layout.layouts import WIDTH
 from explorer.scene.layout.rounds_layout import MINIMAP, TOP, FaultShapes, RoundsLayout
 from explorer.scene.motion import Motion
@@ -19,6 +18,7 @@ _EASED = ("line_width", "line_alpha", "radius", "fill_alpha")
 _SETTLE = (0.5, 1.0)
 _WORTH_A_PULSE = 0.05
 _MOST_PULSES = 200
+_MOST_GLOWING = 24
 _MOST_OUTLINES = 500
 
 
@@ -49,7 +49,7 @@ def draw_rounds(drawing: Drawing, layout: RoundsLayout, fired: np.ndarray) -> No
     titles, room = [spacetime.titles[one] for one in shown], WIDTH / len(shown)
     if 6.2 * max(map(len, titles)) > room:
         titles = [titles[0], *(title.removeprefix("round ") for title in titles[1:])]
-    at = centres + [0, layout.half[1] + 0.85 * layout.pitch[1] + 8]
+    at = np.column_stack([centres[:, 0], np.full(len(shown), _title_height(layout))])
     drawing.texts("labels", at, titles, min(12.0, 1.8 * room / max(*map(len, titles), 1)), "muted")
     quiet = layout.check_at[~fired[layout.checks]]
     if side >= 6 and len(quiet) <= _MOST_OUTLINES:
@@ -133,27 +133,33 @@ def move_faults(
 def draw_glow(
     drawing: Drawing, layout: RoundsLayout, shapes: FaultShapes, chosen: np.ndarray, tone: str, alpha: float
 ) -> None:
-    drawing.lines(
-        "glows",
-        shapes.legs[chosen[shapes.owners]],
-        tone,
-        max(3 * _thickness(layout, shapes) + 1, 7 * alpha),
-        alpha=alpha,
-    )
+    """Many strong glows would run together, so then only the hubs have them."""
+    legs, width = shapes.legs[chosen[shapes.owners]], max(3 * _thickness(layout, shapes) + 1, 7 * alpha)
+    if alpha < 0.5 or len(legs) <= _MOST_GLOWING:
+        drawing.lines("glows", legs, tone, width, alpha=alpha)
     drawing.discs("halos", shapes.hubs[chosen], layout.radius * 1.7, tone, alpha=alpha)
 
 
-def write_names(drawing: Drawing, layout: RoundsLayout, at: np.ndarray, names: list[str]) -> None:
-    """Each beside its node, on a patch of paper, where it covers no fault, fired detector or other name."""
-    if not names:
+def write_beside(
+    drawing: Drawing, layout: RoundsLayout, legs: np.ndarray, at: np.ndarray, words: list[str], *, tags: bool = False
+) -> None:
+    """Names, or a strategy's `tags`, each where it covers least of the faults, detectors and other words."""
+    if not words:
         return
-    solid = Drawing([marks for marks in drawing.marks if marks.columns.get("fill") != "paper"]).footprints()
-    room = replace(layout, radius=max(layout.radius * 1.7, 9))
-    spots, found = clear_corners(room, at, names, _NAME, solid[solid[:, 2] > 0])
-    names = list(compress(names, found))
-    widths = np.array([_NAME * 0.58 * len(name) + 2 for name in names])
-    drawing.boxes("pills", spots[found], (widths, _NAME), "paper", alpha=0.75, zoom=SMALLEST_TEXT / _NAME)
-    drawing.texts("captions", spots[found], names, _NAME, "ink")
+    along = np.linspace(legs[:, :2], legs[:, 2:], 12).reshape(-1, 2)
+    titles = [WIDTH / 2, _title_height(layout), WIDTH / 2, 7]
+    taken = np.vstack([drawing.footprints(), np.pad(along, ((0, 0), (0, 2)), constant_values=1.5), titles])
+    halves = np.array([[_NAME * 0.29 * len(word) + 1 + 2 * tags, _NAME / 2 + tags] for word in words])
+    spots = spots_beside(at, halves, max(layout.radius, layout.side / 2) + 3, taken, layout.bounds)
+    if tags:
+        drawing.tags(spots, words, 9.5, "ink", "paper")
+    else:
+        drawing.boxes("pills", spots, tuple(2 * halves.T), "paper", alpha=0.75, zoom=SMALLEST_TEXT / _NAME)
+        drawing.texts("captions", spots, words, _NAME, "ink")
+
+
+def _title_height(layout: RoundsLayout) -> float:
+    return float(layout.centres[0, 1] + layout.half[1] + 0.85 * layout.pitch[1] + 8)
 
 
 def _thickness(layout: RoundsLayout, shapes: FaultShapes) -> float:

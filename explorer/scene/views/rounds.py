@@ -37,7 +37,7 @@ from explorer.scene.text.narration import observable_names
 from explorer.scene.view import Selection, View, nodes_of, read_selections
 from explorer.support.caching import cached_property
 
-_MOST_NAMED = 10
+_MOST_NAMED = 11
 _CROWD = 200
 """Among more legs than this, a selection would be lost unless the others faded."""
 _TRACE_HEIGHTS = (200.0, 42.0)
@@ -99,7 +99,7 @@ class Rounds(GraphView):
         drawing.discs("badges", pinned, self.layout.radius + 1.5, "", line="ink", stroke=1.5)
         tagged = np.isin(shapes.faults, list(cast.tags))
         words = [cast.tags[fault] for fault in shapes.faults[tagged]]
-        drawing.tags(shapes.hubs[tagged] + [0, self.layout.radius + 7], words, 9.5, "ink", "paper")
+        rounds_marks.write_beside(drawing, self.layout, shapes.legs, shapes.hubs[tagged], words, tags=True)
         self._write_names(drawing, moment, cast, shapes)
         self._make_clickable(drawing, moment, shapes)
         return drawing.marks + self._trace
@@ -211,33 +211,34 @@ class Rounds(GraphView):
 
     def _cast(self, moment: Moment, explanations: list[Explanation] | None) -> Cast:
         faults, detectors = nodes_of([*self.marked, *filter(None, [self.chosen])])
-        faults += [self._traced] * bool(self._bottom)
-        if not moment.intervention:
-            faults, detectors = faults + self._evidence[0], detectors + self._evidence[1]
+        traced = [self._traced] * bool(self._bottom)
+        if moment.intervention:  # The glow is then the strategy's alone.
+            return cast_of(moment, self._mistakes, self._in_sight, ([], []), traced)
+        glowing = (faults + (self._evidence[0] or traced), detectors + self._evidence[1])
         wires = [arrow.wire for one in explanations or [] for arrow in one.arrows if arrow.text and self.chosen]
         in_the_rule = moment.trace.wires.qubits[wires].tolist()
-        return cast_of(moment, self._mistakes, self._in_sight, (faults, detectors), in_the_rule)
+        return cast_of(moment, self._mistakes, self._in_sight, glowing, in_the_rule + traced)
 
     def _states(self, cast: Cast, shapes: FaultShapes) -> FaultStates:
         return cast.states(shapes.faults, spotlit=bool(self.chosen) and len(shapes.legs) > _CROWD)
 
     def _write_names(self, drawing: Drawing, moment: Moment, cast: Cast, shapes: FaultShapes) -> None:
-        """Whatever glows is named, and as many more as stay legible: the mistakes, then the fired detectors."""
+        """As many as stay legible: the traced fault, then what glows, the mistakes and the fired detectors."""
         layout, code, faults = self.layout, self.code, shapes.faults
-        named, detectors = np.isin(faults, cast.glowing[0]), set(cast.glowing[1])
-        detectors |= set(shapes.detectors[(faults == self._traced)[shapes.owners]].tolist() if self._bottom else ())
-        wrong = cast.chain[faults] if cast.chain.any() else self._mistakes.happened[faults] ^ cast.guess[faults]
-        if (named | wrong).sum() + len(detectors) <= _MOST_NAMED:
-            named |= wrong
-            fired = set(np.flatnonzero(moment.frustrated | (moment.trace.syndrome > 0)).tolist())
-            detectors |= fired if named.sum() + len(fired | detectors) <= _MOST_NAMED else set()
-        elif cast.chain.any() and self.code.observables is not None:
-            crossing = cast.chain[faults] & (self.code.observables[:, faults].sum(axis=0) > 0)
-            named |= crossing & (crossing.sum() <= 3)
-        shown = [detector for detector in sorted(detectors) if layout.check_slot[detector] >= 0][:_MOST_NAMED]
+        named = (faults == self._traced) & bool(self._bottom or self.chosen)
+        detectors = set(shapes.detectors[named[shapes.owners]].tolist())
+        wrong = cast.chain[faults] if cast.chain.any() else cast.happened[faults] ^ cast.guess[faults]
+        crossing = cast.chain[faults] & (code.observables is not None and code.observables[:, faults].sum(axis=0) > 0)
+        fired = np.flatnonzero(moment.frustrated | (moment.trace.syndrome > 0)).tolist()
+        glowing = np.isin(faults, cast.glowing[0])
+        for more, others in ((glowing, []), (False, cast.glowing[1]), (crossing, []), (wrong, []), (False, fired)):
+            if (named | more).sum() + len({*detectors, *others}) <= _MOST_NAMED:
+                named, detectors = named | more, {*detectors, *others}
+        shown = [detector for detector in sorted(detectors) if layout.check_slot[detector] >= 0][: _MOST_NAMED - 1]
         names = [self._fault_label(fault, flips=cast.chain[fault]) for fault in faults[named]]
         names += [check_name(code, detector) for detector in shown]
-        rounds_marks.write_names(drawing, layout, np.vstack([shapes.hubs[named], layout.checks_at(shown)]), names)
+        at = np.vstack([shapes.hubs[named], layout.checks_at(shown)])
+        rounds_marks.write_beside(drawing, layout, shapes.legs, at, names)
 
     def _fault_label(self, fault: int, *, flips: bool) -> str:
         flipped = observable_names(self.code, [fault]) if flips else ""
