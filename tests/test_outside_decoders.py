@@ -97,6 +97,11 @@ def test_the_diagnosis_weighs_the_answer_against_the_error(error, answer, title,
     assert found == title and words in sentence
 
 
+def test_an_answer_that_misses_the_syndrome_is_told_of_a_split_stabilizer():
+    case = Case("toric:5", error="X13 X38", p=0.05, noise="bit-flip", decoder=lambda _: np.zeros(50))
+    assert "splits S13 evenly" in outside_verdict(case.run())[2]
+
+
 @pytest.mark.parametrize(("noise", "block", "letter"), [("bit-flip", "z_block", 1), ("phase-flip", "x_block", 3)])
 def test_a_binary_decoder_takes_its_half_of_a_css_code(noise, block, letter):
     full = getattr(TORIC, block)

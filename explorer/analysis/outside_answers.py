@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from explorer.analysis.ties import split_checks
 from explorer.cases.answers import log_likelihood
 from explorer.codes.models import flipped_observables
 from explorer.codes.names import check_name, check_word, observable_name
@@ -21,7 +22,8 @@ def outside_verdict(trace: Trace) -> tuple[str, str, str] | None:
     if outside and not trace.matched:
         rows = np.flatnonzero(code.syndrome(trace.estimate) != trace.syndrome).tolist()
         missed = [check_name(code, row) for row in rows]
-        return "unexplained", "Syndrome not matched", f"The answer of {who} leaves {listing(missed, 4)} frustrated."
+        sentence = f"The answer of {who} leaves {listing(missed, 4)} frustrated."
+        return "unexplained", "Syndrome not matched", sentence + _split(trace, outside.rates)
     if trace.error is None:
         return _against_the_record(trace, who) if trace.matched and observed_of(trace) is not None else None
     if not outside:
@@ -42,6 +44,15 @@ def outside_verdict(trace: Trace) -> tuple[str, str, str] | None:
         return "logical", "The wrong answer is likelier", sentence
     sentence = f"The error is {_times(-gain)} as likely as {answer}. The decoder passed over a better explanation."
     return "logical", "A likelier error was missed", sentence
+
+
+def _split(trace: Trace, rates: np.ndarray) -> str:
+    """The commonest reason, if it is there: a fact about the error, whatever the decoder."""
+    checks = [] if trace.error is None else split_checks(trace.code, trace.error, rates).tolist()
+    if not checks:
+        return ""
+    names = listing([check_name(trace.code, check) for check in checks], 4)
+    return f" The error splits {names} evenly: the other half is as likely, and has the same syndrome."
 
 
 def _against_the_record(trace: Trace, who: str) -> tuple[str, str, str]:

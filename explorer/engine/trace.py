@@ -245,12 +245,8 @@ def run_on(trace: Trace, limit: int) -> tuple[int, str]:
 
 def _handing_over(trace: Trace, outside: OutsideAnswer) -> Event:
     graph, nothing = histories_of(trace)[0].graph, np.zeros((0, histories_of(trace)[0].graph.values))
-    words = f"Our BP ends here. {outside.name} was given the same syndrome, and "
-    words += (
-        "only predicts the observables. The likeliest error found to agree with it stands in for its answer."
-        if outside.stand_in
-        else "its answer replaces BP’s guess."
-    )
+    how = "only predicts, so an error that agrees stands in" if outside.stand_in else "gives the answer"
+    words = f"Our BP ends here. From the same syndrome, {outside.name} {how}."
     picture = Picture(words, variables=np.flatnonzero(outside.estimate[graph.qubits]))
     return Event(
         trace.iterations, outside.name, graph, (picture,), np.zeros(0, np.int64), nothing, nothing, False, None
