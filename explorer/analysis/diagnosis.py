@@ -8,7 +8,7 @@ import numpy as np
 from explorer.analysis.budgets import long_run
 from explorer.analysis.stalls import STILL, WINDOW, Stall, model_priors, readable_steps
 from explorer.analysis.ties import finish_if_broken, product_of, split_checks, split_products
-from explorer.analysis.traps import trapping_set
+from explorer.analysis.traps import is_firmly_held, trapping_set
 from explorer.codes import paulis
 from explorer.codes.names import check_name, check_word, qubit_name, qubit_word
 from explorer.engine.graphs import graphs_for
@@ -143,7 +143,10 @@ def _trapped(stall: Stall, motion: Diagnosis) -> Diagnosis | None:
     sentence = (
         f"BP does not settle, but in most of its last {len(stall.steps)} iterations it is wrong on each of {trap}."
     )
-    return replace(found, kind="trapped", title="Trapping set", sentence=sentence)
+    if is_firmly_held(code, mistake):
+        return replace(found, kind="trapped", title="Trapping set", sentence=sentence)
+    sentence += f" Most of their edges lead to {check_word(code)}s that object, so the set alone may not be the cause."
+    return replace(found, kind="trapped", title="Loose trapping set", sentence=sentence)
 
 
 def _flare_period(stall: Stall) -> int | None:

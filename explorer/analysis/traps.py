@@ -3,6 +3,8 @@
 import numpy as np
 
 from explorer.analysis.stalls import Stall
+from explorer.codes import paulis
+from explorer.codes.code import Code
 from explorer.codes.twins import twins_of
 from explorer.engine.trace import Trace, settings_of
 
@@ -33,6 +35,12 @@ def mistakes(trace: Trace, guesses: np.ndarray) -> np.ndarray:
         waiting = waiting[lighter]
         rows[waiting] ^= checks[best[lighter]].toarray()
     return rows
+
+
+def is_firmly_held(code: Code, mistake: np.ndarray) -> bool:
+    """Whether half or more of the edges that see the mistake lead to checks that it satisfies."""
+    seeing = code.edge_checks[paulis.anticommute(mistake[code.checks.indices], code.checks.data) > 0]
+    return bool(code.syndrome(mistake)[seeing].mean() <= 0.5)
 
 
 def trapping_set(stall: Stall, *, fixed: bool) -> np.ndarray | None:

@@ -110,9 +110,9 @@ class GraphView:
     def controls(self) -> list[Switch | Chip]:
         return []
 
-    def best_step(self) -> int | None:
-        """Where to open a run that is to be explained, if not at its end."""
-        return None
+    def best_step(self, step: int) -> int:
+        """Where the view opens, for a reader who comes to it from `step`."""
+        return step
 
     def trouble_box(self) -> list[float] | None:
         """The left, bottom, right and top of where things go wrong, if that is worth zooming to."""

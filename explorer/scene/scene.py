@@ -72,5 +72,5 @@ class Scene:
 def explaining_keys(run: Run) -> dict[str, str]:
     """The keys of a link that opens on the run's diagnosis, with its picture at its clearest."""
     view = showing_diagnosis(run, View(panel="why"))
-    step = None if view.graph == "auto" else Scene(run, view).graph.best_step()
-    return dict(view.pairs()) | {"step": str(run.trace.iterations if step is None else step)}
+    last = run.trace.iterations
+    return dict(view.pairs()) | {"step": str(last if view.graph == "auto" else Scene(run, view).graph.best_step(last))}

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from explorer.analysis.traps import residuals
 from explorer.analysis.verdicts import could_do_better, harmful_part
 from explorer.codes.names import is_model
 from explorer.codes.paulis import LETTERS, X, Y, Z
@@ -15,14 +16,19 @@ from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout, can_draw_whole,
 from explorer.support.caching import cached_property
 
 _FOOT = 36.0
+_MOST_WITH_AGREED = 18
 
 
 class Logical(CausePicture):
     legend = (("fault", "what happened"), ("believed", "BP’s answer"))
 
+    @property
+    def writes_names(self) -> bool:
+        return not self._on_lattice
+
     def lay_out(self) -> Layout:
         error, guess = self._sides
-        checks = seeing_checks(self.code, error ^ guess)
+        checks = np.union1d(seeing_checks(self.code, error), seeing_checks(self.code, guess))
         if self._on_lattice:
             letters = np.unique(self.code.checks[checks].data)
             alike = np.unique(self.code.edge_checks[np.isin(self.code.checks.data, letters)])
@@ -53,7 +59,7 @@ class Logical(CausePicture):
         rest = np.count_nonzero((self.run.trace.error | self.run.trace.estimate)[(error | guess) == 0])
         notes += [f"On {counted(rest, 'other ' + self.unit)}, BP’s answer does no harm."] * bool(rest)
         if not self._on_lattice:
-            draw_mirror(drawing, f"What happened: {weights[0]}", f"BP’s answer: {weights[1]}", ("ink", "shade"))
+            draw_mirror(drawing, layout, f"What happened: {weights[0]}", f"BP’s answer: {weights[1]}")
             drawing.paragraph([WIDTH / 2, 8], " ".join(notes), 12.5, "ink", 112)
             return
         left = HEIGHT + 12
@@ -76,6 +82,9 @@ class Logical(CausePicture):
 
     @cached_property
     def _sides(self) -> tuple[np.ndarray, np.ndarray]:
-        """The error and the guess, where they differ to some harm."""
+        """The error and the guess where they differ to some harm, and where they agree beside that."""
         trace, harm = self.run.trace, harmful_part(self.run.trace)
-        return (harm ^ trace.estimate) * (harm > 0), trace.estimate * (harm > 0)
+        agreed = (trace.estimate > 0) & (residuals(trace, trace.estimate[None])[0] == 0)
+        beside = np.isin(np.arange(self.code.n), self.code.checks[seeing_checks(self.code, harm)].indices)
+        drawn = (harm > 0) | (agreed & beside & (np.count_nonzero(harm) + (agreed & beside).sum() <= _MOST_WITH_AGREED))
+        return (harm ^ trace.estimate) * drawn, trace.estimate * drawn

@@ -3,13 +3,14 @@
 import numpy as np
 
 from explorer.codes.code import Code
+from explorer.codes.names import check_name, qubit_name
 from explorer.scene.drawing import Drawing
 from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout
 from explorer.scene.layout.pieces import row_of
 
 MOST_IN_A_ROW = 30
 MIDDLE = 214.0
-_MARGIN = 14.0
+_MARGIN = 22.0
 
 
 def mirror_layout(code: Code, upper: np.ndarray, lower: np.ndarray, checks: np.ndarray) -> Layout:
@@ -34,8 +35,19 @@ def mirror_layout(code: Code, upper: np.ndarray, lower: np.ndarray, checks: np.n
     return Layout(code, "free", qubits, qubit_at, checks, check_at, radius, size)
 
 
-def draw_mirror(drawing: Drawing, above: str, below: str, tones: tuple[str, str]) -> None:
-    for words, tone, level, sign in zip((above, below), tones, (HEIGHT - 15, 32), (1, -1), strict=True):
+def draw_mirror(drawing: Drawing, layout: Layout, above: str, below: str) -> None:
+    """The two sides, and the names. In a row that is too full for them, they appear on zooming in."""
+    for nodes, at, name, reach in (
+        (layout.qubits, layout.qubit_at, qubit_name, layout.radius + 3),
+        (layout.checks, layout.check_at, check_name, layout.side * 0.68 + 4),
+    ):
+        for level in np.unique(at[:, 1]):
+            own = at[:, 1] == level
+            names = [name(layout.code, node) for node in nodes[own]]
+            room = np.diff(np.sort(at[own, 0]), prepend=-reach).min() - 2 * reach
+            size = float(np.clip(1.7 * room / max(map(len, names)), 2, 13))
+            drawing.texts("labels", at[own] - [reach, 0], names, size, "muted", align="right")
+    for words, tone, level, sign in zip((above, below), ("ink", "shade"), (HEIGHT - 15, 32), (1, -1), strict=True):
         drawing.boxes("plates", [WIDTH / 2, MIDDLE + sign * 100], (WIDTH, 196 - 4 * (sign < 0)), tone, alpha=0.06)
         drawing.texts("labels", [WIDTH / 2, level - 8 * (sign > 0)], words, 16, tone, bold=True)
 

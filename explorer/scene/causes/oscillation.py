@@ -27,24 +27,24 @@ class Oscillation(CausePicture):
     legend = (("path", "a short cycle that carries it"),)
 
     def lay_out(self) -> Layout:
+        """The cycle, the neighbours that swing most with the checks that join them on, and a few more checks."""
         graph, (variables, checks) = self._graph, self._cycle
-        touching = graph.matrix.astype(bool).astype(np.int32)
-        chosen, swing = (
-            np.isin(np.arange(graph.variables), variables or [self._swing[graph.qubits].argmax()]),
-            self._swing[graph.qubits],
-        )
+        touching, swing = graph.matrix.astype(bool).astype(np.int32), self._swing[graph.qubits]
+        chosen = np.isin(np.arange(graph.variables), variables or [swing.argmax()])
+        needed = np.isin(np.arange(graph.checks), checks)
         while len(np.unique(graph.qubits[chosen])) < _MOST_QUBITS:
             near = (touching.T @ (touching @ chosen) > 0) & ~chosen & (swing > swing.max() / 3)
             if not near.any():
                 break
-            chosen[np.argmax(near * swing)] = True
+            fresh = np.arange(graph.variables) == np.argmax(near * swing)
+            needed[np.argmax((touching @ fresh) * (touching @ chosen > 0) * (1 + needed))] = True
+            chosen |= fresh
         restless = self.run.trace.frustrated[self._steps.start : self._steps.stop].max(axis=0)[graph.rows]
-        links = (touching @ chosen)[: len(graph.rows)]
-        merit = (links + 0.5 * restless) * (links > 0) + 100 * np.isin(np.arange(len(graph.rows)), checks)
-        best = np.argsort(-merit, kind="stable")[: max(_MOST_CHECKS, len(checks))]
-        return piece_layout(
-            self.code, graph.qubits[chosen].tolist(), graph.rows[best[merit[best] > 1]].tolist(), _LIVE, 16
-        )
+        links, needed = (touching @ chosen)[: len(graph.rows)], needed[: len(graph.rows)]
+        merit = (links + 0.5 * restless) * (links > 0) + 100 * needed
+        best = np.argsort(-merit, kind="stable")[: max(_MOST_CHECKS, int(needed.sum()))]
+        rows = graph.rows[best[merit[best] > 1]]
+        return piece_layout(self.code, graph.qubits[chosen].tolist(), rows.tolist(), _LIVE, 16)
 
     def draw(self, drawing: Drawing, painter: GraphPainter) -> None:
         layout, steps = painter.layout, self._phases(painter.layout)

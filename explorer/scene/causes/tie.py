@@ -31,6 +31,10 @@ class Tie(CausePicture):
     def parts(self) -> int:  # type: ignore[override]
         return len(self.found.stabilizers)
 
+    @property
+    def writes_names(self) -> bool:
+        return True
+
     def lay_out(self) -> Layout:
         ours, theirs = self._halves
         lower = np.flatnonzero((theirs > 0) & (ours == 0))
@@ -49,7 +53,7 @@ class Tie(CausePicture):
         layout, (ours, theirs) = painter.layout, self._halves
         name = "·".join(check_name(self.code, check) for check in self._checks)
         above = "A likely error" if self.run.trace.error is None else "What happened"
-        draw_mirror(drawing, above, "Its mirror image: as likely, and as good a correction", ("ink", "shade"))
+        draw_mirror(drawing, layout, above, "Its mirror image: as likely, and as good a correction")
         for pauli in (X, Y, Z):
             qubits = np.flatnonzero(theirs == pauli)
             at = layout.qubits_at(qubits) + np.where(ours[qubits, None], [-0.88, -0.88], [0.88, -0.88]) * layout.radius

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from explorer.analysis.traps import is_firmly_held
 from explorer.codes.names import check_word, qubit_name
 from explorer.scene.causes.picture import (
     CausePicture,
@@ -121,6 +122,9 @@ class Trap(CausePicture):
             (counted(holding, "holding " + check), "Each sees an even number, which cancel, so the wrong guess fits."),
         ]
         title = f"A ({len(found.qubits)}, {len(found.checks)}) trapping set"
+        if found.operator is not None and not is_firmly_held(self.code, found.operator):
+            loose = f"It is loosely held: most of its edges lead to unmet {check}s."
+            drawing.paragraph([_KEY, 62], loose, 13, "ink", 27, align="left")
         drawing.texts("labels", [_KEY, HEIGHT - 20], title, 16, "ink", bold=True, align="left")
         for index, (heading, words) in enumerate(entries[: 3 if holding else 2]):
             at = np.array([_KEY + 12, HEIGHT - 66 - 100 * index])

@@ -33,6 +33,14 @@ def piece_layout(code: Code, qubits: Sequence[int], checks: Sequence[int], box: 
     return Layout(code, "free", own, places[: len(own)], rows, places[len(own) :], radius, radius * 1.2)
 
 
+def ring_layout(code: Code, qubits: Sequence[int], checks: Sequence[int], box: Box, largest: float) -> Layout:
+    """A cycle, in which check i follows qubit i."""
+    half, turns = np.subtract(box[2:], box[:2]) / 2, np.pi * np.arange(2 * len(qubits)) / len(qubits)
+    radius = float(min(half.min() * 0.75 / len(qubits), largest))
+    places = box[:2] + half + (half - radius - 15) * np.column_stack([np.sin(turns), np.cos(turns)])
+    return Layout(code, "free", np.array(qubits), places[::2], np.array(checks), places[1::2], radius, radius * 1.2)
+
+
 def empty_layout(code: Code) -> Layout:
     nothing, nowhere = np.empty(0, int), np.empty((0, 2))
     return Layout(code, "free", nothing, nowhere, nothing, nowhere, 10.0, 16.0)

@@ -11,7 +11,7 @@ from explorer.codes.names import qubit_name
 from explorer.codes.paulis import LETTERS
 from explorer.engine.graphs import Graph
 
-_REACH = 5
+REACH = 5
 """Checks drawn on each side of the root, unless the reader opens more."""
 _MOST_WHOLE, _MOST_ROWS, _MOST_COLUMNS = 40, 7, 31
 _OPENED_AT_ONCE = 4
@@ -104,7 +104,7 @@ class _Unfolder:
         del twig.folded[:count]
 
     def follow(self, twig: Twig, route: list[int]) -> None:
-        for level in range(2 * _REACH):
+        for level in range(2 * REACH):
             if not twig.folded:
                 return
             place = [branch.node for branch in twig.folded].index(route[level % len(route)]) if route else 0

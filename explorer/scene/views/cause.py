@@ -62,8 +62,9 @@ class Cause(TannerView):
             controls.append(Chip("Shrink it", {}, "Keep only the errors that the failure needs", ("shrink", "")))
         return controls
 
-    def best_step(self) -> int | None:
-        return self._picture.best_step()
+    def best_step(self, step: int) -> int:
+        best = self._picture.best_step()
+        return step if best is None else best
 
     def marks(self, moment: Moment, explanations: list[Explanation] | None) -> list[Marks]:
         return [*super().marks(moment, explanations), *self._changing(moment)]

@@ -6,29 +6,27 @@ import numpy as np
 from markupsafe import Markup
 
 from explorer.analysis.cycles import short_cycle
-from explorer.codes.names import qubit_name, qubit_word
-from explorer.codes.paulis import LETTERS, X, Z
+from explorer.codes.names import qubit_word
+from explorer.codes.paulis import X, Z
 from explorer.engine.graphs import Graph
 from explorer.engine.trace import histories_of, settings_of
-from explorer.scene.drawing import Drawing, Marks, moved
+from explorer.scene.drawing import Drawing, Marks
 from explorer.scene.graph_view import Chip, Switch, graph_views
 from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout
-from explorer.scene.layout.pieces import piece_layout
+from explorer.scene.layout.pieces import piece_layout, ring_layout
 from explorer.scene.moments import Moment
 from explorer.scene.motion import Motion
 from explorer.scene.run import Run
 from explorer.scene.tanner_view import TannerView
 from explorer.scene.text.explaining import Explanation
 from explorer.scene.text.legend import Legend, node_key
-from explorer.scene.trees.folding import Twig, node_label, unfold
+from explorer.scene.trees.folding import REACH, Twig, node_label, unfold
 from explorer.scene.trees.marks import TreePicture, count_text, draw_loop
-from explorer.scene.trees.rounds import Unrolling, departure, unrolling
+from explorer.scene.trees.panels import LEVEL, PANEL, draw_beliefs, draw_heading, draw_projection
+from explorer.scene.trees.unrolling import Unrolling, departure, unrolling
 from explorer.scene.view import Selection, View
 from explorer.support.caching import cached_property
 
-_LEVEL = 236.0
-"""Between the tree and the three panels above it."""
-_PANEL = 212.0
 _EARLIER = 42.0
 _MOST_WHOLE = 18
 _AGREE = 5e-4
@@ -37,8 +35,10 @@ _AGREE = 5e-4
 class Tree(TannerView):
     name, title, rank = "tree", "Computation tree", 20
     shows_rescues = False
-    _pictures: tuple[tuple[int, TreePicture], ...] = ()
-    """The last two, by step, since a motion needs both."""
+
+    def __init__(self, run: Run, view: View, layout: Layout | None = None) -> None:
+        super().__init__(run, view, layout)
+        self._recent: dict[int, tuple[TreePicture | None, list[Marks]]] = {}
 
     @classmethod
     def applies(cls, run: Run, view: View) -> bool:
@@ -55,9 +55,13 @@ class Tree(TannerView):
         elif not variables:
             checks = graph.edge_checks[graph.matrix.indices == self._root][:3].tolist()
             variables = [self._root, *(variable for check in checks for variable in graph.neighbours(check)[:4])]
-        rows = graph.rows[[check for check in checks if check < len(graph.rows)]]
-        return piece_layout(
-            self.code, graph.qubits[variables].tolist(), rows.tolist(), (0, _LEVEL + 16, _PANEL, HEIGHT - 22), 15
+        qubits, rows = (
+            graph.qubits[variables].tolist(),
+            [int(graph.rows[one]) for one in checks if one < len(graph.rows)],
+        )
+        is_a_ring = variables == self._loop[0] and len(set(qubits)) == len(rows) and self.code.lattice is None
+        return (ring_layout if is_a_ring else piece_layout)(
+            self.code, qubits, rows, (0, LEVEL + 16, PANEL, HEIGHT - 22), 15
         )
 
     def controls(self) -> list[Switch | Chip]:
@@ -72,16 +76,21 @@ class Tree(TannerView):
                 controls.append(Chip(f"{kind.title} →", {"graph": kind.name, "part": "1"}))
         return controls
 
+    def best_step(self, step: int) -> int:
+        """The tree is seen to grow only in its first few steps."""
+        return min(step, REACH)
+
     def marks(self, moment: Moment, explanations: list[Explanation] | None) -> list[Marks]:
         """The rule's arrows would bury so small a graph."""
-        picture = self._picture(moment)
-        return [*super().marks(moment, None), *self._words(moment), *(picture.marks if picture else ())]
+        picture, around = self._drawn(moment)
+        return [*super().marks(moment, None), *around, *(picture.marks if picture else ())]
 
     def motion(self, before: Moment, after: Moment, resting: list[Marks]) -> Motion | None:
-        motion, new, old = super().motion(before, after, resting), self._picture(after), self._picture(before)
+        motion = super().motion(before, after, resting)
+        (old, going), (new, coming) = self._drawn(before), self._drawn(after)
         assert motion
-        motion.leave(self._words(before), 0.85, 0.85)
-        motion.enter(self._words(after), 0.85, 0.85)
+        motion.leave(going, 0.85, 0.85)
+        motion.enter(coming, 0.85, 0.85)
         if old and new and old is not new:
             new.grow_from(motion, old)
         elif new:
@@ -93,7 +102,7 @@ class Tree(TannerView):
         entries += [("path", "a short loop")] * bool(self._loop[0])
         tree = [("break", ""), ("residual", "a likeliest error of the tree"), ("shade", f"{self._name} and its copies")]
         folded = f"a fan folds away that many {qubit_word(self.code)}s"
-        return (*entries, *([*tree, ("", folded)] if self._picture(moment) else ()))
+        return (*entries, *([*tree, ("", folded)] if self._drawn(moment)[0] else ()))
 
     def sentence(self, moment: Moment) -> Markup:
         found = self._unrolling(moment)
@@ -117,8 +126,10 @@ class Tree(TannerView):
         draw_loop(drawing, self.layout, graph, self._loop)
         drawing.discs("halos", self.layout.qubits_at([graph.qubits[self._root]]), self.layout.radius * 1.22, "shade")
         whole = len(self.layout.qubits) == self.code.n
-        _heading(drawing, 0, "The graph" if whole else "The loop, on the graph" if variables else "Part of the graph")
-        drawing.lines("wires", [0, _LEVEL, WIDTH, _LEVEL], "faint", 1)
+        draw_heading(
+            drawing, 0, "The graph" if whole else "The loop, on the graph" if variables else "Part of the graph"
+        )
+        drawing.lines("wires", [0, LEVEL, WIDTH, LEVEL], "faint", 1)
 
     def draw_evidence(self, drawing: Drawing) -> None:
         """Yellow is the loop here."""
@@ -184,17 +195,23 @@ class Tree(TannerView):
         )
         return unrolling(whole, next(one for one in whole.states if one.graph is self._graph), self._interest)
 
-    def _picture(self, moment: Moment) -> TreePicture | None:
-        step, found = moment.position.step, self._unrolling(moment)
-        if isinstance(found, str):
-            return None
-        if step not in dict(self._pictures):
-            top, box = self._unfolded(found, found.depth), (0, 0, WIDTH, _LEVEL - 32)
-            picture = TreePicture(found.trees, top, box, self.view.open, bool(self._loop[0]))
-            if self._earlier(found, picture):
-                picture = replace(picture, box=(0, 2 * _EARLIER, *box[2:]))
-            self._pictures = (*self._pictures[-1:], (step, picture))
-        return dict(self._pictures)[step]
+    def _drawn(self, moment: Moment) -> tuple[TreePicture | None, list[Marks]]:
+        """The tree, and all else that changes with it. The last two steps are kept, since a motion needs both."""
+        step = moment.position.step
+        if step not in self._recent:
+            found, drawing, picture = self._unrolling(moment), Drawing(), None
+            if isinstance(found, str):
+                drawing.paragraph([WIDTH / 2, LEVEL / 2 + 20], found, 15, "muted", 70)
+            else:
+                picture = self._picture(found)
+                self._draw_around(drawing, moment, found, picture)
+            self._recent = dict(list(self._recent.items())[-1:]) | {step: (picture, drawing.marks)}
+        return self._recent[step]
+
+    def _picture(self, found: Unrolling) -> TreePicture:
+        top, box = self._unfolded(found, found.depth), (0, 0, WIDTH, LEVEL - 32)
+        picture = TreePicture(found.trees, top, box, self.view.open, bool(self._loop[0]))
+        return replace(picture, box=(0, 2 * _EARLIER, *box[2:])) if self._earlier(found, picture) else picture
 
     def _unfolded(self, found: Unrolling, depth: int) -> Twig:
         return unfold(found.trees, found.trees.root(self._root, depth), self._loop, self._interest, self.view.open)
@@ -209,24 +226,17 @@ class Tree(TannerView):
         own = state.beliefs.reshape(self._graph.variables, -1)[[self._root]]
         return state.history.runner.probabilities(own)[0, 0], found.trees.marginal(self._root, found.depth)
 
-    def _words(self, moment: Moment) -> list[Marks]:
-        drawing, found = Drawing(), self._unrolling(moment)
-        if isinstance(found, str):
-            drawing.paragraph([WIDTH / 2, _LEVEL / 2 + 20], found, 15, "muted", 70)
-            return drawing.marks
+    def _draw_around(self, drawing: Drawing, moment: Moment, found: Unrolling, picture: TreePicture) -> None:
         copies = found.trees.copies(self._root, found.depth)
-        self._draw_projection(drawing, copies)
-        self._draw_beliefs(drawing, *self._beliefs(moment, found))
-        drawing.texts("labels", [0, _LEVEL - 15], self._echo_words(found, copies), 14, "ink", bold=True, align="left")
-        picture = self._picture(moment)
-        assert picture
+        draw_projection(drawing, self.painter, self._graph, copies)
+        draw_beliefs(drawing, self._graph, self._root, *self._beliefs(moment, found))
+        drawing.texts("labels", [0, LEVEL - 15], self._echo_words(found, copies), 14, "ink", bold=True, align="left")
         for row, depth in enumerate(self._earlier(found, picture)):
             level = _EARLIER * (1.35 - row)
             picture.draw_earlier(drawing, self._unfolded(found, depth), level)
             chance = 1 - found.trees.marginal(self._root, depth)[0]
             words = f"iteration {found.began + depth}: an error on {self._name} has chance {chance:.2f}"
             drawing.texts("labels", [WIDTH / 2, level + 20], words, 11.5, "muted")
-        return drawing.marks
 
     def _echo_words(self, found: Unrolling, copies: np.ndarray) -> str:
         echo = found.trees.first_echo(self._root)
@@ -240,65 +250,3 @@ class Tree(TannerView):
             return f"{name} is on no loop that BP has gone round, but others appear more than once."
         whole = copies.sum() == len(copies)
         return f"Nothing appears twice: this tree is {'the graph itself' if whole else 'part of the graph'}."
-
-    def _draw_projection(self, drawing: Drawing, copies: np.ndarray) -> None:
-        layout, graph, own = self.layout, self._graph, Drawing()
-        counts = np.zeros((self.code.n, 4))
-        if graph.bits is None:
-            counts[graph.qubits] = copies
-        else:
-            np.add.at(counts, (graph.qubits[:, None], graph.bits[:, None] * [0, 1]), copies)
-        totals, flipped = counts.sum(axis=1), counts[:, 1:].sum(axis=1)
-        shares = counts / np.maximum(totals, 1)[:, None]
-        own.lines("wires", layout.strokes[1], "I", 1.2)
-        lit, side = self.run.trace.syndrome[layout.checks] > 0, (layout.side * 0.8, layout.side * 0.8)
-        for chosen, fill in ((~lit, "paper"), (lit, "ink")):
-            own.boxes("boxes", layout.check_at[chosen], side, fill, line="ink", stroke=1.1)
-        radius = min(layout.radius * 1.3, 17.0)
-        own.discs("discs", layout.qubit_at, radius, "faint")
-        own.discs("discs", layout.qubit_at, radius * 0.74, "paper")
-        self.painter.rings(own, layout.qubit_at, shares[layout.qubits], (radius * 0.74, radius))
-        words = [_share_text(flipped[qubit], totals[qubit]) for qubit in layout.qubits]
-        own.texts("labels", layout.qubit_at, words, radius * 0.62, "ink", bold=True)
-        hints = [f"Flipped in {count_text(flipped[q])} of its {count_text(totals[q])} copies." for q in layout.qubits]
-        own.named(layout.qubit_at, radius, [qubit_name(self.code, qubit) for qubit in layout.qubits], hints)
-        drawing.marks += moved(own.marks, _PANEL + 12, 0)
-        blended = (np.count_nonzero(copies, axis=1) > 1).any()
-        _heading(drawing, _PANEL + 12, "Share of copies flipped")
-        others = np.count_nonzero(flipped[layout.qubit_slot < 0])
-        note = ("a pseudocodeword" if blended else "all copies agree") + f"; {others:,} not drawn" * bool(others)
-        drawing.texts("labels", [1.5 * _PANEL + 12, _LEVEL + 11], note, 12, "muted")
-
-    def _draw_beliefs(self, drawing: Drawing, *rows: np.ndarray) -> None:
-        graph, left = self._graph, 2 * _PANEL + 30
-        _heading(drawing, left - 6, f"What is on {self._name}?")
-        letters = range(4) if graph.bits is None else (0, int(graph.bits[self._root]))
-        for index, (title, chances) in enumerate(zip(("BP’s belief", "Sum over the tree’s errors"), rows, strict=True)):
-            top, width = HEIGHT - 44 - 70 * index, WIDTH - left - 4
-            drawing.texts("labels", [left, top], title, 13, "muted", align="left")
-            edges = left + width * np.concatenate([[0], np.cumsum(chances)])
-            for value, letter in enumerate(letters):
-                middle, name = (edges[value] + edges[value + 1]) / 2, ("01" if self.code.classical else LETTERS)[letter]
-                drawing.boxes("plates", [middle, top - 18], (width * chances[value], 14), LETTERS[letter])
-                at = [left + width * (value + 0.5) / len(chances), top - 38]
-                words = f"{f'P({name})' if self.code.classical else name} {chances[value]:.3f}"
-                drawing.texts(
-                    "labels",
-                    at,
-                    words,
-                    12 if graph.quaternary else 14,
-                    LETTERS[letter] if letter else "muted",
-                    bold=True,
-                )
-
-
-def _heading(drawing: Drawing, left: float, words: str) -> None:
-    drawing.texts("labels", [left + _PANEL / 2, HEIGHT - 10], words, 13.5, "ink", bold=True)
-
-
-def _share_text(flipped: float, copies: float) -> str:
-    if not copies:
-        return ""
-    if copies < 10:
-        return f"{flipped:.0f}/{copies:.0f}"
-    return "0" if not flipped else "<1%" if flipped < copies / 200 else f"{flipped / copies:.0%}"

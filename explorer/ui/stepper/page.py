@@ -153,8 +153,10 @@ class StepperPage(Page):
                 view = replace(view, part=0)
             if asks_why:
                 self._explain(view)
-            else:
-                store.show(store.case, view)
+                return
+            store.show(store.case, view)
+            if field == "graph":
+                self._go_to_best_step()
 
         history: History = "push" if field == "compare" else "replace"
         yield from self._attempt(field, value, change, history=history, keeping=self._draft)
@@ -296,10 +298,13 @@ class StepperPage(Page):
         self.store.show_case(case, replace(self.store.view, mark="") if self._draft else self.store.view)
 
     def _explain(self, view: View) -> None:
-        store = self.store
-        store.show(store.case, showing_diagnosis(store.run, view))
-        step = store.scene.graph.best_step()
-        store.position = _END if step in (None, store.run.trace.iterations) else Position(step or 0)
+        self.store.show(self.store.case, showing_diagnosis(self.store.run, view), _END)
+        self._go_to_best_step()
+
+    def _go_to_best_step(self) -> None:
+        step = self.store.position.step
+        if (best := self.store.scene.graph.best_step(step)) != step:
+            self.store.position = Position(best)
 
     def _go_to_first_intervention(self) -> None:
         events = events_of(self.store.run.trace)
