@@ -6,9 +6,10 @@ from dataclasses import KW_ONLY, dataclass, replace
 import numpy as np
 
 from explorer.analysis.budgets import long_run
+from explorer.analysis.outside_answers import outside_verdict
 from explorer.analysis.stalls import STILL, WINDOW, Stall, model_priors, readable_steps
 from explorer.analysis.ties import finish_if_broken, product_of, split_checks, split_products
-from explorer.analysis.traps import is_firmly_held, trapping_set
+from explorer.analysis.traps import is_firmly_held, residuals, trapping_set
 from explorer.codes import paulis
 from explorer.codes.names import check_name, check_word, qubit_name, qubit_word
 from explorer.engine.graphs import graphs_for
@@ -65,6 +66,8 @@ def diagnose(trace: Trace, *, max_iterations: int | None = None) -> Diagnosis:
     >>> diagnosis.kind, diagnosis.period, diagnosis.settles_at
     ('oscillation', 2, None)
     """
+    if verdict := outside_verdict(trace):
+        return _about_residual(*verdict, trace)
     if trace.outcome == "logical":
         return _logical(trace)
     if trace.matched:
@@ -98,7 +101,7 @@ def unsettled_qubits(trace: Trace) -> np.ndarray:
     Those on which BP stays unsure or keeps changing its mind; in a rescued run, as BP first got stuck. After a logical
     error, those on which the estimate is wrong. None after a plain success.
     """
-    if trace.outcome == "logical":
+    if trace.outcome == "logical" and trace.error is not None:
         return np.flatnonzero(trace.estimate != trace.error)
     if trace.matched and not trace.interventions:
         return np.zeros(0, np.int64)
@@ -266,7 +269,7 @@ def _about_tie(kind: str, title: str, sentence: str, trace: Trace, checks: tuple
 
 
 def _logical(trace: Trace) -> Diagnosis:
-    weight = np.count_nonzero(trace.estimate != trace.error)
+    weight = np.count_nonzero(residuals(trace, trace.estimate[None]))
     what = "a codeword" if trace.code.classical else "a logical operator"
     what = "a flip of an observable" if trace.code.observables is not None else what
     check = check_word(trace.code)
@@ -293,8 +296,8 @@ def _success(trace: Trace) -> Diagnosis:
 
 def _about_residual(kind: str, title: str, sentence: str, trace: Trace) -> Diagnosis:
     found = Diagnosis(kind, title, sentence, steps=range(trace.iterations, trace.iterations + 1))
-    residual = trace.residual
-    if residual is None or not residual.any():
+    residual = None if trace.error is None else residuals(trace, trace.estimate[None])[0]
+    if residual is None or not residual.any() or kind == "unexplained":
         return found
     return replace(found, qubits=_ints(np.flatnonzero(residual)), operator=residual)
 

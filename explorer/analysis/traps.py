@@ -16,7 +16,7 @@ def residuals(trace: Trace, guesses: np.ndarray) -> np.ndarray:
     """Rows of error × guess. A model's twins count as one fault, if they did for the decoder."""
     twins = twins_of(trace.code) if settings_of(trace).merge_twins else None
     assert trace.error is not None
-    return guesses ^ (twins.merged_errors(trace.error) if twins else trace.error)
+    return twins.merged_errors(guesses ^ trace.error) if twins else guesses ^ trace.error
 
 
 def mistakes(trace: Trace, guesses: np.ndarray) -> np.ndarray:

@@ -36,11 +36,11 @@ def could_do_better(case: Case, trace: Trace) -> str:
         return "The best decoder fails here too."
     logs, residual = np.log(np.maximum(model_priors(trace), 1e-300)), residuals(trace, trace.estimate[None])[0]
     qubits = np.flatnonzero(residual)
-    guess = trace.estimate[qubits]
+    guess = (residual ^ residuals(trace, np.zeros_like(residual)[None])[0])[qubits]
     lead = (logs[qubits, guess] - logs[qubits, guess ^ residual[qubits]]).sum() / np.log(10)
     times = f"{10 ** abs(lead):,.{int(abs(lead) < 1)}f}" if abs(lead) < 6 else "over a million"
     if abs(lead) < 0.01:
         return "Both are equally likely, so choosing the likeliest error cannot tell them apart."
     if lead < 0:
-        return f"What happened is {times} times likelier than BP’s answer, so a better answer was there to be found."
-    return f"BP’s answer is {times} times likelier than what happened, so the best decoder may well fail too."
+        return f"What happened is {times} times likelier than the answer, so a better answer was there to be found."
+    return f"The answer is {times} times likelier than what happened, so the best decoder may well fail too."

@@ -61,6 +61,8 @@ class GraphView:
     """If not, asking to watch a strategy leaves this view."""
     shows_diagnosis: ClassVar[bool] = False
     """If so, asking why a run failed opens this view."""
+    parts_follow_selection: ClassVar[bool] = False
+    """If so, the link's `part` starts again with each selection."""
     picks_layout_qubits: ClassVar[bool] = True
     """If not, qubits come and go, and only those that are drawn as named marks can be clicked."""
 

@@ -9,7 +9,7 @@ from explorer.analysis.covers import DoubleCover, double_cover
 from explorer.analysis.diagnosis import Diagnosis, diagnose
 from explorer.analysis.exact import Posterior, exact_posterior, why_not_exact
 from explorer.analysis.shrinking import MAX_WEIGHT
-from explorer.cases.case import Case
+from explorer.cases.case import Case, outside_decoder_of
 from explorer.codes.outcomes import FAILURES
 from explorer.errors import InputError
 from explorer.notes import never_needed
@@ -31,6 +31,8 @@ class Run:
     @property
     def title(self) -> str:
         """What tells it from a run that it is compared with."""
+        if self.case.outside:
+            return self.case.outside
         if self.case.moves:
             return f"{decoder_name(self.case.decoder)}, with moves by hand"
         budget = budget_text(iteration_budget(self.case.decoder, self.case.code))
@@ -47,6 +49,8 @@ class Run:
     @property
     def can_shrink(self) -> bool:
         error = self.trace.error
+        if self.case.outside and outside_decoder_of(self.case) is None:  # A link holds only its answer.
+            return False
         return self.trace.outcome in FAILURES and error is not None and 1 < int(np.count_nonzero(error)) <= MAX_WEIGHT
 
     @cached_property

@@ -20,7 +20,7 @@ _MOST_WITH_AGREED = 18
 
 
 class Logical(CausePicture):
-    legend = (("fault", "what happened"), ("believed", "BP’s answer"))
+    legend = (("fault", "what happened"), ("believed", "the answer"))
 
     @property
     def writes_names(self) -> bool:
@@ -49,17 +49,20 @@ class Logical(CausePicture):
             if is_model(self.code)
             else f"make a {'codeword' if self.code.classical else 'logical operator'}"
         )
+        same = "fire the same detectors" if is_model(self.code) else "light the same checks"
         weights = [counted(np.count_nonzero(side), self.unit) for side in (error, guess)]
         notes = [
-            f"They light the same checks, and together they {whole}.",
+            f"They {same}, and together they {whole}.",
             could_do_better(self.run.case, self.run.trace),
         ]
         hidden = np.count_nonzero((error | guess)[layout.qubit_slot < 0])
         notes += [f"Not drawn: {counted(hidden, self.unit)} of it."] * bool(hidden)
-        rest = np.count_nonzero((self.run.trace.error | self.run.trace.estimate)[(error | guess) == 0])
-        notes += [f"On {counted(rest, 'other ' + self.unit)}, BP’s answer does no harm."] * bool(rest)
+        trace = self.run.trace
+        happened = residuals(trace, np.zeros_like(trace.estimate)[None])[0]
+        rest = np.count_nonzero((happened | self._guess)[(error | guess) == 0])
+        notes += [f"On {counted(rest, 'other ' + self.unit)}, the answer does no harm."] * bool(rest)
         if not self._on_lattice:
-            draw_mirror(drawing, layout, f"What happened: {weights[0]}", f"BP’s answer: {weights[1]}")
+            draw_mirror(drawing, layout, f"What happened: {weights[0]}", f"The answer: {weights[1]}")
             drawing.paragraph([WIDTH / 2, 8], " ".join(notes), 12.5, "ink", 112)
             return
         left = HEIGHT + 12
@@ -72,7 +75,7 @@ class Logical(CausePicture):
             bold=True,
             align="left",
         )
-        drawing.texts("labels", [left, HEIGHT - 48], f"BP’s answer: {weights[1]}", 15, "shade", bold=True, align="left")
+        drawing.texts("labels", [left, HEIGHT - 48], f"The answer: {weights[1]}", 15, "shade", bold=True, align="left")
         for index, note in enumerate(notes):
             drawing.paragraph([left, HEIGHT - (88, 160, 270, 330)[index]], note, 13.5, "ink", 34, align="left")
 
@@ -83,8 +86,14 @@ class Logical(CausePicture):
     @cached_property
     def _sides(self) -> tuple[np.ndarray, np.ndarray]:
         """The error and the guess where they differ to some harm, and where they agree beside that."""
-        trace, harm = self.run.trace, harmful_part(self.run.trace)
-        agreed = (trace.estimate > 0) & (residuals(trace, trace.estimate[None])[0] == 0)
-        beside = np.isin(np.arange(self.code.n), self.code.checks[seeing_checks(self.code, harm)].indices)
-        drawn = (harm > 0) | (agreed & beside & (np.count_nonzero(harm) + (agreed & beside).sum() <= _MOST_WITH_AGREED))
-        return (harm ^ trace.estimate) * drawn, trace.estimate * drawn
+        trace, harm, guess = self.run.trace, harmful_part(self.run.trace), self._guess
+        agreed = (guess > 0) & (residuals(trace, trace.estimate[None])[0] == 0)
+        agreed &= np.isin(np.arange(self.code.n), self.code.checks[seeing_checks(self.code, harm)].indices)
+        drawn = (harm > 0) | (agreed & (np.count_nonzero(harm) + agreed.sum() <= _MOST_WITH_AGREED))
+        return (harm ^ guess) * drawn, guess * drawn
+
+    @cached_property
+    def _guess(self) -> np.ndarray:
+        """With twins as one, which an outside decoder's answer may not have."""
+        trace = self.run.trace
+        return np.bitwise_xor(*residuals(trace, np.stack([trace.estimate, np.zeros_like(trace.estimate)])))

@@ -41,12 +41,12 @@ class Cause(TannerView):
 
     @classmethod
     def applies(cls, run: Run, view: View) -> bool:
-        return not view.hide and not view.compare and run.diagnosis.kind in _PICTURES
+        return _is_open_to_view(run, view) and run.diagnosis.kind in _PICTURES
 
     @classmethod
     def offered(cls, run: Run, view: View) -> bool:
         """Without a diagnosis, which would slow every click."""
-        return not view.hide and not view.compare and run.trace.outcome in FAILURES
+        return _is_open_to_view(run, view) and run.trace.outcome in FAILURES
 
     def lay_out(self) -> Layout:
         return self._picture.lay_out()
@@ -107,3 +107,10 @@ class Cause(TannerView):
         drawing = Drawing()
         self._picture.draw_moment(drawing, moment)
         return drawing.marks
+
+
+def _is_open_to_view(run: Run, view: View) -> bool:
+    """A recorded shot does not say which faults happened, and how our BP stalls says nothing of another decoder."""
+    trace = run.trace
+    unseen = (trace.outcome == "logical" and trace.error is None) or (run.case.outside and not trace.matched)
+    return not (view.hide or view.compare or unseen)

@@ -149,7 +149,7 @@ class StepperPage(Page):
                 read_view({key: text for key, text in given.items() if text}),
                 (field, value) == ("panel", "why"),
             )
-            if field == "graph":
+            if field == "graph" or (field == "select" and store.scene.graph.parts_follow_selection):
                 view = replace(view, part=0)
             if asks_why:
                 self._explain(view)
@@ -203,7 +203,7 @@ class StepperPage(Page):
         store, limits = self.store, self.store.limits
         try:
             self._upload = self._upload.after(intent, limits)
-            result = self._upload.read(limits)
+            result = self._upload.read(limits, store.case)
             case = result if isinstance(result, Case) else edits.with_code(store.case, result)
             store.show(case, View(), Position())
         except InputError as error:

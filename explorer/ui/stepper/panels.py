@@ -146,7 +146,7 @@ def _options(instance: Any, skip: tuple[str, ...] = ()) -> list[dict[str, Any]]:
 
 
 def _objections(case: Case) -> dict[str, str | None]:
-    graphs = graphs_for(case.code, spec_of(case).bp, channel(case.code, case.p or 0.1, case.noise))
+    graphs = graphs_for(case.code, spec_of(case).bp, channel(case.code, case.p or case.code.base_p or 0.1, case.noise))
     return {name: next(filter(None, map(kind().objection, graphs)), None) for name, kind in STRATEGIES.items()}
 
 
