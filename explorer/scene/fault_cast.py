@@ -55,7 +55,7 @@ def cast_of(moment: Moment, mistakes: Mistakes, in_sight: np.ndarray, glowing: N
     spoken_of = np.zeros(len(belief), bool)
     spoken_of[[*glowing[0], *named, *tags]] = True
     drawn = (mistakes.happened | (belief > 0) | spoken_of) & in_sight
-    notes = {"weaker beliefs not drawn": (~drawn[weaker]).sum(), "faults are too many to mark": too_many}
+    notes = {"weaker not drawn": (~drawn[weaker]).sum(), "faults not marked": too_many}
     left_out = "; ".join(f"{count:,} {words}" for words, count in notes.items() if count)
     chain = mistakes.chain & moment.final
     return Cast(mistakes.happened, belief, guess, spoken_of, drawn, chain, glowing, tags, left_out)

@@ -4,7 +4,7 @@ import textwrap
 
 import numpy as np
 
-from explorer.analysis.fault_places import fault_places
+from explorer.analysis.fault_places import Place
 from explorer.analysis.fault_spread import spread_of
 from explorer.analysis.schedule import schedule_of
 from explorer.codes.code import Code
@@ -19,18 +19,17 @@ _LINE = 15.0
 _LETTERS = 120
 
 
-def trace_marks(code: Code, fault: int, top: float) -> list[Marks]:
-    """They fill the picture below `top`."""
+def trace_marks(code: Code, fault: int, places: list[Place], rank: int, top: float) -> list[Marks]:
+    """They show `places[rank]`, and fill the picture below `top`."""
     drawing, heading = Drawing(), f"{qubit_name(code, fault)} {fault_effect(code, fault)}."
     drawing.lines("wires", [0, top, WIDTH, top], "faint", 1)
     drawing.texts("labels", [0, top - 13], heading, 13, "ink", bold=True, align="left")
-    places = [] if code.circuit is None else fault_places(code, [fault])[fault]
     if not places:
         why = "This model came without its circuit. Open the .stim file to see the gates."
         _write(drawing, why if code.circuit is None else "No error of the circuit has this effect.", top)
         return drawing.marks
     assert code.circuit is not None
-    schedule, place, rows = schedule_of(code.circuit), places[0], code.checks[:, [fault]].nonzero()[0]
+    schedule, place, rows = schedule_of(code.circuit), places[rank], code.checks[:, [fault]].nonzero()[0]
     names = {int(detector_numbers(code)[row]): check_name(code, row) for row in rows}
     spread = spread_of(schedule, place, names)
     excerpt = excerpt_of(schedule, place, spread)
@@ -39,8 +38,9 @@ def trace_marks(code: Code, fault: int, top: float) -> list[Marks]:
     else:
         tied = np.isclose(places[1].probability, place.probability)
         share = place.probability / sum(one.probability for one in places)
-        which = f"{'One of the' if tied else 'The'} likeliest ({share:.0%})"
-        words = f"{len(places)} physical errors do this. {which} is {place.words(schedule)}."
+        which = f"Number {rank + 1}" if rank else f"{'One of the' if tied else 'The'} likeliest"
+        chance = f"{share:.0%}" if share >= 0.01 else "under 1%"
+        words = f"{len(places)} physical errors do this. {which} ({chance}) is {place.words(schedule)}."
     if place.dropped:
         words += f" It also fires {listing([f'D{one}' for one in place.dropped], 4)}, of the other basis."
     if excerpt.left_out:

@@ -123,9 +123,10 @@ def move_faults(
         if (seen := _seen(before) | _seen(after)).any():
             ends = {name: values for name, values in _only(after, seen).columns.items() if name in _EASED}
             motion.add([_only(before, seen)], *(_SETTLE if spoken else (0.0, 1.0)), waits=True, stays=True, **ends)
-    pulses, legs = Drawing(), shapes.legs[(np.abs(new.belief - old.belief) > _WORTH_A_PULSE)[shapes.owners]]
+    change = np.abs(new.belief - old.belief)[shapes.owners]
+    pulses, legs, change = Drawing(), shapes.legs[change > _WORTH_A_PULSE], change[change > _WORTH_A_PULSE]
     if spoken and len(legs) <= _MOST_PULSES:
-        pulses.discs("pulses", legs[:, :2], layout.radius * 0.55, "shade")
+        pulses.discs("pulses", legs[:, :2], layout.radius * 0.65 * change**0.5, "shade")
         motion.add(pulses.marks, 0.0, _SETTLE[0] + 0.05, x=legs[:, 2], y=legs[:, 3])
     return motion
 
@@ -150,7 +151,7 @@ def write_beside(
     titles = [WIDTH / 2, _title_height(layout), WIDTH / 2, 7]
     taken = np.vstack([drawing.footprints(), np.pad(along, ((0, 0), (0, 2)), constant_values=1.5), titles])
     halves = np.array([[_NAME * 0.29 * len(word) + 1 + 2 * tags, _NAME / 2 + tags] for word in words])
-    spots = spots_beside(at, halves, max(layout.radius, layout.side / 2) + 3, taken, layout.bounds)
+    spots = spots_beside(at, halves, max(layout.radius + 3, layout.side * 0.75 + 2), taken, layout.bounds)
     if tags:
         drawing.tags(spots, words, 9.5, "ink", "paper")
     else:

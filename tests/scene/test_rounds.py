@@ -51,7 +51,7 @@ def with_legs(marks, tone, layer="wires"):
 def check_the_page_against_stim(code, faults):
     run = scene_of(code).run
     for fault in faults:
-        scene = Scene(run, View(select=f"b{fault + 1}"))
+        scene = Scene(run, View(select=f"b{fault + 1}", part=fault % 4))
         marks = scene.frame(END).marks
         words = " ".join(texts(marks))
         heading = next(text for text in texts(marks) if text.startswith(f"b{fault + 1} fires"))
@@ -85,6 +85,14 @@ def test_so_it_does_on_published_circuits(name):
         pytest.skip("the folder of published circuits is absent")
     code = load_code(SHARED / f"{name}.stim")
     check_the_page_against_stim(code, range(0, code.n, code.n // 6))
+
+
+def test_the_next_place_goes_round_all_the_physical_errors_of_a_fault():
+    scene, seen = scene_of(SURFACE, select="b100"), []
+    for _ in range(4):
+        seen += [text.partition(") is ")[2] for text in texts(scene.frame(END).marks) if "3 physical errors" in text]
+        scene = Scene(scene.run, View(select="b100", part=int(scene.graph.controls()[-1].changes["part"])))
+    assert len(set(seen)) == 3 and seen[0] == seen[3]
 
 
 def test_detectors_have_stims_names_and_the_released_ones_are_still_read():

@@ -70,7 +70,7 @@ class _Measured:
         order = {home: index for index, home in enumerate(sorted(set(homes)))}
         bases, kinds = np.unique([bases for bases, _ in order], return_inverse=True)
         blocks = 1 < len(bases) <= 3 and all(bases)
-        note = "no coordinates: in qubit order" + f", {' above '.join(bases)}" * blocks
+        note = "in qubit order" + f", {' above '.join(bases)}" * blocks
         return _grid(kinds * blocks)[[order[home] for home in homes]], note
 
     def data_among(self, places: np.ndarray) -> np.ndarray:
@@ -116,7 +116,7 @@ def _from_numbers(code: Code) -> Spacetime:
         rounds,
         places if period < code.m else places[:, ::-1],
         titles,
-        "no coordinates: in numerical order",
+        "in numerical order",
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse
 
+from explorer.analysis.fault_places import Place, fault_places
 from explorer.codes.names import check_name, is_model, qubit_name
 from explorer.scene import rounds_marks
 from explorer.scene.drawing import Drawing, Marks
@@ -122,7 +123,7 @@ class Rounds(GraphView):
         answered = moment.final and moment.trace.matched
         entries.append(("believed", "guessed" if answered else f"believed over {FAINTEST:.0%}"))
         entries += [("solid", "happened and guessed")] * bool((happened & cast.guess).any())
-        entries += [("residual", "the chain that flips an observable")] * bool(cast.chain.any())
+        entries += [("residual", "logical chain")] * bool(cast.chain.any())
         entries += [("pinned", "pinned")] * bool(cast.drawn[moment.bent[1]].any())
         if self._evidence[0] or self._evidence[1]:
             marked = replace(self.layout, qubits=np.array(self._evidence[0], int))
@@ -140,6 +141,9 @@ class Rounds(GraphView):
             chips.append(Chip("Later ›", {"around": self._first_of(min(middle + stride, rounds.max()))}))
         if self.chosen and not np.isin(rounds[self._detectors_of([self.chosen])], shown).all():
             chips.append(Chip(f"Go to {self.chosen.text(self.code)}", {"around": self.chosen.text(self.code)}))
+        if len(self._places) > 1:
+            part, hint = (self._rank + 1) % len(self._places) + 1, "Draw another physical error that has this effect"
+            chips.append(Chip("Next place", {"part": str(part)}, hint))
         return [*chips]
 
     @cached_property
@@ -168,7 +172,17 @@ class Rounds(GraphView):
 
     @cached_property
     def _trace(self) -> list[Marks]:
-        return trace_marks(self.code, self._traced, self._bottom) if self._bottom else []
+        return trace_marks(self.code, self._traced, self._places, self._rank, self._bottom) if self._bottom else []
+
+    @cached_property
+    def _places(self) -> list[Place]:
+        traceable = self._bottom and self.code.circuit is not None
+        return fault_places(self.code, [self._traced])[self._traced] if traceable else []
+
+    @property
+    def _rank(self) -> int:
+        """Of the place that is drawn, from 0."""
+        return max(self.view.part - 1, 0) % max(len(self._places), 1)
 
     @cached_property
     def _fixed(self) -> list[Marks]:
@@ -231,7 +245,8 @@ class Rounds(GraphView):
         crossing = cast.chain[faults] & (code.observables is not None and code.observables[:, faults].sum(axis=0) > 0)
         fired = np.flatnonzero(moment.frustrated | (moment.trace.syndrome > 0)).tolist()
         glowing = np.isin(faults, cast.glowing[0])
-        for more, others in ((glowing, []), (False, cast.glowing[1]), (crossing, []), (wrong, []), (False, fired)):
+        wanted = ((glowing, []), (False, cast.glowing[1]), (crossing, []), (wrong, []), (False, fired))
+        for more, others in wanted[:1] if moment.intervention else wanted:
             if (named | more).sum() + len({*detectors, *others}) <= _MOST_NAMED:
                 named, detectors = named | more, {*detectors, *others}
         shown = [detector for detector in sorted(detectors) if layout.check_slot[detector] >= 0][: _MOST_NAMED - 1]
