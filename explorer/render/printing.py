@@ -31,6 +31,8 @@ _DPI = 96
 _PANE, _HEADING, FOOTING, _MARGIN = (680, 430), 58, 64, 12
 _GLYPH_WIDTH = 0.92
 """Matplotlib's font runs wider than the page's."""
+_LEGEND_LETTERS = 16.0
+"""In an inch."""
 _LINE_KEYS = {
     "solid": ("agree", 2, "-"),
     "dashed": ("disagree", 2, (0, (2, 1.3))),
@@ -127,9 +129,18 @@ def add_legend(figure: Figure, legend: Legend, theme: str) -> None:
                 Line2D([], [], ls="", marker=marker, mfc=colours[fill], mec=colours[edge], ms=8, label=words)
             )
     columns = max(-(-len(handles) // 3), 5)  # The four Paulis stay on one row with their heading.
+    while (
+        columns > -(-len(handles) // 3) and _letters_across(entries, columns) > figure.get_figwidth() * _LEGEND_LETTERS
+    ):
+        columns -= 1
     handles = [handles[at] for column in range(columns) for at in range(column, len(handles), columns)]  # Row by row.
     style = {"frameon": False, "fontsize": 8.5, "columnspacing": 1.1, "handlelength": 1.3, "handletextpad": 0.4}
     figure.legend(handles=handles, loc="lower center", ncols=columns, labelcolor=colours["muted"], **style)
+
+
+def _letters_across(entries: list[tuple[str, str]], columns: int) -> int:
+    """A symbol and the gaps around it take the room of about five."""
+    return sum(max((len(words) + 5 for _, words in entries[at::columns]), default=0) for at in range(columns))
 
 
 def chart_figure(chart: Chart) -> Figure:

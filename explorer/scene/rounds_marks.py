@@ -19,6 +19,7 @@ _SETTLE = (0.5, 1.0)
 _WORTH_A_PULSE = 0.05
 _MOST_PULSES = 200
 _MOST_GLOWING = 24
+_MOST_AVOIDED = 100
 _MOST_OUTLINES = 500
 
 
@@ -147,16 +148,23 @@ def write_beside(
     """Names, or a strategy's `tags`, each where it covers least of the faults, detectors and other words."""
     if not words:
         return
+    legs = legs[: len(legs) * (len(legs) <= _MOST_AVOIDED)]  # In a thicket, a word had better cover legs than words.
+    bounds = (0.0, layout.centres[0, 1] - layout.half[1] - layout.pitch[1], WIDTH, TOP)
     along = np.linspace(legs[:, :2], legs[:, 2:], 12).reshape(-1, 2)
     titles = [WIDTH / 2, _title_height(layout), WIDTH / 2, 7]
-    taken = np.vstack([drawing.footprints(), np.pad(along, ((0, 0), (0, 2)), constant_values=1.5), titles])
+    taken = np.vstack([_solid(drawing), np.pad(along, ((0, 0), (0, 2)), constant_values=1.5), titles])
     halves = np.array([[_NAME * 0.29 * len(word) + 1 + 2 * tags, _NAME / 2 + tags] for word in words])
-    spots = spots_beside(at, halves, max(layout.radius + 3, layout.side * 0.75 + 2), taken, layout.bounds)
+    spots = spots_beside(at, halves, max(layout.radius + 3, layout.side * 0.75 + 2), taken, bounds)
     if tags:
         drawing.tags(spots, words, 9.5, "ink", "paper")
     else:
         drawing.boxes("pills", spots, tuple(2 * halves.T), "paper", alpha=0.75, zoom=SMALLEST_TEXT / _NAME)
         drawing.texts("captions", spots, words, _NAME, "ink")
+
+
+def _solid(drawing: Drawing) -> np.ndarray:
+    """The footprints of the marks, less any swarm of hubs."""
+    return Drawing([marks for marks in drawing.marks if marks.layer != "badges" or marks.count < 40]).footprints()
 
 
 def _title_height(layout: RoundsLayout) -> float:

@@ -15,7 +15,7 @@ from explorer.scene.run import Run
 from explorer.scene.scene import Scene
 from explorer.scene.view import Position, View
 from explorer.ui.stepper.frames import Window
-from tests.benchmarks.pages import _DISPLAY_FRAME, laps, opened, step_and_rest
+from tests.benchmarks.pages import _DISPLAY_FRAME, TORIC, laps, opened, step_and_rest
 from tests.browser.harness import launch, serving
 
 
@@ -47,11 +47,14 @@ def in_the_browser(case):
         visitor.page.wait_for_selector("#upload-report p")
         visitor.settle().click("Done")
         visitor.page.wait_for_timeout(3000)
-        step = laps(visitor, "keydown", "graphPainted", partial(step_and_rest, visitor))
-        yield (
-            "A step, from the key until it is painted",
-            f"{step:.0f} ms, {step / visitor.page.evaluate(_DISPLAY_FRAME):.1f} frames",
-        )
+        yield "A step, from the key until it is painted", step_time(visitor)
+        visitor.open(TORIC).page.wait_for_timeout(3000)
+        yield "The same on toric:9", step_time(visitor)
+
+
+def step_time(visitor):
+    step = laps(visitor, "keydown", "graphPainted", partial(step_and_rest, visitor))
+    return f"{step:.0f} ms, {step / visitor.page.evaluate(_DISPLAY_FRAME):.1f} display frames"
 
 
 if __name__ == "__main__":
