@@ -14,7 +14,7 @@ from explorer.scene.run import Run
 from explorer.scene.text.legend import Legend
 from explorer.scene.trouble import troubled_qubits
 
-MAP_KEY = ("shade", "darker = surer of an error")
+MAP_KEY = ("shade", "belief in an error")
 _MOST_QUBITS = 12
 _MOST_LEGS, _MOST_STEPS = 6, 320
 _STRETCH = 50
@@ -28,13 +28,19 @@ def mapped_qubits(run: Run) -> np.ndarray:
 
 
 def leg_starts(run: Run, event: Event | None = None) -> dict[int, int]:
-    """The step after which each leg begins, by its number. With an `event`, only the legs on its graph."""
+    """For each step after which a leg begins, its number, or 0 if something else takes over from a leg.
+
+    With an `event`, only what happens on its graph counts.
+    """
     starts: dict[int, int] = {}
-    for one in events_of(run.trace):
-        for picture in one.pictures[-1].work if one.answer is None else ():
-            if isinstance(picture.board, Leg) and (event is None or one.graph is event.graph):
-                starts.setdefault(picture.board.number, one.step)
-    return {1: 0} | starts if starts else {}
+    for one in (one for one in events_of(run.trace) if event is None or one.graph is event.graph):
+        boards = [picture.board for picture in one.pictures[-1].work]
+        number = next((board.number for board in boards if isinstance(board, Leg)), 0)
+        if number == 2 and not starts:  # BP's own round was the first.
+            starts[0] = 1
+        if number or starts:
+            starts[one.step] = number or starts.get(one.step, 0)
+    return starts
 
 
 class BeliefMap:
@@ -69,8 +75,8 @@ class BeliefMap:
         drawing.lines("wires", ends, "shade", self.row - 3, alpha=chances[columns, rows])
 
         counts = run.moments.frustration[steps]
-        most = max(counts[steps > 0].max(initial=0), 1)  # Step 0 has the whole syndrome, which would dwarf the rest.
-        floor, heights = np.full(len(xs), self.floor), np.minimum(counts / most, 1) * (_BARS - 12)
+        most = max(counts.max(), 1)
+        floor, heights = np.full(len(xs), self.floor), counts / most * (_BARS - 12)
         drawing.lines(
             "wires", np.column_stack([xs, floor, xs, floor + heights]), "alarm", self.pitch * 0.85, alpha=0.55
         )
@@ -95,13 +101,13 @@ class BeliefMap:
         drawing.texts("labels", [middle, self.floor - 30], note, 11.5, "muted")
 
     def _draw_legs(self, drawing: Drawing, legs: dict[int, int]) -> None:
-        for number, (start, stop) in zip(legs, pairwise([*legs.values(), self._run.trace.iterations]), strict=False):
+        for number, (start, stop) in zip(legs.values(), pairwise([*legs, self._run.trace.iterations]), strict=False):
             if stop < self._first or start >= self._last:
                 continue
             left, right = np.clip(self.x(np.array([start, stop]) + 0.5), self.left, self.right)
             if start >= max(self._first, 1):
                 drawing.lines("trails", [left, self.top + 22, left, self.floor], "ink", 1.2)
-            if right - left > 15:
+            if number and right - left > 15:
                 words = f"leg {number}" if right - left > 44 else str(number)
                 drawing.texts("labels", [(left + right) / 2, self.top + 12], words, 12, "ink", bold=True)
 
@@ -125,7 +131,8 @@ class LegPainter:
     def marks(self) -> Drawing:
         run, event, leg, (left, bottom, right, top) = self._run, self._event, self._leg, self._bounds
         legs, drawing = leg_starts(run, event), Drawing()
-        first = min(max(legs.get(leg.number - _MOST_LEGS, -1) + 1, event.step - _MOST_STEPS + 1), event.step)
+        earlier = [step for step in legs if step < event.step][-_MOST_LEGS:]
+        first = max(earlier[0] + 1 if earlier and earlier[0] else 0, event.step - _MOST_STEPS + 1)
         shown = BeliefMap(run, first, event.step, (left, bottom, right - 62, top))
         shown.draw(drawing, legs)
         x = right - 30

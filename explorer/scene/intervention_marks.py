@@ -40,7 +40,7 @@ def pin_rims(painter: GraphPainter, drawing: Drawing, qubits: np.ndarray) -> Non
 
 
 def pin_numbers(painter: GraphPainter, drawing: Drawing, qubits: np.ndarray) -> None:
-    """Where numbers are larger than their qubits, only the latest pins have one, and all darken with their turn."""
+    """Where numbers are larger than their qubits, only the latest pins have one, and all are shaded by their turn."""
     layout, radius, count = painter.layout, painter.layout.radius, len(qubits)
     if count < 2:
         return
@@ -65,7 +65,7 @@ def pin_numbers(painter: GraphPainter, drawing: Drawing, qubits: np.ndarray) -> 
 def pin_key(layout: Layout, moment: Moment) -> list[tuple[str, str]]:
     count, words = len(moment.bent[1]), "pinned, numbered in turn"
     if layout.radius < _NUMBERED_RADIUS and count > _MOST_PIN_NUMBERS:
-        words = f"pinned: darker = later, last {_MOST_PIN_NUMBERS} numbered"
+        words = f"pinned: bolder = later, last {_MOST_PIN_NUMBERS} numbered"
     return [("pinned", words if count > 1 else "pinned")] * bool(count)
 
 
