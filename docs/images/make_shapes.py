@@ -31,4 +31,4 @@ with TemporaryDirectory() as folder:
     for name, (case, view) in PICTURES.items():
         Stepper(case, view=view).save(Path(folder, "frame.png"))
         image = Image.open(Path(folder, "frame.png")).convert("RGB").reduce(2)
-        image.quantize(200, Image.Quantize.MAXCOVERAGE).save(HERE / f"shapes-{name}.png", optimize=True)
+        image.quantize(256, Image.Quantize.MEDIANCUT).save(HERE / f"shapes-{name}.png", optimize=True)

@@ -135,7 +135,7 @@ def add_legend(figure: Figure, legend: Legend, theme: str) -> None:
         columns -= 1
     handles = [handles[at] for column in range(columns) for at in range(column, len(handles), columns)]  # Row by row.
     lengths = [len(words) for _, words in entries]
-    ems = sum(0.55 * max(lengths[column::columns], default=0) + 2.6 for column in range(columns))
+    ems = sum(0.57 * max(lengths[column::columns], default=0) + 2.6 for column in range(columns))
     size = min(8.5, 72 * figure.get_figwidth() / ems)  # A long note must not push the legend off the sheet.
     style = {"frameon": False, "fontsize": size, "columnspacing": 1.1, "handlelength": 1.3, "handletextpad": 0.4}
     figure.legend(handles=handles, loc="lower center", ncols=columns, labelcolor=colours["muted"], **style)

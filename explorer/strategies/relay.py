@@ -59,5 +59,5 @@ class Relay(DrawsWeights):
 
 def _with_legs(picture: Picture, leg: int, strengths: np.ndarray) -> Picture:
     before = "BP" if leg == 1 else f"Leg {leg - 1}"
-    sentence = f"{before} ended with no match, and hands its last beliefs on to leg {leg}."
+    sentence = f"{before} found no match, and hands its last beliefs to leg {leg}."
     return replace(picture, work=[Picture(sentence, table=picture.table, board=Leg(leg, strengths))])

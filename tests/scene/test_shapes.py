@@ -19,6 +19,7 @@ from explorer.scene.run import Run
 from explorer.scene.scene import Scene
 from explorer.scene.view import Position, View
 from explorer.ui.stepper.frames import Window
+from tests.benchmarks.shapes import mean_edge, shuffled
 
 KINDS = {
     "bb-72": "torus",
@@ -49,12 +50,6 @@ def assert_sound(shape):
     at = places(shape)
     assert KDTree(at).query(at, 2)[0][:, 1].min() >= 2 * shape.radius
     assert (at >= shape.radius).all() and (at + shape.radius <= shape.bounds[2:]).all()
-
-
-def shuffled(code, *, qubits=True):
-    rng = np.random.default_rng(0)
-    checks = code.checks[rng.permutation(code.m)]
-    return Code(checks[:, rng.permutation(code.n)] if qubits else checks, classical=code.classical)
 
 
 @pytest.mark.parametrize(("name", "kind"), KINDS.items())
@@ -135,7 +130,7 @@ def test_a_lattice_from_a_file_is_a_lattice_again(name, lattice):
 def test_with_no_structure_neighbours_still_lie_together(name, share):
     code = load_code(name) if name == "ea-2" else shuffled(load_code(name))
     layouts = shape_of(code), index_order(code, np.arange(code.m))
-    ours, in_order = (np.hypot(*edge_steps(shape).T).mean() for shape in layouts)
+    ours, in_order = map(mean_edge, layouts)
     assert layouts[0].kind == "neighbours" and ours < share * in_order
     assert_sound(layouts[0])
 
