@@ -15,7 +15,7 @@ TITLES = 18.0
 MINIMAP = 26.0
 _BETWEEN = 1.7
 """From a round's last place to the next round's first, in places."""
-_PITCHES = (9.5, 44.0)
+_PITCHES = (9.5, 84.0)
 """The least and the most room for a place."""
 _EASY_PITCH = 14.0
 _FEWEST_ROUNDS = 3
@@ -75,7 +75,7 @@ def rounds_that_fit(spacetime: Spacetime) -> int:
 def natural_height(spacetime: Spacetime) -> float:
     """What a round needs so as not to be squeezed."""
     across, down = _extent(spacetime)[1] + _BETWEEN
-    return float(down * min(WIDTH / rounds_that_fit(spacetime) / across, _PITCHES[1] / 2))
+    return float(down * min(WIDTH / rounds_that_fit(spacetime) / across, _PITCHES[1] / 4))
 
 
 def busiest_rounds(spacetime: Spacetime, weights: np.ndarray) -> range:

@@ -44,10 +44,15 @@ def _spacetime(code: Code, _identity: int) -> Spacetime:
         return _from_numbers(code)
     readout = measured.readout if measured else np.zeros(code.m, bool)
     keys, rounds = np.unique(np.column_stack([times, readout]), axis=0, return_inverse=True)
-    titles = ["readout" if last else f"round {number}" for number, (_, last) in enumerate(keys, 1)]
+    rounds, numbers = rounds.ravel(), np.arange(len(keys))
+    if measured:  # A round may have no detectors, as the colour code's first.
+        counted = measured.rounds[np.unique(rounds, return_index=True)[1]]
+        numbers = counted if (np.diff(counted[keys[:, 1] == 0]) > 0).all() else numbers
+    titles = ["readout" if last else f"round {number + 1}" for number, (_, last) in zip(numbers, keys, strict=True)]
+    if note and len(keys) == 1:  # A lone round has the picture's width to fill.
+        places = places[:, ::-1]
     data = measured.data_among(places) if measured and not note else np.empty((0, 2))
     step = _spacing(places)
-    rounds = rounds.ravel()
     return Spacetime(rounds, _apart(rounds, places / step), titles if len(keys) > 1 else [""], note, data / step)
 
 
@@ -70,7 +75,7 @@ class _Measured:
         order = {home: index for index, home in enumerate(sorted(set(homes)))}
         bases, kinds = np.unique([bases for bases, _ in order], return_inverse=True)
         blocks = 1 < len(bases) <= 3 and all(bases)
-        note = "in qubit order" + f", {' above '.join(bases)}" * blocks
+        note = "no coordinates: in qubit order" + f", {' above '.join(bases)}" * blocks
         return _grid(kinds * blocks)[[order[home] for home in homes]], note
 
     def data_among(self, places: np.ndarray) -> np.ndarray:
@@ -116,7 +121,7 @@ def _from_numbers(code: Code) -> Spacetime:
         rounds,
         places if period < code.m else places[:, ::-1],
         titles,
-        "in numerical order",
+        "no coordinates: in numerical order",
     )
 
 

@@ -48,6 +48,7 @@ _TRACE_HEIGHTS = (200.0, 42.0)
 class Rounds(GraphView):
     name, title, rank = "rounds", "Rounds", 0
     picks_layout_qubits = False
+    parts_follow_selection = True
     layout: RoundsLayout
 
     def __init__(self, run: Run, view: View, layout: Layout | None = None) -> None:
@@ -85,6 +86,7 @@ class Rounds(GraphView):
         faults = np.flatnonzero(self._in_sight & (self._mistakes.happened | (self.run.trace.estimate > 0)))[
             : 4 * MOST_BELIEVED
         ]
+        faults = np.union1d(faults, np.flatnonzero(self._in_sight & (np.arange(self.code.n) == self._traced)))
         return replace(layout, qubits=faults, qubit_at=fault_shapes(layout, self._columns, faults).hubs)
 
     def marks(self, moment: Moment, explanations: list[Explanation] | None) -> list[Marks]:
