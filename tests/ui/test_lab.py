@@ -210,7 +210,7 @@ def test_a_circuit_from_a_file_gets_a_curve_once_its_rate_is_known(tabs):
     tab.send("edit", "0.001", field="base-p").send("edit", "true", field="one-basis").send("edit", "0.5% 1%", field="p")
     same = sweep("surface-circuit:3,one-basis", p=[0.005, 0.01], decoder="bp2+osd", shots=300, workers=1)
     assert [point.failures().tolist() for point in tab.run().points] == [point.failures().tolist() for point in same]
-    assert "a round" in tab.regions["lab-table"] and "Keep all detectors" in tab.regions["setup"]
+    assert "per&nbsp;round" in tab.regions["lab-table"] and "Keep all detectors" in tab.regions["setup"]
     assert tabs(tab.seen["link"]).page.results.plan == tab.page.results.plan
     assert "Faults strike at" in tab.send("shrink").finish().regions["lab-failures"]
 

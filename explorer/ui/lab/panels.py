@@ -12,6 +12,7 @@ from explorer.analysis.rescue import rescue_name
 from explorer.cases.links import query_text
 from explorer.codes.catalogue import CATALOGUE, catalogue_name
 from explorer.codes.code import Code
+from explorer.codes.names import is_model
 from explorer.codes.noise import NAMED_NOISE
 from explorer.render.chart_columns import curve_columns, histogram_columns
 from explorer.scene import thumbnails
@@ -90,6 +91,7 @@ def regions(
     failures |= {"page_size": PAGE_SIZE, "size": (thumbnails.WIDTH, thumbnails.HEIGHT)}
     if study:
         failures |= {"link": partial(stepper_link, study.code), "rescuers": partial(_rescuers, study)}
+        failures["unit"] = "fault" if is_model(study.code) else "error"
         failures |= {"rescue_name": rescue_name, "budget_of": partial(iteration_budget, code=study.code)}
     return {
         "setup": render("lab_setup", **shared, **setup, suggestions=suggestions(plan), problem=showing.problem),
