@@ -103,7 +103,7 @@ class Outside:
     def _half(self, code: Code, rates: np.ndarray) -> tuple[np.ndarray, int | None]:
         """The checks that the decoder takes and, if it is a binary one, the Pauli that its 1s stand for."""
         size = getattr(self.decoder, "check_count", None) or getattr(self.decoder, "num_detectors", None)
-        if size is None:
+        if size is None and not _library(self.decoder):
             return np.arange(code.m), None
         with_x, with_z = rates[:, [paulis.X, paulis.Y]].any(), rates[:, [paulis.Y, paulis.Z]].any()
         if not code.classical and (not code.is_css or (with_x and with_z)):
@@ -113,7 +113,7 @@ class Outside:
             )
         block, letter = (code.x_block, paulis.Z) if with_z else (code.z_block, paulis.X)
         rows = np.arange(code.m) if code.classical or size == code.m else np.flatnonzero(np.diff(block.indptr))
-        if size != len(rows):
+        if size not in (None, len(rows)):
             raise InputError(
                 f"{self.name} was built for {size:,} checks, but {code.name} has {len(rows):,} for it. "
                 f"Build it on code.{'x' if with_z else 'z'}_block."

@@ -10,11 +10,11 @@ import scipy.sparse
 import sinter
 import stim
 
-from explorer import Case, Decoder, InputError, group_cores, load_code, read_sweep, shrink, sweep
-from explorer.analysis.outside_answers import outside_verdict
+from explorer import Case, Decoder, InputError, diagnose, group_cores, load_code, read_sweep, shrink, sweep
 from explorer.cases.case import error_of
 from explorer.cases.files import case_json, read_case
 from explorer.cases.links import read_query, write_query
+from explorer.codes.as_model import stim_model
 from explorer.codes.models import circuit_at, flipped_observables
 from explorer.codes.noise import channel
 from explorer.support.random import sample_errors
@@ -48,6 +48,14 @@ def test_pymatching_fails_on_the_shots_that_it_fails_alone_and_through_sinter(po
     assert pickle.loads(pickle.dumps(point)) == point
 
 
+def test_a_bare_model_reaches_a_sinter_decoder_with_its_hyperedges_decomposed(point):
+    bare = load_code(stim.Circuit(circuit_at(point.code, P)).detector_error_model())
+    model = stim_model(bare, None, None)
+    assert load_code(model) == bare
+    parts = [part for error in model if error.type == "error" for part in error.target_groups()]
+    assert max(sum(target.is_relative_detector_id() for target in part) for part in parts) == 2
+
+
 def test_its_failures_shrink_group_and_replay_without_it(point):
     code, matching = point.code, matching_for(point.code)
     cores = [shrink(point.case(shot)) for shot in point.failures()[:5]]
@@ -79,7 +87,7 @@ def test_a_prediction_is_drawn_as_an_error_that_agrees_with_it(point):
     trace = case.run()
     assert case.correction is None and trace.outcome == "logical"
     assert str(flipped_observables(case.code, trace.estimate)[0]) == case.predicted
-    assert "agrees with" in outside_verdict(trace)[2]
+    assert "agrees with" in diagnose(trace).sentence
 
 
 @pytest.mark.parametrize(
@@ -93,13 +101,13 @@ def test_a_prediction_is_drawn_as_an_error_that_agrees_with_it(point):
 )
 def test_the_diagnosis_weighs_the_answer_against_the_error(error, answer, title, words):
     case = Case(f"repetition:{len(error)}", error=error, p=0.1, decoder=lambda _: list(map(int, answer)))
-    _, found, sentence = outside_verdict(case.run())
-    assert found == title and words in sentence
+    found = diagnose(case.run())
+    assert found.title == title and words in found.sentence
 
 
 def test_an_answer_that_misses_the_syndrome_is_told_of_a_split_stabilizer():
     case = Case("toric:5", error="X13 X38", p=0.05, noise="bit-flip", decoder=lambda _: np.zeros(50))
-    assert "splits S13 evenly" in outside_verdict(case.run())[2]
+    assert "splits S13 evenly" in diagnose(case.run()).sentence
 
 
 @pytest.mark.parametrize(("noise", "block", "letter"), [("bit-flip", "z_block", 1), ("phase-flip", "x_block", 3)])
@@ -107,6 +115,7 @@ def test_a_binary_decoder_takes_its_half_of_a_css_code(noise, block, letter):
     full = getattr(TORIC, block)
     half = full[np.diff(full.indptr) > 0]
     decoders = [bp_osd(half), pymatching.Matching(scipy.sparse.csc_matrix(half))]
+    decoders.append(ldpc.UnionFindDecoder(scipy.sparse.csr_matrix(half), uf_method="inversion"))
     errors = sample_errors(channel(TORIC, 0.08, noise), 0, np.arange(200))
     for decoder, point in zip(decoders, sweep(TORIC, noise=noise, p=0.08, decoder=decoders, shots=200), strict=True):
         answers = np.array([decoder.decode(half @ (error > 0) % 2) for error in errors]) * letter

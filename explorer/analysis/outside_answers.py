@@ -42,7 +42,8 @@ def outside_verdict(trace: Trace) -> tuple[str, str, str] | None:
             f"{check_word(code)}. A decoder that seeks the likeliest error would not choose the true one."
         )
         return "logical", "The wrong answer is likelier", sentence
-    sentence = f"The error is {_times(-gain)} as likely as {answer}. The decoder passed over a better explanation."
+    did = "seems to have passed" if outside.stand_in else "passed"  # The search for a stand-in may have been poor.
+    sentence = f"The error is {_times(-gain)} as likely as {answer}. The decoder {did} over a better explanation."
     return "logical", "A likelier error was missed", sentence
 
 

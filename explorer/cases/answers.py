@@ -13,6 +13,8 @@ _SEARCHES = (
     "bp2:iterations=5+osd:order=7",
     "bp2:rule=min-sum,scale=0.625+osd:order=7",
 )
+_LARGE, _QUICK = 30_000, "bp2:iterations=30+osd"
+"""From this many edges, the searches above would take seconds each."""
 
 
 def log_likelihood(code: Code, rates: np.ndarray, error: np.ndarray) -> float:
@@ -29,5 +31,8 @@ def stand_in(code: Code, rates: np.ndarray, syndrome: np.ndarray, predicted: np.
     shares = rates[:, 1:].sum(axis=0) / rates[:, 1:].sum()
     noise = None if code.classical else ":".join(map(repr, shares.tolist()))
     wanted = np.concatenate([syndrome, predicted])
-    found = [Decoder(both, spec, noise=noise).decode(wanted, workers=1) for spec in _SEARCHES]
+    found = [
+        Decoder(both, spec, noise=noise).decode(wanted, workers=1)
+        for spec in (_SEARCHES if code.edges < _LARGE else (_QUICK,))
+    ]
     return max(found, key=lambda one: (one.matched, log_likelihood(code, rates, one.estimates))).estimates

@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
         groups = group_cores([shrink(point.case(shot)) for shot in shots], decoders=args.rescue)
         records.append(_record(point, groups))
         if not args.json:
-            print("\n" * (len(records) > 1) + _text(records[-1]), flush=True)
+            print("\n" * (len(records) > 1) + _text(records[-1], point.code.circuit is not None), flush=True)
     if args.json:
         print(json.dumps(records, indent=1))
     return 0
@@ -149,9 +149,10 @@ def _gates(record: dict[str, Any]) -> str:
     return culprits_text([Culprit(**culprit) for culprit in record["culprits"]])
 
 
-def _text(record: dict[str, Any]) -> str:
+def _text(record: dict[str, Any], on_circuit: bool) -> str:
     own, shrunk = record["decoder"], sum(len(group["cores"]) for group in record["groups"])
-    rate = "its own priors" if record["p"] is None else f"{record['noise']} p = {record['p']:g}"
+    noise = "" if on_circuit else f"{record['noise']} "
+    rate = "its own priors" if record["p"] is None else f"{noise}p = {record['p']:g}"
     lines = [
         f"{record['code']}, {own}, {rate}: {record['failures']:,} of {record['shots']:,} shots fail"
         + (f"; {shrunk:,} shrunk" if shrunk else "")

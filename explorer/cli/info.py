@@ -9,8 +9,10 @@ import numpy as np
 from explorer.cli.arguments import add_code_arguments, print_notes, read_code
 from explorer.cli.columns import aligned
 from explorer.codes import paulis
+from explorer.codes.circuits import count_rounds
 from explorer.codes.code import Code
-from explorer.codes.names import check_name
+from explorer.codes.models import droppable_detectors
+from explorer.codes.names import check_name, check_word, qubit_word
 from explorer.errors import InputError
 
 _MOST_SHOWN = 40
@@ -26,15 +28,19 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps(_facts(code)))
         return 0
-    unit = "bit" if code.classical else "qubit"
+    unit, check = qubit_word(code), check_word(code)
     rows = [
-        ("checks", f"{code.m:,}"),
+        (f"{check}s", f"{code.m:,}"),
         ("edges", f"{code.edges:,}"),
-        (f"{unit}s on a check", _span(np.diff(code.checks.indptr))),
-        (f"checks on a {unit}", _span(np.bincount(code.checks.indices, minlength=code.n))),
+        (f"{unit}s on a {check}", _span(np.diff(code.checks.indptr))),
+        (f"{check}s on a {unit}", _span(np.bincount(code.checks.indices, minlength=code.n))),
     ]
     if code.priors is not None:
         rows.append(("priors", _span(code.priors)))
+    if code.circuit is not None:
+        rows.append(("rounds", f"{count_rounds(code.circuit):,}"))
+    if spare := droppable_detectors(code):
+        rows.append(("--one-basis", f"would drop {spare:,} detectors"))
     print(f"{code.name}: {code.describe()}\n\n{aligned(rows)}")
     if max(code.n, code.m) <= _MOST_SHOWN:
         print(f"\n{aligned(_operators(code))}")

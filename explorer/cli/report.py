@@ -10,7 +10,7 @@ from explorer.cli.columns import aligned
 from explorer.codes import paulis
 from explorer.codes.code import Code
 from explorer.codes.models import flipped_observables
-from explorer.codes.names import check_name, observable_name
+from explorer.codes.names import check_name, observable_name, qubit_word
 from explorer.codes.outcomes import FAILURES
 from explorer.engine.trace import Trace, events_of
 from explorer.notes import never_needed
@@ -77,7 +77,7 @@ def _steps(trace: Trace) -> str:
 
 def _beliefs(trace: Trace) -> str:
     code = trace.code
-    letters, unit = ("01", "bit") if code.classical else (paulis.LETTERS, "qubit")
+    letters, unit = "01" if code.classical else paulis.LETTERS, qubit_word(code)
     shown = np.arange(code.n)
     if code.n > _MOST_ROWS:
         named = trace.estimate > 0 if trace.error is None else (trace.estimate | trace.error) > 0

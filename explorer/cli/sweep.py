@@ -75,9 +75,9 @@ def table(sweep: Sweep) -> str:
 
 
 def _cells(point: Point, sweep: Sweep, intervened: bool) -> dict[str, str]:
-    ours = not task_of(point).outside
+    ours, rate = not task_of(point).outside, point.p or sweep.code.base_p
     counted: tuple[str, ...] = OUTCOMES
-    cells = {"decoder": point.decoder, "p": "-" if not ours else "own" if point.p is None else f"{point.p:g}"}
+    cells = {"decoder": point.decoder, "p": "-" if not ours else "own" if rate is None else f"{rate:g}"}
     if sweep.recording:  # With no error to compare, exact and degenerate cannot be told apart.
         counted = FAILURES if sweep.recording.judged else ("unmatched",)
     cells |= {name: f"{getattr(point, name):,}" for name in ("shots", *counted)}

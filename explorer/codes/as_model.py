@@ -8,8 +8,11 @@ import stim
 from explorer.codes import paulis
 from explorer.codes.circuits import error_model
 from explorer.codes.code import Code, anticommuting_rows
-from explorer.codes.models import circuit_at, observable_count, observable_operators
+from explorer.codes.models import circuit_at, observable_count, observable_operators, symptoms
 from explorer.codes.noise import channel
+
+_MOST_DECOMPOSED = 6
+"""Detectors of one fault."""
 
 
 def stim_model(code: Code, p: float | None, noise: str | None) -> stim.DetectorErrorModel:
@@ -36,12 +39,32 @@ def stim_model(code: Code, p: float | None, noise: str | None) -> stim.DetectorE
             f"{kind}{row}" for kind, (ends, rows) in tables.items() for row in rows[ends[key] : ends[key + 1]]
         )
 
-    lines = []
+    lines, pieces = [], _decompositions(code) if code.observables is not None else {}
     for qubit, column in zip(*np.nonzero(rates[:, 1:]), strict=True):
         pauli = int(column) + 1
-        parts = (paulis.X, paulis.Z) if pauli == paulis.Y and code.is_css else (pauli,)
-        if flipped := " ^ ".join(filter(None, (targets(qubit, part) for part in parts))):
+        letters = (paulis.X, paulis.Z) if pauli == paulis.Y and code.is_css else (pauli,)
+        parts = (targets(piece, letter) for piece in pieces.get(qubit, (qubit,)) for letter in letters)
+        if flipped := " ^ ".join(filter(None, parts)):
             lines.append(f"error({float(rates[qubit, pauli])!r}) {flipped}")
     lines.append(f"detector D{code.m - 1}")
     lines += [f"logical_observable L{observable_count(code) - 1}"] if observable_count(code) else []
     return stim.DetectorErrorModel("\n".join(lines))
+
+
+def _decompositions(code: Code) -> dict[int, tuple[int, ...]]:
+    """Each fault of three detectors or more that is a sum of the model's edges. Matching would ignore it otherwise."""
+    own = symptoms(code)
+    edges = {fired: column for column, (fired, _) in enumerate(own) if 0 < len(fired) <= 2}
+
+    def split(fired: tuple[int, ...], flips: set[int]) -> tuple[int, ...] | None:
+        if not fired:
+            return None if flips else ()
+        for edge in (*((fired[0], other) for other in fired[1:]), fired[:1]):
+            if (column := edges.get(edge)) is not None:
+                rest = split(tuple(one for one in fired if one not in edge), flips ^ set(own[column][1]))
+                if rest is not None:
+                    return (column, *rest)
+        return None
+
+    heavy = ((column, fault) for column, fault in enumerate(own) if 2 < len(fault[0]) <= _MOST_DECOMPOSED)
+    return {column: parts for column, (fired, flips) in heavy if (parts := split(fired, set(flips)))}

@@ -369,7 +369,7 @@ def _source_of(point: Point) -> tuple[Outside | None, Recording | None]:
         lacking = "shot files" if task.recorded else f"decoder {quote(task.decoder)}"
         raise InputError(
             f"A result file does not hold the {lacking}, so these shots cannot be replayed from it. "
-            "In Python, run the same sweep with the same `out`: it takes up the counts, and its points replay."
+            "In Python, run the same sweep with the same file as out: it takes up the counts, and its points replay."
         )
     return source.outside, source.recording
 

@@ -89,6 +89,7 @@ def regions(
     chart = curves_on_show(results, showing)
     failures: dict[str, Any] = {"point": point, "study": study}
     failures |= {"page_size": PAGE_SIZE, "size": (thumbnails.WIDTH, thumbnails.HEIGHT)}
+    failures["lacks_code"] = point and not (task_of(point).outside or task_of(point).recorded)
     if study:
         failures |= {"link": partial(stepper_link, study.code), "rescuers": partial(_rescuers, study)}
         failures["unit"] = "fault" if is_model(study.code) else "error"
