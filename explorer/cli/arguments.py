@@ -8,7 +8,7 @@ from pathlib import Path
 from explorer.codes.code import Code
 from explorer.errors import InputError
 from explorer.formats import READINGS, load_code
-from explorer.formats.shot_files import SHOT_FORMATS
+from explorer.formats.shot_formats import SHOT_FORMATS
 
 SHOT_OPTIONS = ("dets", "obs", "predictions", "shot_format")
 READING_OPTIONS = ("assisted", "transpose", "reading", "lift", "one_basis", "base_p")

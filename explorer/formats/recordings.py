@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from explorer.codes.code import Code, as_array, contents, holds_whole_numbers
 from explorer.errors import InputError
-from explorer.formats.shot_files import ShotFile, Width
+from explorer.formats.shot_files import ShotFile
+from explorer.formats.shot_formats import Width
 from explorer.formats.text import printable_name
 from explorer.support.options import read_number
 

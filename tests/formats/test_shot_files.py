@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from explorer import InputError, load_code, sweep
 from explorer.formats import shot_files
 from explorer.formats.recordings import Recording, Uploaded
-from explorer.formats.shot_files import SHOT_FORMATS, ShotFile, Width
+from explorer.formats.shot_files import ShotFile
+from explorer.formats.shot_formats import SHOT_FORMATS, Width
 
 CODE = load_code("error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1 D2\nerror(0.1) D2\n")
 

@@ -7,7 +7,7 @@ from explorer.cases.case import Case, recorded_case
 from explorer.codes.code import Code
 from explorer.errors import InputError
 from explorer.formats.recordings import Recording, Uploaded
-from explorer.formats.shot_files import SHOT_FORMATS
+from explorer.formats.shot_formats import SHOT_FORMATS
 
 _ROLES = {"predictions": "pred", "obs": "obs|flips", "dets": "det|event|shot|sample"}
 
