@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
@@ -20,7 +20,21 @@ from explorer.codes.outcomes import DEGENERATE, LOGICAL, judge
 from explorer.decoder_spec import Spec
 from explorer.errors import InputError, quote
 
-DecoderLike: TypeAlias = Any
+
+class Decodes(Protocol):
+    def decode(self, syndrome: Any, /) -> Any: ...
+
+
+class Compiles(Protocol):
+    def compile_decoder_for_dem(self, *, dem: Any) -> Any: ...
+
+
+class Compiled(Protocol):
+    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Any) -> Any: ...
+
+
+_Foreign: TypeAlias = Decodes | Compiles | Compiled | Callable[[np.ndarray], Any]
+DecoderLike: TypeAlias = str | _Foreign | Mapping[str, _Foreign]
 """A spec, or an outside decoder: an ldpc or PyMatching object, a sinter decoder or a function; or {name: one}."""
 _ONE_AT_A_TIME = threading.RLock()
 """Most decoders keep their work in the object, so threads cannot share one."""
@@ -148,7 +162,7 @@ class Outside:
         return Answers(rows, predicted=not (code.classical and code.observables is None))
 
 
-def named_decoders(given: Iterable[DecoderLike]) -> dict[Any, Any]:
+def named_decoders(given: Iterable[Any]) -> dict[Any, Any]:
     """Each spec under itself, and each outside decoder under a name of its own, which a mapping may give it."""
     named: dict[Any, Any] = {}
     for item in [given] if isinstance(given, Mapping) else given:

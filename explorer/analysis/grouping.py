@@ -77,7 +77,7 @@ def group_cores(
     >>> group.kind, group.rescued
     ('tie', {'bp2+osd': 2})
     """
-    failing = Outside.of(decoder) if is_outside(decoder) else decoder
+    failing: Any = Outside.of(decoder) if is_outside(decoder) else decoder
     cases = [case if failing is None else case.replace(decoder=failing) for case in cores]
     if not cases:
         return ()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import lru_cache
-from typing import Any, ClassVar, TypedDict, Unpack
+from typing import Any, ClassVar, TypedDict, Unpack, cast
 
 import numpy as np
 import scipy.sparse
@@ -162,7 +162,7 @@ class Case:
             received=_read_bits(received, code.n, "received word", "bits"),
             p=None if rate is None else read_rate(rate),
             noise=noise_name(code, noise),
-            decoder=str(Spec.for_code(code, None if asked else decoder)),
+            decoder=str(Spec.for_code(code, None if asked else cast(str | None, decoder))),
             seed=seed,
             shot=shot,
             priors=tuple(priors_by_qubit(code, priors).items()),

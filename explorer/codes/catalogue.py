@@ -198,11 +198,9 @@ CATALOGUE = {
         _stand_in("ea-1", "[[128,78;48]]", {2: 38, 3: 38, 4: 26, 5: 26}, 49, quaternary=True),
         _stand_in("ea-2", "[[816,406;406]]", {3: 816}, 408),
         _stand_in("ea-3", "[[1920,639;1279]]", {2: 640, 3: 1280}, 1280),
-        _circuit("repetition-circuit", "Repetition memory circuit", "repetition_code:memory", 5, 99, lambda d: d - 1),
-        _circuit(
-            "surface-circuit", "Surface memory circuit", "surface_code:rotated_memory_z", 3, 21, lambda d: d * d - 1
-        ),
-        _circuit("color-circuit", "Colour memory circuit", "color_code:memory_xyz", 3, 21, lambda d: 3 * d * d // 8),
+        _circuit("repetition-circuit", "Repetition circuit", "repetition_code:memory", 5, 99, lambda d: d - 1),
+        _circuit("surface-circuit", "Surface circuit", "surface_code:rotated_memory_z", 3, 21, lambda d: d * d - 1),
+        _circuit("color-circuit", "Colour circuit", "color_code:memory_xyz", 3, 21, lambda d: 3 * d * d // 8),
     )
 }
 
