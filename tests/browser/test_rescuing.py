@@ -20,7 +20,7 @@ def test_each_strategy_is_seen_picture_by_picture(visitor, name):
     visitor.open(f"?{preset.query}").press("Home")
     plain = visitor.page.locator(".graph").first.screenshot()
     visitor.press("]")
-    for picture in (one for picture in first.pictures for one in (picture, *picture.work)):
+    for picture in (one for main in first.pictures for one in (main, *main.work)):
         assert visitor.sentence == f"After iteration {first.step}. {picture.sentence}"
         assert not visitor.overflowing()
         if picture is first.pictures[0]:

@@ -1,6 +1,7 @@
 """Arranging a bipartite graph, given as a [check, qubit] table: in rows, or spread over a box."""
 
 import numpy as np
+from scipy.sparse.csgraph import shortest_path
 
 
 def order_rows(adjacency: np.ndarray, below: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -43,39 +44,67 @@ def spread_graph(
     places = (low + high) / 2 + (places - (places.max(axis=0) + places.min(axis=0)) / 2) / span * size
     places += rng.normal(scale=0.5, size=places.shape)
     checks, qubits = np.nonzero(adjacency)
+    points = _as_points(places)
     for _ in range(60):
-        apart = places[:, None] - places
-        distance = np.hypot(apart[..., 0], apart[..., 1]) + 1e-9
-        push = (apart * (np.maximum(gap - distance, 0) / distance)[..., None]).sum(axis=1)
-        push += _off_edges(places, qubits, checks + adjacency.shape[1], gap * 0.42)
-        places = np.clip(places + 0.4 * push, low, high)
-    return places
+        apart = points[:, None] - points
+        distance = np.abs(apart) + np.float32(1e-6)
+        push = (apart * (np.maximum(np.float32(gap) - distance, 0) / distance)).sum(axis=1)
+        moved = points + 0.4 * (push + _off_edges(points, qubits, checks + adjacency.shape[1], gap * 0.42))
+        before, points = points, _as_points(np.clip(np.column_stack([moved.real, moved.imag]), low, high))
+        if np.abs(points - before).max() < 0.01 * gap:
+            break
+    return np.column_stack([points.real, points.imag]).astype(float)
+
+
+def _as_points(places: np.ndarray) -> np.ndarray:
+    """As complex numbers, on which the tables of all pairs are several times quicker."""
+    return (places[:, 0] + 1j * places[:, 1]).astype(np.complex64)
 
 
 def _by_graph_distance(adjacency: np.ndarray) -> np.ndarray:
-    """Kamada and Kawai's layout, turned to lie wide. Separate parts sit just beyond each other's reach."""
-    import networkx as nx
-    from scipy.sparse.csgraph import shortest_path
+    """Kamada and Kawai's layout, turned to lie wide. Separate parts sit just beyond each other's reach.
 
+    It is found by stress majorization, since a general optimizer takes ten times as long as a click may.
+    """
     m, n = adjacency.shape
-    table = np.block([[np.zeros((n, n)), adjacency.T], [adjacency, np.zeros((m, m))]])
-    hops = shortest_path(table, unweighted=True)
+    hops = shortest_path(np.block([[np.zeros((n, n)), adjacency.T], [adjacency, np.zeros((m, m))]]), unweighted=True)
     hops[np.isinf(hops)] = 0.75 * hops[np.isfinite(hops)].max() + 1.5
-    centring = np.eye(n + m) - 1 / (n + m)
-    _, axes = np.linalg.eigh(-centring @ hops**2 @ centring)
-    start = axes[:, -2:] * hops.max() + np.random.default_rng(0).normal(scale=0.05, size=(n + m, 2))
-    distances = {node: dict(enumerate(row)) for node, row in enumerate(hops)}
-    found = nx.kamada_kawai_layout(nx.from_numpy_array(table), dist=distances, pos=dict(enumerate(start)))
-    places = np.array([found[node] for node in range(n + m)])
+    squares = hops**2 - (hops**2).mean(axis=0)
+    points = _as_points(
+        _main_axes(squares.mean(axis=1, keepdims=True) - squares) * hops.max()
+        + np.random.default_rng(0).normal(scale=0.05, size=(n + m, 2))
+    )
+    weights = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
+    weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1e-9)
+    weights, wanted, speed = weights.astype(np.float32), hops.astype(np.float32), np.zeros_like(points)
+    for _ in range(120):
+        apart = points[:, None] - points
+        pull = (apart * (weights * (wanted / (np.abs(apart) + np.float32(1e-6)) - 1))).sum(axis=1)
+        speed = 0.8 * speed + pull  # Without momentum, a long chain takes thousands of rounds to straighten.
+        points = points + speed
+        if np.abs(speed).max() < 2e-3:
+            break
+    places = np.column_stack([points.real, points.imag]).astype(float)
     return places @ np.linalg.eigh(np.cov(places.T))[1][:, ::-1]
 
 
-def _off_edges(places: np.ndarray, starts: np.ndarray, ends: np.ndarray, margin: float) -> np.ndarray:
+def _main_axes(table: np.ndarray) -> np.ndarray:
+    """Its two leading eigenvectors, roughly. LAPACK's threads would wait long for each other on a busy server."""
+    axes, lift = np.random.default_rng(0).normal(size=(len(table), 2)), 0.1 * np.abs(table).sum(axis=1).max()
+    for _ in range(50):
+        axes = table @ axes + lift * axes
+        axes[:, 0] /= np.linalg.norm(axes[:, 0]) + 1e-12
+        axes[:, 1] -= axes[:, 0] * (axes[:, 0] @ axes[:, 1])
+        axes[:, 1] /= np.linalg.norm(axes[:, 1]) + 1e-12
+    return axes
+
+
+def _off_edges(points: np.ndarray, starts: np.ndarray, ends: np.ndarray, margin: float) -> np.ndarray:
     """A push that moves each node off the edges that are not its own."""
-    step = places[ends] - places[starts]
-    offset = places[:, None] - places[starts]
-    along = (offset * step).sum(axis=2) / ((step * step).sum(axis=1) + 1e-9)
-    away = offset - along[..., None] * step
-    distance = np.hypot(away[..., 0], away[..., 1]) + 1e-9
-    depth = np.where((along > 0.05) & (along < 0.95), np.maximum(margin - distance, 0), 0)
-    return 0.6 * (away * (depth / distance)[..., None]).sum(axis=1)
+    step = points[ends] - points[starts] + np.float32(1e-6)
+    length = np.abs(step)
+    seen = (points[:, None] - points[starts]) * (1 / step)  # Along each edge and across it, in its lengths.
+    nodes, edges = np.nonzero((np.abs(seen.real - 0.5) < 0.45) & (np.abs(seen.imag) < margin / length))
+    across, push = seen.imag[nodes, edges] * length[edges], np.zeros_like(points)
+    np.add.at(push, nodes, 0.6j * step[edges] / length[edges] * np.sign(across) * (margin - np.abs(across)))
+    return push

@@ -102,10 +102,10 @@ class Layout:
 
 def distances_to_lines(points: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """[point, line]."""
-    start, step = ends[:, :2], ends[:, 2:] - ends[:, :2]
-    offset = points[:, None] - start
-    along = np.clip((offset * step).sum(axis=2) / (step * step).sum(axis=1), 0, 1)
-    return np.linalg.norm(offset - along[..., None] * step, axis=2)
+    across, up = (ends[:, 2:] - ends[:, :2]).T
+    x, y = points[:, :1] - ends[:, 0], points[:, 1:] - ends[:, 1]
+    along = np.clip((x * across + y * up) / (across**2 + up**2), 0, 1)
+    return np.sqrt((x - along * across) ** 2 + (y - along * up) ** 2)
 
 
 def can_draw_whole(code: Code) -> bool:
