@@ -247,7 +247,8 @@ class Rounds(GraphView):
         crossing = cast.chain[faults] & (code.observables is not None and code.observables[:, faults].sum(axis=0) > 0)
         fired = np.flatnonzero(moment.frustrated | (moment.trace.syndrome > 0)).tolist()
         glowing = np.isin(faults, cast.glowing[0])
-        wanted = ((glowing, []), (False, cast.glowing[1]), (crossing, []), (wrong, []), (False, fired))
+        wanted: list[tuple[np.ndarray, list[int]]]
+        wanted = [(glowing, []), (named, cast.glowing[1]), (crossing, []), (wrong, []), (named, fired)]
         for more, others in wanted[:1] if moment.intervention else wanted:
             if (named | more).sum() + len({*detectors, *others}) <= _MOST_NAMED:
                 named, detectors = named | more, {*detectors, *others}
