@@ -14,9 +14,12 @@ SHOT_OPTIONS = ("dets", "obs", "predictions", "shot_format")
 READING_OPTIONS = ("assisted", "transpose", "reading", "lift", "one_basis", "base_p")
 
 
-def add_code_arguments(parser: argparse.ArgumentParser) -> None:
+def add_code_arguments(parser: argparse.ArgumentParser, *, several: bool = False) -> None:
     group = parser.add_argument_group("the code")
-    group.add_argument("code", nargs="?", metavar="CODE", help="a catalogue name (see `codes`) or a file")
+    words = (
+        "a catalogue name (see `codes`) or a file" + "; with several, the crossing of their curves is found" * several
+    )
+    group.add_argument("code", nargs="*" if several else "?", metavar="CODE", help=words)
     group.add_argument("--hx", metavar="FILE", help="the X checks of a CSS code, in place of CODE")
     group.add_argument("--hz", metavar="FILE", help="its Z checks")
     group.add_argument(
@@ -60,6 +63,11 @@ def read_code(args: argparse.Namespace) -> Code:
     code = load_code(source, **{name: getattr(args, name) for name in READING_OPTIONS})
     print_notes(code.notes)
     return code
+
+
+def read_codes(args: argparse.Namespace) -> list[Code]:
+    """For a command that takes several. The reading options apply to each."""
+    return [read_code(argparse.Namespace(**vars(args) | {"code": name})) for name in args.code or [None]]
 
 
 def print_notes(notes: Iterable[str]) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.analysis.distance import Distance, distance, girth
 from explorer.cli.arguments import add_code_arguments, print_notes, read_code
 from explorer.cli.columns import aligned
 from explorer.codes import paulis
@@ -20,13 +21,15 @@ _MOST_SHOWN = 40
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_code_arguments(parser)
+    parser.add_argument("--distance", action="store_true", help="find the distance, or bounds on it, in some seconds")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
 def run(args: argparse.Namespace) -> int:
     code = read_code(args)
+    found = distance(code) if args.distance else None
     if args.json:
-        print(json.dumps(_facts(code)))
+        print(json.dumps(_facts(code) | (_distance_facts(code, found) if found else {})))
         return 0
     unit, check = qubit_word(code), check_word(code)
     rows = [
@@ -41,6 +44,8 @@ def run(args: argparse.Namespace) -> int:
         rows.append(("rounds", f"{count_rounds(code.circuit):,}"))
     if spare := droppable_detectors(code):
         rows.append(("--one-basis", f"would drop {spare:,} detectors"))
+    rows.append(("girth", _girth_text(code)))
+    rows += _distance_rows(code, found) if found else []
     print(f"{code.name}: {code.describe()}\n\n{aligned(rows)}")
     if max(code.n, code.m) <= _MOST_SHOWN:
         print(f"\n{aligned(_operators(code))}")
@@ -58,7 +63,39 @@ def _facts(code: Code) -> dict[str, Any]:
     except InputError:
         notes.append("k is left out: the code is over the limit for elimination.")
         print_notes(notes[-1:])
+    try:
+        facts |= {"girth": girth(code), "girth_whole": girth(code, whole=True)}
+    except InputError as error:
+        facts |= {"girth": None, "girth_whole": None}
+        notes.append(f"{error} It is left out.")
+        print_notes(notes[-1:])
     return facts | {"kind": code.kind, "name": code.name, "notes": notes}
+
+
+def _girth_text(code: Code) -> str:
+    try:
+        apart, whole = (f"{girth(code, whole=both) or 'no cycle'}" for both in (False, True))
+    except InputError:
+        return "left out: it is slow to work out at this size"
+    return whole if apart == whole else f"{apart} among the X checks or the Z checks, {whole} with both together"
+
+
+def _distance_facts(code: Code, found: Distance) -> dict[str, Any]:
+    operator = None if found.operator is None else paulis.sparse_text(found.operator)
+    return {
+        "distance": found.weight,
+        "distance_exact": found.exact,
+        "distance_at_least": found.at_least,
+        "distance_operator": operator,
+    }
+
+
+def _distance_rows(code: Code, found: Distance) -> list[tuple[str, str]]:
+    if found.operator is None:
+        return [("distance", "none: every error that lights no check is harmless")]
+    weight = f"{found.weight} (exact)" if found.exact else f"at most {found.weight}, and at least {found.at_least}"
+    name = "logical operator" if not code.classical else "codeword" if code.observables is None else "undetected faults"
+    return [("distance", weight), (name, paulis.sparse_text(found.operator))]
 
 
 def _span(values: np.ndarray) -> str:

@@ -4,18 +4,22 @@ import argparse
 import json
 import sys
 
-from explorer.cli.arguments import SHOT_OPTIONS, add_code_arguments, add_shot_arguments, print_notes, read_code
+from explorer.cli.arguments import SHOT_OPTIONS, add_code_arguments, add_shot_arguments, print_notes, read_codes
 from explorer.cli.disagreements import disagreements, disagreements_text
 from explorer.codes.noise import read_rate
 from explorer.codes.outcomes import FAILURES, OUTCOMES
 from explorer.decoder_spec import Spec
 from explorer.errors import InputError
+from explorer.sweeps.crossings import Crossing, crossings
 from explorer.sweeps.points import Point, budget_of, rounds_of, task_of
 from explorer.sweeps.running import Sweep
+from explorer.sweeps.several_codes import Sweeps, could_be_css_pair
+
+_NOT_A_PAIR = "These are swept as two classical codes. If they are a CSS pair, give them as --hx FILE --hz FILE."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_code_arguments(parser)
+    add_code_arguments(parser, several=True)
     what = parser.add_argument_group("what to count")
     what.add_argument("--p", action="append", metavar="P", help="an error rate; repeat it for several")
     what.add_argument("--decoder", action="append", metavar="SPEC", help="a decoder spec; repeat it for several")
@@ -34,25 +38,41 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     names = ("p", "decoder", "noise", "seed", "shots", "max_errors", "weight", *SHOT_OPTIONS)
-    sweep = Sweep(read_code(args), **{name: getattr(args, name) for name in names})
-    print_notes(sweep.notes)
+    codes = read_codes(args)
+    sweeps = Sweeps(codes, **{name: getattr(args, name) for name in names})
+    print_notes([*sweeps.notes, *[_NOT_A_PAIR] * could_be_css_pair(codes)])
     try:
         where = {name: getattr(args, name) for name in ("workers", "scheduler", "out")}
-        sweep.finish(**where, progress=True, tell=lambda note: print_notes([note]))
+        sweeps.finish(**where, progress=True, tell=lambda note: print_notes([note]))
     except (OSError, InputError):
-        if any(point.shots for point in sweep.points):
-            print(f"\n{table(sweep)}\nStopped early.", file=sys.stderr)
+        if any(point.shots for point in sweeps.points):
+            print(f"\n{_tables(sweeps)}\nStopped early.", file=sys.stderr)
         raise
     except KeyboardInterrupt:
         advice = "The same command resumes." if args.out else "Next time, give --out FILE.csv to be able to resume."
-        print(f"\n{table(sweep)}\nStopped early. {advice}", file=sys.stderr)
+        print(f"\n{_tables(sweeps)}\nStopped early. {advice}", file=sys.stderr)
         raise
-    print(
-        json.dumps(_records(sweep, args), indent=1)
-        if args.json
-        else "\n\n".join([table(sweep), *disagreements_text(sweep)])
-    )
+    found = crossings(sweeps.points)
+    if args.json:
+        own = {sweep.code: sweep for sweep in sweeps.each}
+        typed = zip(args.code or [codes[0].name], codes, strict=True)
+        print(
+            json.dumps(
+                [row | {"code": name} for name, code in typed for row in _records(own[code], args, found)], indent=1
+            )
+        )
+    else:
+        print("\n\n".join([_tables(sweeps), *disagreements_text(sweeps.each[0]), *map(_crossing_text, found)]))
     return 0
+
+
+def _tables(sweeps: Sweeps) -> str:
+    return "\n\n".join(table(sweep) for sweep in sweeps.each)
+
+
+def _crossing_text(crossing: Crossing) -> str:
+    pairs = (f"  {' and '.join(pair.codes)} alone. {pair.sentence}" for pair in crossing.pairs)
+    return "\n".join([f"{crossing.decoder} on {', '.join(crossing.codes)}. {crossing.sentence}", *pairs])
 
 
 def table(sweep: Sweep) -> str:
@@ -94,9 +114,12 @@ def _cells(point: Point, sweep: Sweep, intervened: bool) -> dict[str, str]:
     return cells | {"seconds": f"{point.seconds:.2f}"}
 
 
-def _records(sweep: Sweep, args: argparse.Namespace) -> list[dict[str, object]]:
+def _records(sweep: Sweep, args: argparse.Namespace, found: list[Crossing]) -> list[dict[str, object]]:
     """One for each decoder and p as they were typed, so that a script finds its own words. Predictions come last."""
     points = {(point.decoder, point.p): point.to_dict() for point in sweep.points}
+    for one in found:
+        for key in (key for key in points if key[0] == one.decoder):
+            points[key]["crossing"] = one.p and {"p": one.p, "low": one.low, "high": one.high}
     for point, other, shots in disagreements(sweep):
         points[point.decoder, point.p] |= {"compared_with": other.decoder, "disagreements": shots.tolist()}
     ours = [

@@ -15,12 +15,14 @@ from matplotlib.ticker import NullLocator
 from matplotlib.transforms import offset_copy
 
 from explorer.analysis.budgets import budget_text
-from explorer.scene.charts.failure_rates import Chart, Look
+from explorer.scene.charts.failure_rates import Chart, Look, Tail
 from explorer.scene.charts.weights import Histogram
 from explorer.scene.palette import THEMES
 
 _COLOURS = THEMES["light"]
 _MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle": "^", "star": "*", "inverted_triangle": "v"}
+_ESTIMATE: dict[str, Any] = {"ls": ":", "mfc": _COLOURS["paper"]}
+_UNTRUSTED: dict[str, Any] = {"ls": "", "marker": "x", "mew": 1.2}
 
 
 def line_style(look: Look, **changes: Any) -> dict[str, Any]:
@@ -44,6 +46,22 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
         axes.errorbar(curve.x[seen], curve.y[seen], bars[:, seen], elinewidth=0.6, capsize=1.5, **line_style(look))
         for x, y in zip(curve.x[curve.bound], curve.y[curve.bound], strict=True):
             _upper_bound(axes, x, y, look)
+        if curve.tail:
+            _draw_tail(axes, curve.tail, look)
+    for crossing in chart.crossings:
+        assert crossing.p and crossing.low and crossing.high
+        axes.axvspan(crossing.low, crossing.high, color=_COLOURS["agree"], alpha=0.16, lw=0)
+        axes.axvline(crossing.p, color=_COLOURS["agree"], lw=0.8, ls="--")
+
+
+def estimate_keys(chart: Chart) -> list[Line2D]:
+    """For a legend: what the marks of the chart's estimates mean."""
+    kinds = (("estimate", _ESTIMATE, chart.has_estimates), ("untrusted estimate", _UNTRUSTED, chart.has_untrusted))
+    return [
+        Line2D([], [], label=words, **line_style(Look("muted", "circle"), **style))
+        for words, style, used in kinds
+        if used
+    ]
 
 
 def chart_figure(chart: Chart, title: str) -> Figure:
@@ -51,6 +69,10 @@ def chart_figure(chart: Chart, title: str) -> Figure:
     keys = [legend_key(one.look, f"{one.label} ({budget_text(one.budget)})") for one in series]
     if chart.has_bounds:
         keys.append(Line2D([], [], ls="", marker=r"$\downarrow$", color=_COLOURS["muted"], label="upper bound"))
+    keys += estimate_keys(chart)
+    for one in chart.crossings:
+        words = f"{one.decoder} crosses at p = {one.p:.3g} ({one.low:.3g} to {one.high:.3g})"
+        keys.append(Line2D([], [], ls="--", lw=0.8, color=_COLOURS["agree"], label=words))
     figure, axes = _figure(keys, title, columns=1)
     draw_chart(axes, chart)
     return figure
@@ -85,6 +107,16 @@ def _set_axes(axes: Axes, chart: Chart | Histogram) -> None:
         drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()))
         drawn.set_minor_locator(NullLocator())
         axes.set(**{f"{name}lim": axis.limits})
+
+
+def _draw_tail(axes: Axes, tail: Tail, look: Look) -> None:
+    axes.plot(*tail.line, zorder=1.9, **line_style(look, **_ESTIMATE, marker=""))
+    bars = np.abs([tail.y - tail.low, tail.high - tail.y])
+    for own, style in ((tail.trusted, _ESTIMATE | {"ls": ""}), (~tail.trusted, _UNTRUSTED)):
+        if own.any():
+            axes.errorbar(
+                tail.x[own], tail.y[own], bars[:, own], elinewidth=0.6, capsize=1.5, **line_style(look, **style)
+            )
 
 
 def _upper_bound(axes: Axes, x: float, y: float, look: Look) -> None:

@@ -322,8 +322,17 @@ class Point:
 
     def to_dict(self) -> dict[str, Any]:
         """The fields that `tanner-explorer sweep --json` prints. A list of these makes a pandas DataFrame."""
-        names = ("decoder", "p", "shots", *OUTCOMES, "mean_iterations", "mean_interventions", "seconds")
-        return {name: getattr(self, name) for name in names + ("rate_per_round",) * (rounds_of(self) is not None)}
+        names: tuple[str, ...] = (
+            "decoder",
+            "p",
+            "shots",
+            *OUTCOMES,
+            "mean_iterations",
+            "mean_interventions",
+            "seconds",
+        )
+        names += ("rate_per_round",) * (rounds_of(self) is not None)
+        return {"code": self.code_name} | {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:
         return f"<Point {self.code_name}, {self.decoder}, p = {self.p}: {self.errors:,} of {self.shots:,} shots fail>"

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from explorer.codes.catalogue import catalogue_name
+from explorer.codes.code import Code
 from explorer.codes.models import circuit_at
 from explorer.codes.noise import channel, noise_name, read_rate, split_rates
 from explorer.codes.twins import twins_of
@@ -21,7 +22,7 @@ from explorer.decoder_spec import Spec, with_twins_apart
 from explorer.errors import InputError
 from explorer.formats import CodeLike, load_code
 from explorer.formats.recordings import Recording, ShotsLike
-from explorer.notes import decoding_notes, warn_caller
+from explorer.notes import decoding_notes
 from explorer.outside import DecoderLike, Outside, free_name, named_decoders
 from explorer.support.options import Number, read_number, write_value
 from explorer.support.random import MAX_SEED
@@ -41,73 +42,6 @@ MAX_SHOTS = 10**15
 MAX_POINTS = 1000
 MAX_WORKERS = 1024
 _log = logging.getLogger(__name__)
-
-
-def sweep(
-    code: CodeLike,
-    *,
-    p: Number | Iterable[Number] | None = None,
-    decoder: DecoderLike | Iterable[DecoderLike] | None = None,
-    noise: str | None = None,
-    seed: Number = 0,
-    shots: Number | None = None,
-    max_errors: Number | None = None,
-    weight: Number | None = None,
-    dets: ShotsLike | None = None,
-    obs: ShotsLike | None = None,
-    predictions: ShotsLike | None = None,
-    shot_format: str | None = None,
-    workers: Number | None = None,
-    scheduler: Any = None,
-    out: str | os.PathLike[str] | None = None,
-    progress: bool = False,
-) -> list[Point]:
-    """Count how each decoder fares at each rate. All decoders see the same errors.
-
-    Args:
-        code: Anything that `load_code` takes.
-        p: One error rate or several. It may be left out if the code has its own priors.
-        decoder: One or several. Each is a spec or an outside decoder: an ldpc or PyMatching object, a sinter decoder,
-            or a function from a syndrome to a correction. A dictionary gives outside decoders names.
-        noise: As for `Case`.
-        seed: Picks the errors and the strategies' draws.
-        shots: How many errors to sample for each point.
-        max_errors: End a point early, at this many failures.
-        weight: In place of `shots`, try every error of this weight.
-        dets: In place of drawn errors, recorded detection events: a file in one of stim's formats, or rows of bits.
-        obs: The observables that were recorded with them. A wrong prediction counts as `logical`.
-        predictions: Another decoder's observables for these shots, which are judged as one more point.
-        shot_format: "01", "b8", "dets", "hits", "ptb64" or "r8", for files whose name or text does not say.
-        workers: Cores to use. By default, all. The counts do not depend on it.
-        scheduler: A Dask scheduler's address, or a Client, to use in place of this machine's cores.
-        out: A CSV file in sinter's format, from which the same call resumes.
-        progress: Whether to show a bar.
-
-    Returns:
-        A `Point` for each decoder and rate.
-
-    >>> (point,) = sweep("toric:5", noise="bit-flip", p=0.05, decoder="bp2", weight=2)
-    >>> point.shots, point.unmatched
-    (1225, 150)
-    >>> point.case(point.failures()[0]).run().outcome
-    'unmatched'
-    """
-    run = Sweep(
-        code,
-        p=p,
-        decoder=decoder,
-        noise=noise,
-        seed=seed,
-        shots=shots,
-        max_errors=max_errors,
-        weight=weight,
-        dets=dets,
-        obs=obs,
-        predictions=predictions,
-        shot_format=shot_format,
-    )
-    warn_caller(run.notes)
-    return run.finish(workers=workers, scheduler=scheduler, out=out, progress=progress)
 
 
 class Sweep:
@@ -294,10 +228,15 @@ class Sweep:
         ledgers = self.ledgers.values()
         return HEADER + "".join(writer.line(each.task, tally) for each in ledgers for tally in each.tallies.copy())
 
-    def command(self, code_file: str | None = None) -> str:
+    def command(self, code_file: str | None = None, others: Iterable[Code] = ()) -> str:
         """The command that gives the same counts. A code from outside the catalogue is named as `code_file`."""
         name = catalogue_name(self.code) or code_file or "CODE_FILE"
-        words = ["tanner-explorer", "sweep", f"./{name}" if name.startswith("-") else name]
+        words = [
+            "tanner-explorer",
+            "sweep",
+            f"./{name}" if name.startswith("-") else name,
+            *(one.name for one in others),
+        ]
         options: dict[str, list[Any]] = {
             "noise": [self.noise] if self.noise != noise_name(self.code, None) else [],
             "p": self.rates,

@@ -1,6 +1,7 @@
 """Girth and distance, against enumeration, networkx and stim."""
 
 import itertools
+import json
 import math
 
 import networkx as nx
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 
 from explorer import Code, InputError, load_code
 from explorer.analysis.distance import distance, girth, light_logicals
+from explorer.cli import main
 from explorer.codes import paulis
 
 seeds = st.integers(0, 10**6)
@@ -123,3 +125,13 @@ def test_huge_codes_are_answered_or_refused_at_once():
     with pytest.raises(InputError, match="10,000 qubits"):
         distance(load_code("toric:80"))
     assert not len(light_logicals(load_code("toric:80"), 4))
+
+
+def test_info_gives_the_girth_and_on_request_the_distance(capsys):
+    assert main(["info", "toric:5", "--json"]) == main(["info", "toric:5", "--json", "--distance"]) == 0
+    plain, asked = map(json.loads, capsys.readouterr().out.splitlines())
+    assert (plain["girth"], plain["girth_whole"], "distance" in plain) == (8, 4, False)
+    assert (asked["distance"], asked["distance_exact"]) == (5, True)
+    assert_logical(load_code("toric:5"), paulis.read_error(asked["distance_operator"], 50))
+    assert main(["info", "toric:5", "--distance"]) == 0
+    assert asked["distance_operator"] in capsys.readouterr().out

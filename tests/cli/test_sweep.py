@@ -25,7 +25,7 @@ def test_ties_on_the_torus(capsys):
         "unmatched": 216,
     }
     assert record.items() >= counts.items()
-    assert record.keys() - counts.keys() == {"mean_iterations", "mean_interventions", "seconds"}
+    assert record.keys() - counts.keys() == {"code", "mean_iterations", "mean_interventions", "seconds"}
     assert main(words) == 0
     table = capsys.readouterr().out
     assert " 216 " in table and "interval" not in table

@@ -1,14 +1,18 @@
 """The one model of a failure-rate chart."""
 
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from explorer import Code, read_sweep, sweep
+from explorer.render.printed_charts import chart_figure
 from explorer.render.svg_charts import chart_svg
 from explorer.scene.charts.failure_rates import rate_chart, series_of
-from explorer.sweeps.points import Point, Task
+from explorer.sweeps.points import Point, Task, task_of
 
 
 def point(decoder, p, failures, shots=1000, name="mine"):
@@ -53,3 +57,21 @@ def test_a_series_knows_its_budget_unless_that_needs_a_missing_code(tmp_path):
 def test_a_name_stays_text_in_svg():
     svg = chart_svg(rate_chart(series_of([point("bp2", 0.1, 3, name=name) for name in ('"><b>', "other")])))
     assert "<b>" not in svg and svg.count('class="point"') == 2
+
+
+def test_estimates_carry_a_curve_on_and_untrusted_ones_join_no_line():
+    points = [point("bp2", 0.01, 0), point("bp2", 0.02, 5), point("bp2", 0.04, 80), point("bp4", 0.04, 9)]
+    rows = [(1e-2, 3e-4, True), (1e-5, 2e-15, False), (1e-4, 3e-12, True)]
+    estimates = {
+        replace(task_of(points[0]), p=p): SimpleNamespace(p=p, rate=rate, low=rate / 2, high=2 * rate, trusted=trusted)
+        for p, rate, trusted in rows
+    }
+    series = series_of(points, estimates=estimates)
+    chart = rate_chart(series)
+    tail = chart.curves[0].tail
+    assert tail.line.tolist() == [[1e-4, 1e-2, 0.02], [3e-12, 3e-4, 0.005]]
+    assert chart.curves[1].tail is None and not rate_chart(series, "logical").has_estimates
+    assert chart.x.limits[0] < 1e-5 and chart.y.limits[0] < 2e-15 and len(chart.y.ticks) <= 10
+    figure = chart_figure(chart, "")
+    assert [text.get_text() for text in figure.legends[0].get_texts()][-2:] == ["estimate", "untrusted estimate"]
+    assert [line.get_xdata().tolist() for line in figure.axes[0].lines if line.get_marker() == "x"] == [[1e-5]]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 Words = Callable[[float], str]
+_MOST_TICKS = 10
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -75,7 +76,7 @@ def p_axis(label: str, given: Sequence[float | None], *, log: bool) -> Axis:
         axis = Axis(label, False, (low - 0.09 * span, high + 0.06 * span), {})
     last = -1.0
     for rate, place in zip(rates, axis.share(rates), strict=True):
-        words = f"{rate:.4g}"
+        words = f"{rate:.4g}" if rate >= 1e-4 else power_text(rate)
         if place - last > 0.022 * len(words):
             axis.ticks[rate], last = words, place
     return axis
@@ -87,6 +88,7 @@ def log_axis(label: str, values: np.ndarray, words: Words) -> Axis:
     rounds = [digit * 10.0**power for power in range(math.floor(math.log10(low)) - 1, 10) for digit in (1, 2, 5)]
     bottom, top = max(one for one in rounds if one < low / 1.1), min(one for one in rounds if one >= high * 0.9999)
     ticks = [one for one in (rounds if top / bottom <= 250 else rounds[::3]) if bottom <= one <= top]
+    ticks = ticks[:: -math.ceil(len(ticks) / _MOST_TICKS)][::-1]
     return Axis(label, True, (bottom, top * (top / bottom) ** 0.03), {one: words(one) for one in ticks})
 
 
