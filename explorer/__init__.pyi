@@ -24,6 +24,8 @@ from explorer.engine.strategy import Strategy as Strategy
 from explorer.engine.strategy import Stuck as Stuck
 from explorer.engine.trace import Trace as Trace
 from explorer.errors import InputError as InputError
+from explorer.floors import FloorPoint as FloorPoint
+from explorer.floors import floor as floor
 from explorer.formats import load_code as load_code
 from explorer.formats import save_code as save_code
 from explorer.sinter_plugin import sinter_decoders as sinter_decoders
@@ -41,6 +43,7 @@ __all__ = [
     "Code",
     "Decoded",
     "Decoder",
+    "FloorPoint",
     "InputError",
     "Intervention",
     "Picture",
@@ -53,6 +56,7 @@ __all__ = [
     "bivariate_bicycle",
     "diagnose",
     "exact_posterior",
+    "floor",
     "generalized_bicycle",
     "group_cores",
     "hypergraph_product",

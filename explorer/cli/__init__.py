@@ -22,6 +22,7 @@ COMMANDS = {
     "decode": "decode one error or syndrome",
     "convert": "save a code in another format",
     "sweep": "count a decoder's failures over many shots",
+    "floor": "estimate failure rates that are too low to sample",
     "cores": "shrink failures to their cores, and group them",
     "figure": "redraw the papers' figures",
 }

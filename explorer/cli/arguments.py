@@ -50,6 +50,14 @@ def add_shot_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_running_arguments(parser: argparse.ArgumentParser, file: str, saving: str) -> None:
+    how = parser.add_argument_group("how to run")
+    how.add_argument("--workers", metavar="N", help="cores to use (default: all); the result does not depend on it")
+    how.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster, in place of --workers")
+    how.add_argument("--out", metavar=file, help=f"{saving}; the same command resumes from it")
+    how.add_argument("--json", action="store_true", help="print JSON, not a table")
+
+
 def read_code(args: argparse.Namespace) -> Code:
     """The code that the options name. What a reader assumed goes to standard error."""
     pair = (args.hx, args.hz)

@@ -11,7 +11,7 @@ from explorer.figures.experiments import Experiment
 from explorer.figures.registry import RECIPES, make, source
 from explorer.figures.sheet import Recipe
 from explorer.support.options import read_number
-from explorer.sweeps.running import MAX_WORKERS
+from explorer.sweeps.workers import MAX_WORKERS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

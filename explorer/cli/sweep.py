@@ -4,7 +4,15 @@ import argparse
 import json
 import sys
 
-from explorer.cli.arguments import SHOT_OPTIONS, add_code_arguments, add_shot_arguments, print_notes, read_codes
+from explorer.cli.arguments import (
+    SHOT_OPTIONS,
+    add_code_arguments,
+    add_running_arguments,
+    add_shot_arguments,
+    print_notes,
+    read_codes,
+)
+from explorer.cli.columns import headed
 from explorer.cli.disagreements import disagreements, disagreements_text
 from explorer.codes.noise import read_rate
 from explorer.codes.outcomes import FAILURES, OUTCOMES
@@ -29,11 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     what.add_argument("--max-errors", metavar="N", help="end a point early, at this many failures")
     what.add_argument("--weight", metavar="W", help="try every error of this weight, in place of --shots")
     add_shot_arguments(parser)
-    how = parser.add_argument_group("how to run")
-    how.add_argument("--workers", metavar="N", help="cores to use (default: all); the counts do not depend on it")
-    how.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster, in place of --workers")
-    how.add_argument("--out", metavar="FILE.csv", help="save in sinter's format; the same command resumes from it")
-    how.add_argument("--json", action="store_true", help="print JSON, not a table")
+    add_running_arguments(parser, "FILE.csv", "save in sinter's format")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -78,11 +82,6 @@ def _crossing_text(crossing: Crossing) -> str:
 def table(sweep: Sweep) -> str:
     sampled, intervened = sweep.weight is None, any(Spec.read(text).strategies for text in sweep.decoders)
     rows = [_cells(point, sweep, intervened) for point in sweep.points]
-    widths = {name: max(len(name), *(len(row[name]) for row in rows)) for name in rows[0]}
-    lines = [
-        "  ".join((str.ljust if name == "decoder" else str.rjust)(row[name], width) for name, width in widths.items())
-        for row in [{name: name for name in widths}, *rows]
-    ]
     errors = f"seed {sweep.seed}" if sampled else f"every error of weight {sweep.weight}"
     rounds = rounds_of(sweep.points[0])
     noise = f"{sweep.noise} noise" if rounds is None else f"{rounds} round{'s' * (rounds != 1)}"
@@ -91,7 +90,7 @@ def table(sweep: Sweep) -> str:
         if sweep.recording is None
         else f"{noise + ', ' if rounds else ''}shots from {sweep.recording.name}"
     )
-    return "\n".join([f"{sweep.code.name}, {heading}", *lines])
+    return "\n".join([f"{sweep.code.name}, {heading}", headed(rows)])
 
 
 def _cells(point: Point, sweep: Sweep, intervened: bool) -> dict[str, str]:

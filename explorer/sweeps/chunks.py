@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from typing import Any, Protocol
 
 import cloudpickle
 import numpy as np
@@ -29,6 +30,8 @@ from explorer.sweeps.recorded import judge_recorded
 _BATCH_VALUES = 2**23
 """Shots × qubits in memory at once, however long the chunk."""
 _PACKING = threading.Lock()
+Report = Callable[[Any, Any], None]
+"""Is given a piece of work, and its result or its exception."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,18 @@ class Chunk:
     shots: range
     most_errors: int
     """The chunk ends early, at the shot that brings its failures to this."""
+
+    def run(self, job: "Job") -> Tally:
+        return job.run(self)
+
+
+class Work(Protocol):
+    """What a worker can be given: a chunk of a sweep, or a piece of a floor."""
+
+    @property
+    def task(self) -> Task: ...
+
+    def run(self, job: "Job") -> Any: ...
 
 
 class Job:
@@ -53,6 +68,7 @@ class Job:
         self.code = code
         self.strategies = list(strategies)
         self._prepared = lru_cache(maxsize=32)(self._prepare)
+        self._own = lru_cache(maxsize=32)(self._decoder)
 
     def run(self, chunk: Chunk) -> Tally:
         play = self._prepared(chunk.task)
@@ -75,6 +91,16 @@ class Job:
             stop += kept
         span = Span(range(chunk.shots.start, stop), tuple(map(np.concatenate, failed)))
         return Tally(dict(zip(COUNTS, counts.tolist(), strict=True)), time.perf_counter() - began, (span,))
+
+    def judge(self, task: Task, errors: np.ndarray, shots: np.ndarray) -> tuple[np.ndarray, Decoded | None]:
+        """How the task's decoder ends on each error, and what our own decoder spent on it."""
+        code, syndromes = self.code, self.code.syndrome(errors)
+        if task.outside:
+            answers = self.outsides[task.decoder].decode(code, syndromes, task.p, task.noise)
+            return answers.outcomes(code, errors, syndromes), None
+        decoded = self._own(task).decode(syndromes, seed=task.seed, shots=shots, workers=1)
+        merge_twins = Spec.read(task.decoder).settings.merge_twins
+        return judge(code, errors, decoded.estimates, decoded.matched, merge_twins=merge_twins), decoded
 
     def stays_here(self, task: Task) -> bool:
         """Whether a process on this machine would lack what the task needs, and a thread must run it."""
@@ -107,26 +133,22 @@ class Job:
                 for name in names:
                     cloudpickle.unregister_pickle_by_value(sys.modules[name])
 
+    def _decoder(self, task: Task) -> Decoder:
+        own = Decoder(self.code, task.decoder, p=task.p, noise=task.noise)
+        own.decode(np.zeros((1, self.code.m), np.uint8))  # Loads the kernel, which is no part of a chunk's time.
+        return own
+
     def _prepare(self, task: Task) -> Callable[[np.ndarray], tuple[np.ndarray, Decoded | None]]:
         """From consecutive shot numbers to their outcomes, and to what our own decoder spent on them."""
-        code, recording, outside, own = self.code, self.recording, self.outsides.get(task.decoder), None
-        if not task.outside:
-            own = Decoder(code, task.decoder, p=task.p, noise=task.noise)
-            own.decode(np.zeros((1, code.m), np.uint8))  # Loads the kernel, which is no part of a chunk's time.
-        merge_twins = task.outside or Spec.read(task.decoder).settings.merge_twins
+        code, recording, outside = self.code, self.recording, self.outsides.get(task.decoder)
+        own = None if task.outside else self._own(task)
         noise = channel(code, task.p, task.noise)
         draw = (
             partial(sample_errors, noise, task.seed) if task.weight is None else ErrorsOfWeight(noise, task.weight).take
         )
 
         def drawn(shots: np.ndarray) -> tuple[np.ndarray, Decoded | None]:
-            errors = draw(shots)
-            syndromes = code.syndrome(errors)
-            if own:
-                decoded = own.decode(syndromes, seed=task.seed, shots=shots, workers=1)
-                return judge(code, errors, decoded.estimates, decoded.matched, merge_twins=merge_twins), decoded
-            assert outside is not None
-            return outside.decode(code, syndromes, task.p, task.noise).outcomes(code, errors, syndromes), None
+            return self.judge(task, draw(shots), shots)
 
         def recorded(shots: np.ndarray) -> tuple[np.ndarray, Decoded | None]:
             assert recording is not None
@@ -146,9 +168,9 @@ class Job:
         return recorded if task.recorded else drawn
 
 
-def run_packed(packed: bytes, chunk: Chunk) -> Tally:
-    """In another process: run a chunk of the job that the sweep's own process packed."""
-    return unpacked(packed).run(chunk)
+def run_packed(packed: bytes, work: Work) -> Any:
+    """In another process: do some of the job that the sweep's own process packed."""
+    return work.run(unpacked(packed))
 
 
 def unpacked(packed: bytes) -> Job:

@@ -8,9 +8,8 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from explorer.errors import InputError, quote
-from explorer.sweeps.chunks import Chunk, Job
+from explorer.sweeps.chunks import Job, Report, Work
 from explorer.sweeps.same_code import checked_runner
-from explorer.sweeps.workers import Report
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2
@@ -55,7 +54,7 @@ class ClusterWorkers:
             self._threads, self._counted_at = threads, time.monotonic()
         return 2 * max(self._threads, 1)
 
-    def submit(self, chunk: Chunk) -> None:
+    def submit(self, chunk: Work) -> None:
         def finished(future: Any) -> None:
             self._futures.discard(future)
             try:

@@ -35,17 +35,17 @@ _EDITED = "Your strategy has changed since these shots were counted, so they may
 _UNRECORDED = "The file does not record your strategy’s source. If that has changed, its shots may replay differently."
 
 
-def wilson(count: int, shots: int) -> tuple[float, float]:
-    """The 95% Wilson interval for `count` in `shots`.
+def wilson(count: int, shots: int, z: float = _Z_95) -> tuple[float, float]:
+    """The Wilson interval, by default the 95% one, for `count` in `shots`.
 
     >>> [round(end, 4) for end in wilson(10, 100)]
     [0.0552, 0.1744]
     """
     if not shots:
         return 0.0, 1.0
-    middle = count + _Z_95**2 / 2
-    reach = _Z_95 * math.sqrt(count * (shots - count) / shots + _Z_95**2 / 4)
-    low, high = ((middle + side) / (shots + _Z_95**2) for side in (-reach, reach))
+    middle = count + z**2 / 2
+    reach = z * math.sqrt(count * (shots - count) / shots + z**2 / 4)
+    low, high = ((middle + side) / (shots + z**2) for side in (-reach, reach))
     return low if count else 0.0, high if count < shots else 1.0
 
 

@@ -5,7 +5,7 @@ import os
 import re
 import sys
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Self
 
 from explorer.errors import InputError, quote
 from explorer.formats import CodeLike, load_code
@@ -59,29 +59,28 @@ def read_points(content: str | bytes, *, code: CodeLike | None = None, name: str
     return [add_tallies(Point(task, codes.get(task.fingerprint)), rows[task]) for task in tasks]
 
 
-class ResultFile:
-    """A sweep's own CSV, locked and open for adding rows. A file with anything else in it is left untouched."""
+class GrowingFile:
+    """A file of results, locked and open for adding lines. One with anything else in it is left untouched."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.name, self._path = quote(path, 200), os.fspath(path)
-        self.rows: dict[Task, list[Tally]] = {}
-        self._writer = RowWriter()
         self._file = _open(path, "a+b")
         try:
             self._lock()
-            self._take_up()
+            self._file.seek(0)
+            self._take_up(_content(self._file, self.name))
         except BaseException:
             self._file.close()
             raise
 
-    def __enter__(self) -> "ResultFile":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self._file.close()
 
-    def append(self, task: Task, tallies: list[Tally]) -> None:
-        self._write("".join(self._writer.line(task, tally) for tally in tallies))
+    def _take_up(self, content: bytes) -> None:
+        raise NotImplementedError
 
     def _write(self, text: str) -> None:
         """Whole rows or none. The file has no buffer, which would try a failed write again as it closed."""
@@ -105,9 +104,19 @@ class ResultFile:
             except OSError:  # Some network file systems have no locks. Reading still refuses shots counted twice.
                 pass
 
-    def _take_up(self) -> None:
-        self._file.seek(0)
-        content = _content(self._file, self.name)
+
+class ResultFile(GrowingFile):
+    """A sweep's own CSV."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.rows: dict[Task, list[Tally]] = {}
+        self._writer = RowWriter()
+        super().__init__(path)
+
+    def append(self, task: Task, tallies: list[Tally]) -> None:
+        self._write("".join(self._writer.line(task, tally) for tally in tallies))
+
+    def _take_up(self, content: bytes) -> None:
         if HEADER.encode().startswith(content):
             self._write(HEADER[len(content) :])
             return

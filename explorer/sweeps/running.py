@@ -17,7 +17,7 @@ from explorer.codes.code import Code
 from explorer.codes.models import circuit_at
 from explorer.codes.noise import channel, noise_name, read_rate, split_rates
 from explorer.codes.twins import twins_of
-from explorer.decoder import Decoder, usable_cores
+from explorer.decoder import Decoder
 from explorer.decoder_spec import Spec, with_twins_apart
 from explorer.errors import InputError
 from explorer.formats import CodeLike, load_code
@@ -25,22 +25,20 @@ from explorer.formats.recordings import Recording, ShotsLike
 from explorer.notes import decoding_notes
 from explorer.outside import DecoderLike, Outside, free_name, named_decoders
 from explorer.support.options import Number, read_number, write_value
+from explorer.support.progress import progress_bar
 from explorer.support.random import MAX_SEED
 from explorer.sweeps.chunks import Chunk, Job
-from explorer.sweeps.cluster import ClusterWorkers
 from explorer.sweeps.exhaustive import ErrorsOfWeight
 from explorer.sweeps.ledger import Ledger
 from explorer.sweeps.outside_identity import outside_digest
 from explorer.sweeps.plugin_source import source_digest
 from explorer.sweeps.points import Point, Source, Tally, Task
-from explorer.sweeps.pool import Pool
 from explorer.sweeps.result_files import ResultFile
 from explorer.sweeps.rows import HEADER, RowWriter, name_old_decodings, read_rows
-from explorer.sweeps.workers import PoolWorkers, Share, Workers
+from explorer.sweeps.workers import Share, Workers, worker_starter
 
 MAX_SHOTS = 10**15
 MAX_POINTS = 1000
-MAX_WORKERS = 1024
 _log = logging.getLogger(__name__)
 
 
@@ -108,7 +106,7 @@ class Sweep:
         for text in specs:
             Decoder(code, text, p=self.rates[0], noise=self.noise)  # Refuses a strategy that cannot apply.
 
-        self._job = Job(
+        self.job = Job(
             code,
             {type(strategy) for spec in specs.values() for strategy in spec.strategies},
             outsides.values(),
@@ -167,18 +165,11 @@ class Sweep:
         Call it again to carry on. With a `share` of a pool, chunks are short, since others wait behind them.
         `tell` gets news for the user: that the sweep waits for workers, or cannot use some of the file's rows.
         """
-        if workers is not None and scheduler is not None:
-            raise InputError("A scheduler brings its own workers. Give --workers or --scheduler, not both.")
         if scheduler is not None and self.recording:
             raise InputError("Shot files are read on this machine, so --scheduler cannot apply. Use --workers.")
-        count = usable_cores() if workers is None else read_number("workers", workers, int, 1, MAX_WORKERS)
         self._reports = SimpleQueue()  # Here, so that a stop that comes before the first chunk is heard.
         reports = self._reports
-
-        def start() -> Workers:
-            if scheduler is None:
-                return PoolWorkers(self._job, lambda *report: reports.put(report), share or Share(Pool(count), count))
-            return ClusterWorkers(self._job, lambda *report: reports.put(report), scheduler, tell)
+        start = worker_starter(self.job, lambda *report: reports.put(report), workers, scheduler, share, tell)
 
         def run() -> Generator[Point, None, None]:
             with contextlib.ExitStack() as stack:
@@ -291,7 +282,7 @@ class Sweep:
         began, under_way = time.monotonic(), 0
         # Short chunks at first give a quick picture, and longer ones later keep the result file small.
         # A strategy works on the few shots that are stuck, so it needs long chunks to fill the lanes.
-        shortest = 4 if self._job.strategies else 0.25
+        shortest = 4 if self.job.strategies else 0.25
         while True:
             seconds = min(max((time.monotonic() - began) / 8, shortest), longest)
             capacity = pool.capacity
@@ -319,11 +310,8 @@ class Sweep:
         return next(filter(None, (ledger.next_chunk(seconds, workers) for ledger in ledgers)), None)
 
     def _bar(self) -> Any:
-        from tqdm.auto import tqdm
-
         counted, total = self.progress
-        pace = {"mininterval": 0.1, "delay": 0.3} if os.isatty(2) else {"mininterval": 10, "delay": 2}
-        return tqdm(total=total, initial=counted, unit=" shots", unit_scale=True, miniters=0, leave=False, **pace)
+        return progress_bar(total=total, initial=counted, unit=" shots", unit_scale=True)
 
 
 def _several(given: Any, name: str) -> list[Any]:

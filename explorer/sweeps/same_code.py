@@ -7,6 +7,8 @@ _COUNTING = (
     "outside.py",
     "codes/**/*.py",
     "engine/**/*.py",
+    "floors/*.py",
+    "analysis/distance*.py",
     "strategies/**/*.py",
     "support/**/*.py",
     "sweeps/*.py",

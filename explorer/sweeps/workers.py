@@ -5,14 +5,16 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Protocol
+from typing import Any, Protocol
 
+from explorer.decoder import usable_cores
 from explorer.errors import InputError
-from explorer.sweeps.chunks import Chunk, Job, run_packed
-from explorer.sweeps.points import Tally
+from explorer.support.options import Number, read_number
+from explorer.sweeps.chunks import Job, Report, Work, run_packed
+from explorer.sweeps.cluster import ClusterWorkers
 from explorer.sweeps.pool import Call, Pool
 
-Report = Callable[[Chunk, Tally | BaseException], None]
+MAX_WORKERS = 1024
 _THREAD_SECONDS = 2
 
 
@@ -23,7 +25,7 @@ class Workers(Protocol):
     def capacity(self) -> int:
         """How many chunks should be under way."""
 
-    def submit(self, chunk: Chunk) -> None: ...
+    def submit(self, chunk: Work) -> None: ...
 
     def close(self) -> None:
         """Drop the chunks under way, without waiting for them."""
@@ -54,12 +56,12 @@ class PoolWorkers:
             with contextlib.suppress(InputError):
                 self._packed = job.pack()
 
-    def submit(self, chunk: Chunk) -> None:
+    def submit(self, chunk: Work) -> None:
         pool, answer = self._share.pool, partial(self._report, chunk)
         if self._packed and time.monotonic() >= self._threads_until and not self._job.stays_here(chunk.task):
             call = pool.submit(answer, run_packed, self._packed, chunk, seconds=self._share.seconds)
         else:
-            call = pool.submit(answer, self._job.run, chunk, in_thread=True)
+            call = pool.submit(answer, chunk.run, self._job, in_thread=True)
         self._calls = [*(earlier for earlier in self._calls if not earlier.finished), call]
 
     def close(self) -> None:
@@ -68,3 +70,15 @@ class PoolWorkers:
                 call.drop()
         else:
             self._share.pool.close()
+
+
+def worker_starter(
+    job: Job, report: Report, workers: Number | None, scheduler: Any, share: Share | None, tell: Callable[[str], None]
+) -> Callable[[], Workers]:
+    """Checks the user's choice now, and starts the workers only if there turns out to be work for them."""
+    if workers is not None and scheduler is not None:
+        raise InputError("A scheduler brings its own workers. Give --workers or --scheduler, not both.")
+    if scheduler is not None:
+        return partial(ClusterWorkers, job, report, scheduler, tell)
+    count = usable_cores() if workers is None else read_number("workers", workers, int, 1, MAX_WORKERS)
+    return lambda: PoolWorkers(job, report, share or Share(Pool(count), count))

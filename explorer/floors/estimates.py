@@ -1,0 +1,201 @@
+"""From the evidence to a rate with its interval, and the checks that decide whether it can be trusted."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from explorer.cases.case import Case
+from explorer.codes import paulis
+from explorer.codes.code import Code
+from explorer.floors.pieces import Result
+from explorer.floors.plan import Evidence
+from explorer.floors.trials import dense
+from explorer.outside import Outside
+from explorer.sweeps.points import Task, wilson
+
+_Z_99, _T_99 = 2.5758, 3.4995
+"""The second is Student's, for eight populations."""
+_WIDEST = 10
+_FEWEST_LINES = 12
+_MOST_EXAMPLES = 24
+
+
+@dataclass(frozen=True, repr=False)
+class FloorPoint:
+    """One decoder's failure rate at one error rate, however rare. `floor` makes these.
+
+    Attributes:
+        rate: The estimate.
+        low: With `high`, its 99% interval.
+        high: See `low`.
+        method: "sampled" or "split".
+        doubts: A sentence for each check that the estimate failed.
+        bound: The chance of the failing errors that were found one by one. The rate is at least this.
+        least_weight: Of the lightest failing error found.
+        least_is_exact: Whether every lighter error was tried.
+        example: That error.
+        half_distance: ⌈d/2⌉, by the lightest logical operator found. Every decoder fails on some error of this weight.
+
+    >>> from explorer import floor
+    >>> (point,) = floor("repetition:5", p=1e-4, effort=0.1, workers=1)
+    >>> point.low < 1e-11 < point.high, point.method, point.least_weight
+    (True, 'split', 3)
+    """
+
+    rate: float
+    low: float
+    high: float
+    method: str
+    doubts: tuple[str, ...]
+    bound: float
+    least_weight: int | None
+    least_is_exact: bool
+    example: str | None
+    half_distance: int | None
+    _task: Task
+    _example_shot: int
+    _failures: tuple[tuple[str, int, float], ...]
+    _code: Code = field(compare=False)
+    _outside: Outside | None = field(compare=False)
+
+    @property
+    def decoder(self) -> str:
+        """Its spec, or an outside decoder's name."""
+        return self._task.decoder
+
+    @property
+    def p(self) -> float | None:
+        """None when the code's own priors were used."""
+        return self._task.p
+
+    @property
+    def trusted(self) -> bool:
+        """Whether it passed every check."""
+        return not self.doubts
+
+    def failures(self) -> list[Case]:
+        """Draw the failures that make up this rate.
+
+        Returns:
+            Up to 24 of them, in proportion to their chances, the commonest and then the lightest first.
+
+        >>> from explorer import floor
+        >>> floor("repetition:3", p=1e-4, effort=0.1, workers=1)[0].failures()[0].run().outcome
+        'logical'
+        """
+        return [self._case(error, shot) for error, shot, _ in self._failures]
+
+    def lightest(self) -> Case | None:
+        """Rebuild `example`.
+
+        Returns:
+            Its case, or None if no failure was found.
+
+        >>> from explorer import floor
+        >>> floor("repetition:3", p=1e-4, effort=0.1, workers=1)[0].lightest().error.count("1")
+        2
+        """
+        return None if self.example is None else self._case(self.example, self._example_shot)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields that `tanner-explorer floor --json` prints. A list of these makes a pandas DataFrame."""
+        names = ("decoder", "p", "rate", "low", "high", "method", "trusted", "bound", "least_weight", "least_is_exact")
+        return {name: getattr(self, name) for name in (*names, "half_distance", "example")} | {
+            "example_shot": self._example_shot,
+            "doubts": list(self.doubts),
+            "failures": [{"error": error, "shot": shot} for error, shot, _ in self._failures],
+        }
+
+    def __repr__(self) -> str:
+        doubted = "" if self.trusted else ", untrusted"
+        return f"<FloorPoint {self._code.name}, {self.decoder}, p = {self.p}: {self.rate:.2g} ({self.method}{doubted})>"
+
+    def _case(self, error: str, shot: int) -> Case:
+        task = self._task
+        decoder = self._outside or task.decoder
+        return Case(self._code, error=error, p=task.p, noise=task.noise, decoder=decoder, seed=task.seed, shot=shot)
+
+
+def floor_point(evidence: Evidence, task: Task, code: Code, outside: Outside | None) -> FloorPoint:
+    found, bound = evidence.search, evidence.search["bound"]
+    (rate, low, high), doubts = _split(evidence) if evidence.descents else (_counted(evidence.sampled), [])
+    if not rate and not evidence.descents:
+        doubts.append("No failure was sampled, so only the interval says anything.")
+    elif high < bound:
+        doubts.append(f"The failures that were found one by one already add up to {bound:.2g}, above its interval.")
+    elif rate and high > _WIDEST * max(low, bound):
+        doubts.append(
+            f"Its {'populations disagree' if evidence.descents else 'failures are few'}: the interval spans more than a factor of {_WIDEST}."
+        )
+    error, shot = found["lightest"] or (None, 0)
+    return FloorPoint(
+        *(max(value, bound) for value in (rate, low, high)),
+        method="split" if evidence.descents else "sampled",
+        doubts=tuple(doubts),
+        bound=bound,
+        least_weight=None if error is None else len(error),
+        least_is_exact=error is not None and len(error) <= found["proven"] + 1,
+        example=None if error is None else _text(error, code),
+        half_distance=found["distance"] and (found["distance"] + 1) // 2,
+        _task=task,
+        _example_shot=shot,
+        _failures=_dominant(evidence.descents or evidence.sampled, code),
+        _code=code,
+        _outside=outside,
+    )
+
+
+def _counted(counts: Sequence[Result]) -> tuple[float, float, float]:
+    failures, shots = (sum(one[key] for one in counts) for key in ("failures", "shots"))
+    return failures / shots, *wilson(failures, shots, _Z_99)
+
+
+def _across(estimates: np.ndarray) -> tuple[float, float, float]:
+    """The populations' mean, with an interval in its logarithm, since their errors are factors."""
+    mean = float(estimates.mean())
+    if not mean:
+        return 0.0, 0.0, 0.0
+    reach = math.exp(_T_99 * float((estimates / mean).std(ddof=1)) / math.sqrt(len(estimates)))
+    return mean, mean / reach, min(mean * reach, 1.0)
+
+
+def _split(evidence: Evidence) -> tuple[tuple[float, float, float], list[str]]:
+    estimates, doubts = np.array([one["estimates"] for one in evidence.descents]), []
+    rate, low, high = _across(estimates[:, -1])
+    if lost := int((estimates[:, -1] == 0).sum()):
+        doubts.append(f"{lost} of its {len(estimates)} populations died out on the way down.")
+    if not rate:  # The last rung that any of them reached is all that bounds it.
+        return (0.0, 0.0, next((_across(rung)[2] for rung in estimates.T[::-1] if rung.any()), 1.0)), doubts
+    shares = np.concatenate([one["lines"] for one in evidence.descents]) / estimates[:, -1].sum()
+    if (lines := 1 / (shares**2).sum()) < _FEWEST_LINES:
+        doubts.append(f"It rests on the descendants of only about {lines:.0f} of the sampled failures.")
+    assert evidence.check
+    for rung, counts in (evidence.check, (len(evidence.ladder) - 1, evidence.sampled)):
+        ours, direct = _across(estimates[:, rung]), _counted(counts)
+        if ours[2] < direct[1] or ours[1] > direct[2]:
+            where = f"At {evidence.ladder[rung]:.3g} times this noise"
+            doubts.append(f"{where}, splitting gives {ours[0]:.2g} but direct sampling {direct[0]:.2g}.")
+    return (rate, low, high), list(dict.fromkeys(doubts))
+
+
+def _dominant(results: Sequence[Result], code: Code) -> tuple[tuple[str, int, float], ...]:
+    drawn = [example for result in results for example in result["examples"]]
+    if not drawn:
+        return ()
+    ends, count = np.cumsum([part for _, _, part in drawn]), min(_MOST_EXAMPLES, len(drawn))
+    shares: dict[str, float] = defaultdict(float)
+    shots = {}
+    for index in np.searchsorted(ends, (np.arange(count) + 0.5) / count * ends[-1]):
+        text = _text(drawn[index][0], code)
+        shares[text], shots[text] = shares[text] + 1 / count, drawn[index][1]
+    return tuple(
+        (text, shots[text], shares[text]) for text in sorted(shares, key=lambda text: (-shares[text], text.count(" ")))
+    )
+
+
+def _text(error: Any, code: Code) -> str:
+    return paulis.sparse_text(dense([error], code.n)[0])

@@ -1,0 +1,108 @@
+"""The pieces of work that an estimate is made of. Each runs on any worker, and gives plain data that can be saved."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from explorer.analysis.distance import light_logicals
+from explorer.codes.noise import channel
+from explorer.floors.lightest import Search
+from explorer.floors.splitting import Population, descend
+from explorer.floors.trials import Sparse, Trials, sparse
+from explorer.sweeps.chunks import Job
+from explorer.sweeps.points import Task
+
+Result = dict[str, Any]
+_EXAMPLES = 12
+_FIRST_BATCH = 32
+
+
+@dataclass(frozen=True)
+class Piece:
+    task: Task
+
+    def run(self, job: Job) -> Result:
+        return self.on(Trials(job.code, partial(job.judge, self.task), channel(job.code, self.task.p, self.task.noise)))
+
+    def on(self, trials: Trials) -> Result:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Count(Piece):
+    """Samples directly, until the shots or the work run out or `enough` have failed."""
+
+    scale: float
+    first: int
+    shots: int
+    work: float = np.inf
+    enough: float = np.inf
+
+    def on(self, trials: Trials) -> Result:
+        population, shots = self.sample(trials)
+        return {
+            "shots": shots,
+            "failures": len(population.errors),
+            "work": trials.work,
+            "work_on_failures": trials.work_on_failures,
+            "examples": _examples(trials, population),
+        }
+
+    def sample(self, trials: Trials) -> tuple[Population, int]:
+        errors, numbers, done, size = [], [], 0, _FIRST_BATCH
+        while done < self.shots and trials.work < self.work and sum(map(len, errors)) < self.enough:
+            shots = self.first + np.arange(done, min(done + size, self.shots))
+            drawn = trials.draw(self.scale, self.task.seed, shots)
+            failed = trials.fail(drawn, shots)
+            errors.append(drawn[failed])
+            numbers.append(shots[failed])
+            done += len(shots)
+            size = min(done if np.isfinite(self.work) else trials.batch, trials.batch)
+            size = int(np.clip((self.work - trials.work) * done / trials.work, _FIRST_BATCH, size))
+        found = np.concatenate(errors)
+        return Population(found, np.concatenate(numbers), np.full(len(found), 1 / done)), done
+
+
+@dataclass(frozen=True)
+class Descent(Piece):
+    """One population: its own sampled failures, carried down the ladder."""
+
+    ladder: tuple[float, ...]
+    first: int
+    shots: int
+    size: int
+
+    def on(self, trials: Trials) -> Result:
+        start, _ = Count(self.task, self.ladder[0], self.first, self.shots).sample(trials)
+        rng = np.random.default_rng([self.task.seed, self.first])
+        estimates, end = descend(trials, start, self.ladder, self.size, rng)
+        lines = np.bincount(np.unique(end.shots, return_inverse=True)[1], end.weights)
+        return {"estimates": estimates, "lines": np.sort(lines).tolist(), "examples": _examples(trials, end)}
+
+
+@dataclass(frozen=True)
+class Lightest(Piece):
+    known: tuple[tuple[Sparse, int], ...]
+    work: float
+
+    def on(self, trials: Trials) -> Result:
+        search = Search(trials, list(self.known), np.random.default_rng(self.task.seed))
+        search.run(self.work)
+        logicals = np.count_nonzero(light_logicals(trials.code, 24), axis=1)
+        return {
+            "lightest": search.lightest(),
+            "bound": search.bound(),
+            "proven": search.proven,
+            "distance": int(logicals.min()) if len(logicals) else None,
+        }
+
+
+def _examples(trials: Trials, population: Population) -> list[tuple[Sparse, int, float]]:
+    """A fair draw of the failures, each with its shot number and the part of the rate that it stands for."""
+    if not len(population.errors):
+        return []
+    total, count = population.weights.sum(), min(_EXAMPLES, len(population.errors))
+    chosen = np.searchsorted(np.cumsum(population.weights), (np.arange(count) + 0.5) / count * total)
+    return [(sparse(population.errors[index]), int(population.shots[index]), float(total / count)) for index in chosen]
