@@ -20,7 +20,8 @@ from explorer.sweeps.points import Task, wilson
 _Z_99, _T_99 = 2.5758, 3.4995
 """The second is Student's, for eight populations."""
 _WIDEST = 10
-_FEWEST_LINES = 12
+_FEWEST_LINES = (4, 12)
+"""Sampled failures, by effective count, whose descendants carry all that was split, and the part that is not listed."""
 _MOST_EXAMPLES = 24
 
 
@@ -123,17 +124,18 @@ class FloorPoint:
 def floor_point(evidence: Evidence, task: Task, code: Code, outside: Outside | None) -> FloorPoint:
     found, bound = evidence.search, evidence.search["bound"]
     (rate, low, high), doubts = _split(evidence) if evidence.descents else (_counted(evidence.sampled), [])
-    if not rate and not evidence.descents:
+    if not evidence.descents and not rate:
         doubts.append("No failure was sampled, so only the interval says anything.")
-    elif high < bound:
-        doubts.append(f"The failures that were found one by one already add up to {bound:.2g}, above its interval.")
+    elif not evidence.descents and high < bound:
+        doubts.append(f"The failures that were found one by one add up to {bound:.2g}, above the sampled interval.")
     elif rate and high > _WIDEST * max(low, bound):
-        doubts.append(
-            f"Its {'populations disagree' if evidence.descents else 'failures are few'}: the interval spans more than a factor of {_WIDEST}."
-        )
+        cause = "populations disagree" if evidence.descents else "failures are few"
+        doubts.append(f"Its {cause}: the interval spans more than a factor of {_WIDEST}.")
     error, shot = found["lightest"] or (None, 0)
     return FloorPoint(
-        *(max(value, bound) for value in (rate, low, high)),
+        rate=max(rate, bound),
+        low=max(low, bound),
+        high=max(high, bound),
         method="split" if evidence.descents else "sampled",
         doubts=tuple(doubts),
         bound=bound,
@@ -164,22 +166,40 @@ def _across(estimates: np.ndarray) -> tuple[float, float, float]:
 
 
 def _split(evidence: Evidence) -> tuple[tuple[float, float, float], list[str]]:
-    estimates, doubts = np.array([one["estimates"] for one in evidence.descents]), []
-    rate, low, high = _across(estimates[:, -1])
+    """The errors that the search listed by itself count exactly. The populations give the rest."""
+    estimates, found = np.array([one["estimates"] for one in evidence.descents]), evidence.search
+    listed, alone, doubts = set(found["listed_keys"]), _across(estimates[:, -1]), _contradictions(evidence, estimates)
     if lost := int((estimates[:, -1] == 0).sum()):
         doubts.append(f"{lost} of its {len(estimates)} populations died out on the way down.")
-    if not rate:  # The last rung that any of them reached is all that bounds it.
+    if not alone[0]:  # The last rung that any of them reached is all that bounds it.
         return (0.0, 0.0, next((_across(rung)[2] for rung in estimates.T[::-1] if rung.any()), 1.0)), doubts
-    shares = np.concatenate([one["lines"] for one in evidence.descents]) / estimates[:, -1].sum()
-    if (lines := 1 / (shares**2).sum()) < _FEWEST_LINES:
-        doubts.append(f"It rests on the descendants of only about {lines:.0f} of the sampled failures.")
+    if alone[2] < found["bound"]:
+        doubts.append(
+            f"Splitting alone gives {alone[0]:.2g}, but failures found one by one add up to {found['bound']:.2g}."
+        )
+    lines: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(2))
+    rests = np.zeros(len(estimates))
+    for index, descent in enumerate(evidence.descents):
+        for key, shot, weight in descent["members"]:
+            lines[shot] += np.array([weight, weight * (key not in listed)]) / len(estimates)
+            rests[index] += weight * (key not in listed)
+    rate, low, high = _across(found["listed"] + rests)
+    whole, rest = 1 / np.maximum(((np.array(list(lines.values())) / [alone[0], rate]) ** 2).sum(axis=0), 1e-9)
+    if whole < _FEWEST_LINES[0] or rest < _FEWEST_LINES[1]:
+        doubts.append(f"It rests on the descendants of only about {min(whole, rest):.0f} of the sampled failures.")
+    unseen = max(alone[0], found["bound"]) * min(2 / whole, 1)  # A share this small could have been missed.
+    return (rate, low, min(max(high, found["bound"]) + unseen, 1.0)), doubts
+
+
+def _contradictions(evidence: Evidence, estimates: np.ndarray) -> list[str]:
     assert evidence.check
-    for rung, counts in (evidence.check, (len(evidence.ladder) - 1, evidence.sampled)):
+    doubts = {}
+    for rung, counts in ((len(evidence.ladder) - 1, evidence.sampled), evidence.check):
         ours, direct = _across(estimates[:, rung]), _counted(counts)
         if ours[2] < direct[1] or ours[1] > direct[2]:
-            where = f"At {evidence.ladder[rung]:.3g} times this noise"
-            doubts.append(f"{where}, splitting gives {ours[0]:.2g} but direct sampling {direct[0]:.2g}.")
-    return (rate, low, high), list(dict.fromkeys(doubts))
+            where = f"At {evidence.ladder[rung]:.3g} times this noise" if evidence.ladder[rung] > 1 else "Here"
+            doubts[rung] = f"{where}, splitting gives {ours[0]:.2g} but direct sampling {direct[0]:.2g}."
+    return list(doubts.values())
 
 
 def _dominant(results: Sequence[Result], code: Code) -> tuple[tuple[str, int, float], ...]:

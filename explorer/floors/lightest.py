@@ -1,12 +1,11 @@
 """The search for the lightest failing errors. All that it finds, added up, is a lower bound on the failure rate."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import combinations, islice
 
 import numpy as np
 
-from explorer.analysis.distance import light_logicals
 from explorer.errors import InputError
 from explorer.floors.moves import Slides
 from explorer.floors.trials import Sparse, Trials, dense, sparse
@@ -22,22 +21,22 @@ _IDLE_ROUNDS = 12
 class Search:
     """It tries the lightest errors, then halves of checks and of logical operators, then works on the best so far."""
 
-    def __init__(self, trials: Trials, known: list[tuple[Sparse, int]], rng: np.random.Generator) -> None:
-        """`known` are failing errors with their shot numbers."""
+    def __init__(self, trials: Trials, rng: np.random.Generator) -> None:
         self._trials, self._rng, self._slides = trials, rng, Slides(trials)
-        self.failing: dict[Sparse, int] = dict(known)
+        self.failing: dict[Sparse, int] = {}
+        """Each with the shot number under which it fails."""
         self.proven = 0
         """Every error up to this weight has been tried."""
 
-    def run(self, work: float) -> None:
-        trials = self._trials
-        for share, batches in ((0.2, self._light_errors()), (0.65, self._halves()), (1.0, self._changes())):
-            for errors, shots in batches:
-                failed = trials.fail_again(errors, shots) & trials.possible(errors)
-                for error, shot in zip(errors[failed], shots[failed].tolist(), strict=True):
-                    self.failing.setdefault(sparse(error), shot)
-                if trials.work > share * work:
-                    break
+    def explore(self, logicals: np.ndarray, work: float) -> None:
+        self._try(self._light_errors(0.25 * work), 0.25 * work)
+        self._try(self._halves(logicals), 0.8 * work)
+        self._try(self._changes(), work)
+
+    def improve(self, seeds: Iterable[tuple[Sparse, int]], work: float) -> None:
+        """`seeds` are failures from elsewhere, with their shot numbers. It stops once it has done `work` in all."""
+        self.failing = dict(seeds) | self.failing
+        self._try(self._changes(), max(work, self._trials.work + 0.3 * work))
 
     def lightest(self) -> tuple[Sparse, int] | None:
         """Of several, one that fails as shot 0, and then the likeliest."""
@@ -49,32 +48,51 @@ class Search:
         error = best[max(range(len(best)), key=lambda index: (self.failing[best[index]] == 0, chances[index]))]
         return error, self.failing[error]
 
+    def listed(self) -> tuple[float, set[int]]:
+        """The chance of the errors found, and their keys. Nothing, if the decoder's draws matter."""
+        trials, found, keys, chance = self._trials, sorted(self.failing, key=len), set(), 0.0
+        if len(self._failing_again(dense(found[:_RECHECKED], trials.code.n))) < len(found[:_RECHECKED]):
+            return 0.0, set()
+        for start in range(0, len(found), trials.batch):
+            errors = dense(found[start : start + trials.batch], trials.code.n)
+            keys.update(trials.keys(errors).tolist())
+            chance += float(np.exp(trials.log_chances(errors)).sum())
+        return chance, keys
+
     def bound(self) -> float:
-        """The chance of the errors found. If the decoder's draws matter, only of those that fail on three more."""
-        trials, listed = self._trials, sorted(self.failing, key=len)
-        lightest = dense(listed[:_RECHECKED], trials.code.n)
-        if len(steady := self._failing_again(lightest)) < len(lightest):
-            return float(np.exp(trials.log_chances(self._failing_again(self._failing_again(steady)))).sum())
-        batches = (
-            dense(listed[start : start + trials.batch], trials.code.n) for start in range(0, len(listed), trials.batch)
-        )
-        return float(sum(np.exp(trials.log_chances(errors)).sum() for errors in batches))
+        """If the decoder's draws matter, it counts only the lightest errors, and those that fail on three more."""
+        if chance := self.listed()[0]:
+            return chance
+        errors = dense(sorted(self.failing, key=len)[:_RECHECKED], self._trials.code.n)
+        for _ in range(3):
+            errors = self._failing_again(errors)
+        return float(np.exp(self._trials.log_chances(errors)).sum())
+
+    def _try(self, batches: Iterable[tuple[np.ndarray, np.ndarray]], until: float) -> None:
+        for errors, shots in batches:
+            failed = self._trials.fail_again(errors, shots) & self._trials.possible(errors)
+            for error, shot in zip(errors[failed], shots[failed].tolist(), strict=True):
+                self.failing.setdefault(sparse(error), shot)
+            if self._trials.work > until:
+                return
 
     def _failing_again(self, errors: np.ndarray) -> np.ndarray:
         return errors[self._trials.fail(errors, self._rng.integers(2**40, size=len(errors)))]
 
-    def _light_errors(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    def _light_errors(self, until: float) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         with suppress(InputError):  # Too many, or heavier than the code is long.
             while (every := ErrorsOfWeight(self._trials.channel, self.proven + 1)).count <= _MOST_LISTED:
                 size = min(self._trials.batch, 4096)
+                if every.count * self._trials.least_work > until and self.proven:
+                    return
                 for start in range(0, every.count, size):
                     numbers = np.arange(start, min(start + size, every.count))
                     yield every.take(numbers), np.zeros_like(numbers)
                 self.proven += 1
 
-    def _halves(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    def _halves(self, logicals: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         code, seen = self._trials.code, self._trials.channel[:, 1:].any(axis=0)
-        operators = [sparse(row) for row in light_logicals(code, 24)]
+        operators = [sparse(row) for row in logicals]
         if not code.classical:
             rows = (slice(*code.checks.indptr[row : row + 2]) for row in self._rng.permutation(code.m))
             operators += [

@@ -1,5 +1,6 @@
 """The pieces of work that an estimate is made of. Each runs on any worker, and gives plain data that can be saved."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -17,6 +18,7 @@ from explorer.sweeps.points import Task
 Result = dict[str, Any]
 _EXAMPLES = 12
 _FIRST_BATCH = 32
+_LOGICALS = 24
 
 
 @dataclass(frozen=True)
@@ -78,24 +80,35 @@ class Descent(Piece):
         start, _ = Count(self.task, self.ladder[0], self.first, self.shots).sample(trials)
         rng = np.random.default_rng([self.task.seed, self.first])
         estimates, end = descend(trials, start, self.ladder, self.size, rng)
-        lines = np.bincount(np.unique(end.shots, return_inverse=True)[1], end.weights)
-        return {"estimates": estimates, "lines": np.sort(lines).tolist(), "examples": _examples(trials, end)}
+        parts: dict[tuple[int, int], float] = defaultdict(float)
+        for key, shot, weight in zip(trials.keys(end.errors).tolist(), end.shots.tolist(), end.weights, strict=True):
+            parts[key, shot] += float(weight)
+        members = [(key, shot, weight) for (key, shot), weight in parts.items()]
+        return {"estimates": estimates, "members": members, "examples": _examples(trials, end)}
 
 
 @dataclass(frozen=True)
 class Lightest(Piece):
-    known: tuple[tuple[Sparse, int], ...]
+    """The search. What it finds before it is given the `seeds` owes nothing to the populations, so is counted exactly."""
+
+    seeds: tuple[tuple[Sparse, int], ...]
+    keys: tuple[int, ...]
+    """Of the populations' errors."""
     work: float
 
     def on(self, trials: Trials) -> Result:
-        search = Search(trials, list(self.known), np.random.default_rng(self.task.seed))
-        search.run(self.work)
-        logicals = np.count_nonzero(light_logicals(trials.code, 24), axis=1)
+        logicals = light_logicals(trials.code, _LOGICALS)
+        search = Search(trials, np.random.default_rng(self.task.seed))
+        search.explore(logicals, 0.7 * self.work)
+        listed, keys = search.listed()
+        search.improve(self.seeds, self.work)
         return {
             "lightest": search.lightest(),
-            "bound": search.bound(),
+            "listed": listed,
+            "listed_keys": sorted(keys.intersection(self.keys)),
+            "bound": max(search.bound(), listed),
             "proven": search.proven,
-            "distance": int(logicals.min()) if len(logicals) else None,
+            "distance": int(np.count_nonzero(logicals, axis=1).min()) if len(logicals) else None,
         }
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,21 +11,20 @@ from explorer.floors.pieces import Count, Descent, Lightest, Piece, Result
 from explorer.sweeps.points import Task
 
 WORK = 1e10
-"""Edges × iterations of direct sampling at an effort of 1. The rest takes about as much again."""
+"""Edges × iterations at an effort of 1. Each stage takes about this much, or a share of it."""
 POPULATIONS = 8
-_PILOT = 1 / 80
-"""The share of that work for each trial of where to start."""
-_PILOT_FAILURES = 12
-_SAMPLED_FAILURES = 150
-"""At an effort of 1."""
-_FEWEST_SAMPLED = 40
-_SURVIVAL = 0.3
-_MOST_RUNGS = 80
+_PILOT_WORK, _PILOT_FAILURES = 1 / 40, 8
+_MOST_SAMPLING = 5
+_WANTED, _ENOUGH, _FEWEST = 150, 36, 15
+"""Sampled failures: where they come cheaply, where they are dear, and the least that will do in place of splitting."""
+_SURVIVAL = 0.4
+_MOST_RUNGS = 100
 _CHECK_FAILURES = 15
 _APART = 2**44
 """Each use of random errors has a range of shot numbers to itself."""
 
-Plan = Generator[Sequence[Piece], list[Result], "Evidence"]
+_Value = TypeVar("_Value")
+Steps = Generator[Sequence[Piece], list[Result], _Value]
 
 
 @dataclass(frozen=True)
@@ -38,70 +38,94 @@ class Evidence:
     """A rung, and direct counts there."""
 
 
-def plan(task: Task, effort: float, most_scale: float) -> Plan:
-    """`most_scale` is how far the noise can usefully be turned up."""
-    work, pilots = WORK * effort, {}
+class Plan:
+    def __init__(self, task: Task, effort: float, most_scale: float) -> None:
+        """`most_scale` is how far the noise can usefully be turned up."""
+        self._task, self._effort, self._work, self._most_scale = task, effort, WORK * effort, most_scale
+        self._pilots: dict[float, Result] = {}
 
-    def pilot(scale: float) -> Generator[Sequence[Piece], list[Result], bool]:
-        first = (3 * POPULATIONS + len(pilots)) * _APART
-        (found,) = yield [Count(task, scale, first, _APART, work * _PILOT, 4 * _PILOT_FAILURES)]
-        pilots[scale] = found
-        costly = found["failures"] >= 3 and found["work_on_failures"] > found["work"] / 2
-        return bool(costly or found["failures"] >= _PILOT_FAILURES)
+    def steps(self) -> Steps[Evidence]:
+        start = yield from self._find_start()
+        own, top = self._pilots[1.0], self._pilots[start]
+        # Few rates fall more slowly than the square of the noise, so this errs towards sampling.
+        hope = max(own["failures"] / own["shots"], top["failures"] / top["shots"] / start**2)
+        sampled = []
+        if hope * own["shots"] * self._work / own["work"] >= _FEWEST / _MOST_SAMPLING or start == 1:
+            sampled = yield from self._sample(own)
+        if start == 1 or not top["failures"] or _total(sampled, "failures") >= _FEWEST:
+            return Evidence(sampled or [own], (yield from self._search(sampled)))
+        ladder = self._ladder(start)
+        descents = yield self._descents(ladder, top)
+        rung, counts = self._check(ladder, top, descents)
+        check = rung, (yield counts)
+        return Evidence(sampled or [own], (yield from self._search(descents)), ladder, descents, check)
 
-    def search(results: Sequence[Result]) -> Generator[Sequence[Piece], list[Result], Result]:
-        known = ((tuple(map(tuple, error)), shot) for result in results for error, shot, _ in result["examples"])
-        (found,) = yield [Lightest(task, tuple(known), work / 3)]  # type: ignore[arg-type]
+    def _find_start(self) -> Steps[float]:
+        """The least scale of the noise at which failures are cheap to sample."""
+        low = high = 1.0
+        cheap = yield from self._pilot(high)
+        while not cheap and high < self._most_scale:
+            low, high = high, min(high * 3, self._most_scale)
+            cheap = yield from self._pilot(high)
+        for _ in range(4 * (cheap and high > 1)):
+            middle = math.sqrt(low * high)
+            low, high = (low, middle) if (yield from self._pilot(middle)) else (middle, high)
+        return high
+
+    def _pilot(self, scale: float) -> Steps[bool]:
+        first = (3 * POPULATIONS + len(self._pilots)) * _APART
+        (found,) = yield [Count(self._task, scale, first, _APART, self._work * _PILOT_WORK, 3 * _PILOT_FAILURES)]
+        self._pilots[scale] = found
+        # With more noise than this, the work would only go on the failures themselves.
+        mostly_failures = found["failures"] >= 3 and found["work_on_failures"] > 0.7 * found["work"]
+        return bool(mostly_failures or found["failures"] >= _PILOT_FAILURES)
+
+    def _sample(self, pilot: Result) -> Steps[list[Result]]:
+        """A sweep's own shots, for as long as their failures come fast enough."""
+        most = pilot["shots"] * self._work / pilot["work"]
+        wanted = max(_WANTED * self._effort, _ENOUGH)
+        counts = yield self._counts(1.0, 0, min(most, wanted * pilot["shots"] / max(pilot["failures"], 1e-9)))
+        while (failures := _total(counts, "failures")) < _ENOUGH:
+            shots = _total(counts, "shots")
+            if shots > (_MOST_SAMPLING - 0.1) * most or failures * _MOST_SAMPLING * most < _FEWEST * shots:
+                break
+            counts = counts + (yield self._counts(1.0, shots, min(most, shots * (1.1 * _ENOUGH / failures - 1))))
+        return counts
+
+    def _ladder(self, start: float) -> tuple[float, ...]:
+        """Rungs over which about `_SURVIVAL` of the failures last, by the slope of the pilots' rates."""
+        near = [(scale, one["failures"], one["shots"]) for scale, one in self._pilots.items() if one["failures"]]
+        scales, failures, shots = np.array(near).T
+        slope = np.polyfit(np.log(scales), np.log(failures / shots), 1, w=np.sqrt(failures))[0] if len(near) > 1 else 4
+        rungs = math.ceil(math.log(start) * np.clip(slope, 3, 30) / -math.log(_SURVIVAL))
+        return tuple(np.geomspace(start, 1, int(np.clip(rungs, 1, _MOST_RUNGS)) + 1).tolist())
+
+    def _descents(self, ladder: tuple[float, ...], pilot: Result) -> list[Descent]:
+        each = self._work / POPULATIONS
+        affordable = each / (len(ladder) * 2 * pilot["work_on_failures"] / pilot["failures"])
+        size = int(np.clip(affordable, min(2 + 48 * self._effort, 50), 2 + 400 * self._effort))
+        shots = math.ceil(pilot["shots"] * min(each / pilot["work"], size / pilot["failures"]))
+        return [Descent(self._task, ladder, (1 + index) * _APART, shots, size) for index in range(POPULATIONS)]
+
+    def _check(self, ladder: tuple[float, ...], pilot: Result, descents: list[Result]) -> tuple[int, list[Count]]:
+        """Fresh samples on the lowest rung below the start that they can reach."""
+        on_successes = max(pilot["work"] - pilot["work_on_failures"], pilot["work"] / 8)
+        shots = pilot["shots"] * self._work / 3 / on_successes
+        estimates = np.mean([one["estimates"] for one in descents], axis=0)
+        rung = max([1, *np.flatnonzero(estimates * shots >= _CHECK_FAILURES).tolist()])
+        shots = min(shots, 4 * _CHECK_FAILURES / max(estimates[rung], 1e-300))
+        return rung, self._counts(ladder[rung], 2 * POPULATIONS * _APART, shots)
+
+    def _search(self, results: Sequence[Result]) -> Steps[Result]:
+        seeds = tuple((tuple(map(tuple, error)), shot) for result in results for error, shot, _ in result["examples"])
+        keys = tuple(sorted({key for result in results for key, _, _ in result.get("members", ())}))
+        (found,) = yield [Lightest(self._task, seeds, keys, self._work / 2)]
         return found
 
-    near, sampled = (yield from pilot(1.0)), []
-    if pilots[1.0]["failures"]:
-        shots = pilots[1.0]["shots"] * min(
-            work / pilots[1.0]["work"], max(_SAMPLED_FAILURES * effort, 2 * _FEWEST_SAMPLED) / pilots[1.0]["failures"]
-        )
-        sampled = yield _counts(task, 1.0, 0, shots)
-        if near or sum(one["failures"] for one in sampled) >= _FEWEST_SAMPLED:
-            return Evidence(sampled, (yield from search(sampled)))
-
-    low = high = 1.0
-    while not near and high < most_scale:
-        low, high = high, min(high * 2.5, most_scale)
-        near = yield from pilot(high)
-    if not pilots[high]["failures"]:
-        return Evidence(sampled or [pilots[1.0]], (yield from search([])))
-    for _ in range(3 * near):
-        middle = math.sqrt(low * high)
-        low, high = (low, middle) if (yield from pilot(middle)) else (middle, high)
-
-    start, ladder = pilots[high], _ladder(high, pilots)
-    each_failure = start["work_on_failures"] / start["failures"]
-    size = int(
-        np.clip(work / (POPULATIONS * len(ladder) * 3 * each_failure), min(48, 2 + 48 * effort), 2 + 300 * effort)
-    )
-    shots = math.ceil(start["shots"] * min(work / start["work"] / POPULATIONS, 2 * size / start["failures"]))
-    descents = yield [Descent(task, ladder, (1 + index) * _APART, shots, size) for index in range(POPULATIONS)]
-
-    spare = start["shots"] * work / 4 / max(start["work"] - start["work_on_failures"], start["work"] / 8)
-    estimates = np.mean([one["estimates"] for one in descents], axis=0)
-    rung = max([1, *np.flatnonzero(estimates * spare >= _CHECK_FAILURES).tolist()])
-    rung = min(rung, len(ladder) - 1)
-    spare = min(spare, 4 * _CHECK_FAILURES / max(estimates[rung], 1e-300))
-    counts = yield _counts(task, ladder[rung], 2 * POPULATIONS * _APART, spare)
-    return Evidence(sampled or [pilots[1.0]], (yield from search(descents)), ladder, descents, (rung, counts))
+    def _counts(self, scale: float, first: int, shots: float) -> list[Count]:
+        each = math.ceil(shots / POPULATIONS)
+        return [Count(self._task, scale, first + index * each, each) for index in range(POPULATIONS)]
 
 
-def _counts(task: Task, scale: float, first: int, shots: float) -> list[Count]:
-    each = math.ceil(shots / POPULATIONS)
-    return [Count(task, scale, first + index * each, each) for index in range(POPULATIONS)]
-
-
-def _ladder(start: float, pilots: dict[float, Result]) -> tuple[float, ...]:
-    """Rungs over which about `_SURVIVAL` of the failures last, by the slope of the pilots' rates."""
-    points = np.array(
-        [(scale, one["failures"] / one["shots"], one["failures"]) for scale, one in pilots.items() if one["failures"]]
-    )
-    slope = 4.0
-    if len(points) > 1:
-        slope = np.polyfit(*np.log(points[:, :2].T), 1, w=np.sqrt(np.minimum(points[:, 2], _PILOT_FAILURES)))[0]
-    rungs = math.ceil(math.log(start) * np.clip(slope, 3, 30) / -math.log(_SURVIVAL))
-    return tuple(np.geomspace(start, 1, int(np.clip(rungs, 1, _MOST_RUNGS)) + 1).tolist())
+def _total(counts: Sequence[Result], key: str) -> int:
+    return sum(one[key] for one in counts)

@@ -13,7 +13,7 @@ from explorer.codes.noise import channel
 from explorer.floors.estimates import FloorPoint, floor_point
 from explorer.floors.files import FloorFile, piece_key
 from explorer.floors.pieces import Piece, Result
-from explorer.floors.plan import Evidence, Plan, plan
+from explorer.floors.plan import Evidence, Plan, Steps
 from explorer.formats import CodeLike
 from explorer.notes import warn_caller
 from explorer.outside import DecoderLike
@@ -24,7 +24,7 @@ from explorer.sweeps.running import Sweep
 from explorer.sweeps.workers import Share, Workers, worker_starter
 
 MAX_EFFORT = 10**6
-_EXPECTED_PIECES = 26
+_EXPECTED_PIECES = 28
 _log = logging.getLogger(__name__)
 
 
@@ -115,7 +115,8 @@ class Floor:
 
         Call it again to carry on. The options are those of `Sweep.chunks`.
         """
-        self._reports = reports = SimpleQueue()
+        self._reports = SimpleQueue()
+        reports = self._reports
         start = worker_starter(self._sweep.job, lambda *report: reports.put(report), workers, scheduler, share, tell)
 
         def run() -> Generator[None, None, None]:
@@ -166,10 +167,10 @@ class Floor:
         """End the current `pieces` at once. Only the pieces under way are lost."""
         self._reports.put(None)
 
-    def _plan(self, task: Task) -> Plan:
+    def _plan(self, task: Task) -> Steps[Evidence]:
         rates = channel(self.code, task.p, task.noise)[:, 1:].sum(axis=1)
         most_scale = max(0.7 / max(float(np.mean(rates[rates > 0])) if rates.any() else 1.0, 1e-300), 1.0)
-        return plan(task, self.effort, most_scale)
+        return Plan(task, self.effort, most_scale).steps()
 
     def _waiting(self, plans: dict[Task, "_Following"], file: FloorFile | None) -> list[Piece]:
         waiting = []
@@ -187,7 +188,7 @@ class Floor:
 class _Following:
     """Takes a plan as far as the results at hand allow."""
 
-    def __init__(self, steps: Plan, results: dict[str, Result]) -> None:
+    def __init__(self, steps: Steps[Evidence], results: dict[str, Result]) -> None:
         self._steps, self._results, self._passed = steps, results, 0
         self._asked = self._keyed(next(steps))
         self.evidence: Evidence | None = None

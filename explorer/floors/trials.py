@@ -85,6 +85,11 @@ class Trials:
         np.bitwise_xor.at(keys, rows, self._salts[qubits, errors[rows, qubits]])
         return keys
 
+    @property
+    def least_work(self) -> float:
+        """For one shot."""
+        return (_OVERHEAD + 1.0) * self._edges
+
     @cached_property
     def _salts(self) -> np.ndarray:
         return np.random.default_rng(0).integers(0, 2**64, (self.code.n, 4), np.uint64)

@@ -1,0 +1,93 @@
+from itertools import product
+
+import numpy as np
+import pytest
+
+from explorer import Case, Code, InputError, floor, load_code, sweep
+from explorer.floors.splitting import Population, descend
+from explorer.floors.trials import Trials
+from tests.floors.truths import depolarized, of_circuit
+
+FLIPS = {"noise": "bit-flip", "workers": 1}
+
+
+@pytest.mark.parametrize(
+    ("code", "spec", "p", "enumerated"),
+    [("steane", "bp4:schedule=serial", 1e-7, depolarized), ("repetition-circuit:3", "bp2+osd", 1e-6, of_circuit)],
+)
+def test_the_interval_holds_the_enumerated_rate(code, spec, p, enumerated):
+    (point,), truth = floor(code, p=p, decoder=spec, effort=0.03, workers=1), enumerated(code, spec, p)
+    assert point.bound <= point.low <= truth * (1 + 1e-9) and truth <= point.high < 10 * point.low
+    cases = [point.lightest(), *point.failures()]
+    assert point.method == "split" and len(cases) > 1
+    assert {case.run().outcome for case in cases} <= {"logical", "unmatched"}
+
+
+def test_splitting_alone_is_unbiased_where_failure_is_far_from_monotone():
+    """A fifth of the errors of weight 2 or more fail, chosen at random, under unequal rates of all three Paulis."""
+    rng, code = np.random.default_rng(0), load_code("five-qubit")
+    errors = np.array(list(product(range(4), repeat=5)), np.uint8)
+    fails = (rng.random(1024) < 0.2) & (np.count_nonzero(errors, axis=1) >= 2)
+    rates = 0.004 * rng.random((5, 3))
+    channel = np.column_stack([1 - rates.sum(axis=1), rates])
+    estimates = []
+    for run in range(60):
+        trials = Trials(code, lambda rows, _: (3 * fails[rows @ 4 ** np.arange(4, -1, -1)], None), channel)
+        shots = 600 * run + np.arange(600)
+        drawn = trials.draw(60, 0, shots)
+        failed = trials.fail(drawn, shots)
+        start = Population(drawn[failed], shots[failed], np.full(failed.sum(), 1 / 600))
+        estimates.append(descend(trials, start, np.geomspace(60, 1, 7), 100, rng)[0][-1])
+    truth = channel[np.arange(5), errors].prod(axis=1)[fails].sum()
+    assert np.std(estimates) / np.sqrt(60) < 0.05 * truth and np.mean(estimates) == pytest.approx(truth, rel=0.12)
+
+
+def test_a_starved_estimate_errs_and_is_untrusted():
+    points = [floor("b1", p=0.003, decoder="bp2", effort=0.002, seed=seed, **FLIPS)[0] for seed in range(4)]
+    wrong = [point for point in points if not 1 / 3 < point.rate / (88 / 4e6) < 3]
+    assert wrong and all(point.doubts and point.to_dict()["trusted"] is False for point in wrong)
+
+
+def test_where_sampling_is_cheap_it_counts_a_sweeps_own_shots():
+    (point,) = floor("toric:5", p=0.03, decoder="bp2:iterations=20", seed=4, effort=0.02, **FLIPS)
+    assert point.method == "sampled" and point.trusted
+    (counted,) = sweep("toric:5", p=0.03, decoder="bp2:iterations=20", seed=4, shots=5000, **FLIPS)
+    assert point.low < counted.rate < point.high
+    assert all(case.error == counted.case(case.shot).error for case in point.failures())
+
+
+@pytest.mark.parametrize(("code", "weight", "half", "exact"), [("toric:9", 2, 5, True), ("b1", 3, 12, False)])
+def test_the_lightest_failure(code, weight, half, exact):
+    (point,) = floor(code, p=0.05, decoder="bp2", effort=0.1, **FLIPS)
+    assert (point.least_weight, point.least_is_exact, len(point.example.split())) == (weight, exact, weight)
+    assert point.half_distance <= half
+    assert not Case(code, error=point.example, p=0.05, noise="bit-flip", decoder="bp2").run().matched
+
+
+def test_a_random_strategys_rate_is_over_its_draws_and_its_failures_replay():
+    (point,) = floor("toric:4", p=1e-4, decoder="bp2:iterations=8+imr:attempts=1", seed=3, effort=0.02, **FLIPS)
+    assert {case.run().outcome for case in [point.lightest(), *point.failures()]} <= {"logical", "unmatched"}
+    pairs = [sweep("toric:4", p=1e-4, decoder=point.decoder, weight=2, seed=seed, **FLIPS)[0] for seed in range(8)]
+    assert point.low < np.mean([one.errors for one in pairs]) * 1e-8 < point.high
+
+
+def test_an_outside_decoder_has_a_floor_too():
+    import pymatching
+
+    code = load_code("toric:3")
+    matching = pymatching.Matching(code.z_block[9:])
+    (point,) = floor(code, p=1e-6, decoder=matching, effort=0.02, **FLIPS)
+    (pairs,) = sweep(code, p=1e-6, decoder=matching, weight=2, **FLIPS)
+    assert point.rate == pytest.approx(pairs.errors * 1e-12, rel=0.01, abs=0) and point.least_weight == 2
+    assert point.failures()[0].outside == point.decoder
+
+
+def test_a_decoder_that_never_fails_gets_no_rate():
+    (point,) = floor(Code.from_parity_checks(np.eye(3)), p=0.01, effort=0.001, workers=1)
+    assert (point.rate, point.trusted, point.example, point.lightest(), point.failures()) == (0, False, None, None, [])
+
+
+@pytest.mark.parametrize("effort", [0, -1, "lots", 1e9])
+def test_a_bad_effort_is_refused(effort):
+    with pytest.raises(InputError, match="effort"):
+        floor("steane", p=0.01, effort=effort)
