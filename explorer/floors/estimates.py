@@ -43,8 +43,8 @@ class FloorPoint:
 
     >>> from explorer import floor
     >>> (point,) = floor("repetition:5", p=1e-4, effort=0.1, workers=1)
-    >>> point.low < 1e-11 < point.high, point.method, point.least_weight
-    (True, 'split', 3)
+    >>> f"{point.rate:.1e}", point.method, point.least_weight
+    ('1.0e-11', 'split', 3)
     """
 
     rate: float
@@ -117,7 +117,7 @@ class FloorPoint:
 
     def _case(self, error: str, shot: int) -> Case:
         task = self._task
-        decoder = self._outside or task.decoder
+        decoder = {self._outside.name: self._outside.decoder} if self._outside else task.decoder
         return Case(self._code, error=error, p=task.p, noise=task.noise, decoder=decoder, seed=task.seed, shot=shot)
 
 

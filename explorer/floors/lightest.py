@@ -91,7 +91,7 @@ class Search:
                 self.proven += 1
 
     def _halves(self, logicals: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        code, seen = self._trials.code, self._trials.channel[:, 1:].any(axis=0)
+        code, seen = self._trials.code, self._trials.channel[:, 1:].max(axis=0) > 0
         operators = [sparse(row) for row in logicals]
         if not code.classical:
             rows = (slice(*code.checks.indptr[row : row + 2]) for row in self._rng.permutation(code.m))

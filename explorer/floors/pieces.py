@@ -53,8 +53,9 @@ class Count(Piece):
         }
 
     def sample(self, trials: Trials) -> tuple[Population, int]:
-        errors, numbers, done, size = [], [], 0, _FIRST_BATCH
-        while done < self.shots and trials.work < self.work and sum(map(len, errors)) < self.enough:
+        errors: list[np.ndarray] = []
+        numbers, done, size = [], 0, _FIRST_BATCH
+        while done < self.shots and trials.work < self.work and sum(len(some) for some in errors) < self.enough:
             shots = self.first + np.arange(done, min(done + size, self.shots))
             drawn = trials.draw(self.scale, self.task.seed, shots)
             failed = trials.fail(drawn, shots)

@@ -59,8 +59,8 @@ def floor(
         A `FloorPoint` for each decoder and rate. Look at its `trusted` before its `rate`.
 
     >>> (point,) = floor("toric:5", noise="bit-flip", p=1e-6, decoder="bp2:iterations=20", effort=0.1)
-    >>> f"{point.rate:.0e}", point.trusted, point.least_weight, point.half_distance
-    ('2e-10', True, 2, 3)
+    >>> f"{point.rate:.1e}", point.trusted, point.least_weight, point.half_distance
+    ('1.5e-10', True, 2, 3)
     """
     run = Floor(code, p=p, decoder=decoder, noise=noise, seed=seed, effort=effort)
     warn_caller(run.notes)
