@@ -133,9 +133,9 @@ def floor_point(evidence: Evidence, task: Task, code: Code, outside: Outside | N
         doubts.append(f"Its {cause}: the interval spans more than a factor of {_WIDEST}.")
     error, shot = found["lightest"] or (None, 0)
     return FloorPoint(
-        rate=max(rate, bound),
-        low=max(low, bound),
-        high=max(high, bound),
+        rate=float(max(rate, bound)),
+        low=float(max(low, bound)),
+        high=float(max(high, bound)),
         method="split" if evidence.descents else "sampled",
         doubts=tuple(doubts),
         bound=bound,

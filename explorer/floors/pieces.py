@@ -90,7 +90,7 @@ class Descent(Piece):
 
 @dataclass(frozen=True)
 class Lightest(Piece):
-    """The search. What it finds before it is given the `seeds` owes nothing to the populations, so is counted exactly."""
+    """The search. What it finds before it gets the `seeds` owes nothing to the populations, so counts exactly."""
 
     seeds: tuple[tuple[Sparse, int], ...]
     keys: tuple[int, ...]
