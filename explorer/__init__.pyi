@@ -33,6 +33,8 @@ from explorer.strategies.registry import register_strategy as register_strategy
 from explorer.sweeps import Point as Point
 from explorer.sweeps import read_sweep as read_sweep
 from explorer.sweeps import sweep as sweep
+from explorer.sweeps.crossings import Crossing as Crossing
+from explorer.sweeps.crossings import crossings as crossings
 from explorer.ui.component import Stepper as Stepper
 from explorer.ui.component import show as show
 
@@ -41,6 +43,7 @@ __all__ = [
     "Answer",
     "Case",
     "Code",
+    "Crossing",
     "Decoded",
     "Decoder",
     "FloorPoint",
@@ -54,6 +57,7 @@ __all__ = [
     "Trace",
     "assisted_code",
     "bivariate_bicycle",
+    "crossings",
     "diagnose",
     "exact_posterior",
     "floor",

@@ -25,7 +25,9 @@ STAGES = {
 
 def save(screenshot: bytes, name: str) -> None:
     picture = Image.open(io.BytesIO(screenshot)).convert("RGB")
-    picture.quantize(256, Image.Quantize.FASTOCTREE).save(HERE / f"{name}.png", optimize=True)
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2, dither=Image.Dither.NONE).save(
+        HERE / f"{name}.png", optimize=True
+    )
 
 
 case = explorer.Case("ea-4-1-1", error="IIZX", p=0.1, moves=["8:feedback:S2:q4"])

@@ -60,7 +60,7 @@ class GraphView:
     shows_rescues: ClassVar[bool] = True
     """If not, asking to watch a strategy leaves this view."""
     shows_diagnosis: ClassVar[bool] = False
-    """If so, asking why a run failed opens this view."""
+    """It is a picture of the diagnosis, and of nothing else."""
     parts_follow_selection: ClassVar[bool] = False
     """If so, the link's `part` starts again with each selection."""
     picks_layout_qubits: ClassVar[bool] = True
@@ -86,6 +86,11 @@ class GraphView:
     def offered(cls, run: Run, view: View) -> bool:
         """Whether it is worth a place in the menu."""
         return cls.applies(run, view)
+
+    @classmethod
+    def explains(cls, run: Run, view: View) -> bool:
+        """Whether asking why the run failed should open it."""
+        return cls.shows_diagnosis and cls.applies(run, view)
 
     @cached_property
     def suggested(self) -> Selection | None:
@@ -142,7 +147,7 @@ def graph_view_for(run: Run, view: View) -> type[GraphView]:
 
 def showing_diagnosis(run: Run, view: View) -> View:
     """With the diagnosis's own picture, if it has one. A failure with no clear pattern keeps its graph."""
-    kinds = [kind for kind in graph_views().values() if kind.shows_diagnosis and kind.applies(run, view)]
+    kinds = [kind for kind in graph_views().values() if kind.explains(run, view)]
     return replace(view, graph=kinds[0].name, part=0) if kinds and run.diagnosis.qubits else view
 
 

@@ -73,4 +73,5 @@ def explaining_keys(run: Run) -> dict[str, str]:
     """The keys of a link that opens on the run's diagnosis, with its picture at its clearest."""
     view = showing_diagnosis(run, View(panel="why"))
     last = run.trace.iterations
-    return dict(view.pairs()) | {"step": str(last if view.graph == "auto" else Scene(run, view).graph.best_step(last))}
+    step = last if view.graph == "auto" else Scene(run, view).graph.best_step(last)
+    return dict(view.pairs() + Position(step, run.moments.events_after(last) if step == last else 0).pairs())

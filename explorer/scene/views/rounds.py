@@ -61,6 +61,11 @@ class Rounds(GraphView):
     def applies(cls, run: Run, view: View) -> bool:
         return is_model(run.case.code)
 
+    @classmethod
+    def explains(cls, run: Run, view: View) -> bool:
+        """A logical failure shows best as a chain through the rounds."""
+        return cls.applies(run, view) and run.trace.outcome == "logical"
+
     @cached_property
     def suggested(self) -> Selection:
         """A fault that went wrong: of those in sight, one that happened if possible."""

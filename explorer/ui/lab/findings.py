@@ -133,8 +133,5 @@ def _finding(case: Case, limits: PageLimits) -> Finding:
         outcome, found = run.trace.outcome, run.diagnosis
         title, sentence = found.title, found.sentence
         keys |= explaining_keys(run)
-        if outcome == "logical":  # The answer comes last, and on a circuit it shows best as a chain through the rounds.
-            keys |= {"step": str(10**9)} if run.trace.interventions else {}
-            keys = {key: value for key, value in keys.items() if key != "graph" or case.code.circuit is None}
     picture, weight = thumbnail(case.code, error_of(case), found), int(np.count_nonzero(error_of(case)))
     return Finding(case.shot, case.error, weight, outcome, title, sentence, picture, keys)
