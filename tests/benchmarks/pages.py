@@ -15,7 +15,8 @@ from tests.browser.harness import Visitor, launch, serving
 
 ONE_BUTTON = {"command": (sys.executable, "-m", "tests.benchmarks.one_button"), "port": None}
 TORIC = "?code=toric:9&error=X31+X113+Z60+Z61+Y100+X5&p=0.05&decoder=bp4"
-B1 = "?code=b1&p=0.07&noise=bit-flip&decoder=bp2&graph=focus&shot={shot}"
+B1 = "?code=b1&p=0.05&noise=bit-flip&decoder=bp2&shot={shot}"
+VIEWS = ("overview", "focus", "cause", "tree")
 C2 = "?code=c2&p=0.12&noise=bit-flip&decoder=bp2:iterations=10%2Bdecimate&shot=1"
 REPEATS = 20
 
@@ -54,13 +55,16 @@ _DISPLAY_FRAME = """async () => {
 }"""
 
 
+def lap(visitor, event, changed, act):
+    visitor.page.evaluate(f"() => {{ {_STOPWATCH}; stopwatch({event!r}, {changed}) }}")
+    act()
+    return visitor.page.evaluate("lap")
+
+
 def laps(visitor, event, changed, act, pause_ms=60):
-    visitor.page.evaluate(f"() => {{ {_STOPWATCH} }}")
     times = []
     for index in range(REPEATS):
-        visitor.page.evaluate(f"() => stopwatch({event!r}, {changed})")
-        act()
-        times.append(visitor.page.evaluate("lap"))
+        times.append(lap(visitor, event, changed, act))
         visitor.page.wait_for_timeout(pause_ms + index % 17)  # So that inputs fall all over the display's cycle.
     return median(times)
 
@@ -106,9 +110,46 @@ def step(browser):
     return stepping(browser, TORIC, "A step on toric:9, painted", 2)
 
 
-def focus(browser):
-    link = next(B1.format(shot=shot) for shot in range(100) if not case_of(B1.format(shot=shot)).run().matched)
-    return stepping(browser, link, "A step in b1’s focus view, painted", 3)
+def b1_failure(graph):
+    shot = next(shot for shot in range(100) if not case_of(B1.format(shot=shot)).run().matched)
+    return f"{B1.format(shot=shot)}&graph={graph}"
+
+
+def views(browser):
+    return [
+        row for graph in VIEWS for row in stepping(browser, b1_failure(graph), f"A step in b1’s `{graph}`, painted", 2)
+    ]
+
+
+def opening(browser):
+    """Each view is chosen for a run that it has not seen: a click changes the error in between."""
+    rows = []
+    with serving() as server:
+        for graph in VIEWS:
+            home = "history" if graph == "overview" else "overview"
+            visitor = opened(browser, server.url, f"{b1_failure(home)}&select=q800&step=5")
+            letters, clicks, opens = cycle("XI"), [], []
+            for _ in range(6):
+                clicks.append(
+                    lap(visitor, "click", "graphPainted", visitor.page.get_by_label(f"{next(letters)} on q800").click)
+                )
+                visitor.settle().page.wait_for_timeout(500)
+                opens.append(
+                    lap(
+                        visitor,
+                        "change",
+                        "graphPainted",
+                        partial(visitor.page.get_by_label("View").select_option, graph),
+                    )
+                )
+                visitor.settle().choose("View", home)
+                visitor.page.wait_for_timeout(500)
+            visitor.close()
+            ours, click = median(opens[1:]), median(clicks[1:])
+            rows.append(
+                (f"Opening b1’s `{graph}`", f"{ours:.0f} ms", f"a click there, {click:.0f} ms", ours / click, 3)
+            )
+    return rows
 
 
 def motion(browser):
@@ -215,7 +256,7 @@ def _high_water(process):
         return 0
 
 
-BENCHMARKS = {one.__name__: one for one in (step, focus, motion, click, start, long_run)}
+BENCHMARKS = {one.__name__: one for one in (step, views, opening, motion, click, start, long_run)}
 
 if __name__ == "__main__":
     print("| What | Measured | Against | Ratio | Target |\n|---|---|---|---|---|")

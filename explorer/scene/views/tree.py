@@ -24,7 +24,7 @@ from explorer.scene.trees.folding import REACH, Twig, node_label, unfold
 from explorer.scene.trees.marks import TreePicture, count_text, draw_loop
 from explorer.scene.trees.panels import LEVEL, PANEL, draw_beliefs, draw_heading, draw_projection
 from explorer.scene.trees.unrolling import Unrolling, departure, unrolling
-from explorer.scene.view import Selection, View
+from explorer.scene.view import Position, Selection, View
 from explorer.support.caching import cached_property
 
 _EARLIER = 42.0
@@ -55,21 +55,17 @@ class Tree(TannerView):
         elif not variables:
             checks = graph.edge_checks[graph.matrix.indices == self._root][:3].tolist()
             variables = [self._root, *(variable for check in checks for variable in graph.neighbours(check)[:4])]
-        qubits, rows = (
-            graph.qubits[variables].tolist(),
-            [int(graph.rows[one]) for one in checks if one < len(graph.rows)],
-        )
+        qubits, box = graph.qubits[variables].tolist(), (0, LEVEL + 16, PANEL, HEIGHT - 22)
+        rows = [int(graph.rows[check]) for check in checks if check < len(graph.rows)]
         is_a_ring = variables == self._loop[0] and len(set(qubits)) == len(rows) and self.code.lattice is None
-        return (ring_layout if is_a_ring else piece_layout)(
-            self.code, qubits, rows, (0, LEVEL + 16, PANEL, HEIGHT - 22), 15
-        )
+        return (ring_layout if is_a_ring else piece_layout)(self.code, qubits, rows, box, 15)
 
     def controls(self) -> list[Switch | Chip]:
         bits = {int(graph.bits[variable]) for graph, variable in self._roots if graph.bits is not None}
         own = "z" if self._graph.bits is None or self._graph.bits[self._root] == X else "x"
-        controls: list[Switch | Chip] = [Switch("checks", "Bit", {"z": "X bit", "x": "Z bit"}, own, "root")] * (
-            {X, Z} <= bits
-        )
+        controls: list[Switch | Chip] = []
+        if {X, Z} <= bits:
+            controls.append(Switch("checks", "Bit", {"z": "X bit", "x": "Z bit"}, own, "root"))
         controls += [Chip("Fold up", {"open": ""})] * bool(self.view.open)
         for kind in graph_views().values():
             if kind.follows == self.name and kind.offered(self.run, self.view):
@@ -105,8 +101,7 @@ class Tree(TannerView):
         return (*entries, *([*tree, ("", folded)] if self._drawn(moment)[0] else ()))
 
     def sentence(self, moment: Moment) -> Markup:
-        found = self._unrolling(moment)
-        if isinstance(found, str) or moment.intervention or moment.position.half:
+        if moment.position.event or moment.position.half or isinstance(found := self._unrolling(moment), str):
             return super().sentence(moment)
         heading = Markup("<b>Iteration {}.</b>").format(moment.position.step)
         if not found.depth:
@@ -115,6 +110,8 @@ class Tree(TannerView):
         size = count_text(found.trees.size(found.trees.root(self._root, found.depth)))
         unit = "bit" if self._graph.variables > self.code.n else qubit_word(self.code)
         words = f"To {self._name} the graph looks like this tree of {size} {unit}s"
+        if found.began + found.depth < moment.position.step:
+            heading = Markup("<b>This half stopped at iteration {}.</b>").format(found.began + found.depth)
         if np.abs(np.subtract(*self._beliefs(moment, found))).max() < _AGREE:
             return Markup("{} {}, and its belief is exactly right for the tree.").format(heading, words)
         why = departure(settings_of(self.run.trace))
@@ -190,15 +187,13 @@ class Tree(TannerView):
         return short_cycle(self._graph, self._root, np.minimum(self._interest / 0.25, 1), pull=1)
 
     def _unrolling(self, moment: Moment) -> Unrolling | str:
-        whole = (
-            self.run.moments.at(replace(moment.position, half=0, node=0, event=0)) if moment.position.half else moment
-        )
-        return unrolling(whole, next(one for one in whole.states if one.graph is self._graph), self._interest)
+        return unrolling(moment, next(one for one in moment.states if one.graph is self._graph), self._interest)
 
     def _drawn(self, moment: Moment) -> tuple[TreePicture | None, list[Marks]]:
         """The tree, and all else that changes with it. The last two steps are kept, since a motion needs both."""
         step = moment.position.step
         if step not in self._recent:
+            moment = self.run.moments.at(Position(step)) if moment.position.half else moment
             found, drawing, picture = self._unrolling(moment), Drawing(), None
             if isinstance(found, str):
                 drawing.paragraph([WIDTH / 2, LEVEL / 2 + 20], found, 15, "muted", 70)
