@@ -111,3 +111,8 @@ def test_a_step_grows_the_new_layer_out_of_the_old():
 def test_the_tree_gives_no_hidden_error_away():
     mirror = TIE.replace(error="X12 X33")
     assert words(frame_of(TIE, 4, hide=True)) == words(frame_of(mirror, 4, hide=True))
+
+
+def test_no_branch_changes_sides_as_the_tree_grows():
+    sides = [{name: x > 330 for name, (x, _), _ in named(frame_of(TIE, step, "q13"))} for step in (1, 2)]
+    assert [sides[0][check] for check in ("S33", "S38")] == [sides[1][check] for check in ("S33", "S38")]

@@ -68,6 +68,8 @@ def unfold(
     unfolder = _Unfolder(trees, interest)
     if trees.size(root) <= _MOST_WHOLE:
         top = unfolder.twig(root, None)
+        sides = [*loop[1][:1], *loop[1][-1:]]  # As the line will have them, so that nothing swaps sides as it grows.
+        top.folded.sort(key=lambda check: sides.index(check.node) if check.node in sides else 2)
         for twig in top.walk():
             unfolder.open(twig, len(twig.folded))
         cells = _arrange(top)
