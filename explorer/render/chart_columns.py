@@ -5,15 +5,23 @@ from typing import Any
 import numpy as np
 
 from explorer.scene.charts.axes import Axis
-from explorer.scene.charts.failure_rates import Chart
+from explorer.scene.charts.failure_rates import Chart, Look, Tail
 from explorer.scene.charts.weights import Histogram
+
+_Rows = dict[str, list[dict[str, Any]]]
+_MANY_DOTS = 16
 
 
 def curve_columns(chart: Chart) -> dict[str, Any]:
-    rows: dict[str, list[dict[str, Any]]] = {"bands": [], "lines": [], "bars": [], "dots": []}
+    rows: _Rows = {"bands": [], "lines": [], "dotted": [], "bars": [], "dots": []}
+    for crossing in chart.crossings:
+        left, middle, right = chart.x.share(np.array([crossing.low, crossing.p, crossing.high]))
+        rows["bands"].append({"xs": [[[left, right, right, left]]], "ys": [[[0, 0, 1, 1]]], "tone": "agree"})
+        rows["dotted"].append({"xs": [middle, middle], "ys": [0, 1], "tone": "agree"})
     for curve in chart.curves:
         x, (y, low, high) = chart.x.share(curve.x), map(chart.y.share, (curve.y, curve.low, curve.high))
         tone, seen = curve.series.look.tone, np.flatnonzero(~curve.bound)
+        size = (6 if len(x) > _MANY_DOTS else 8) * float(curve.series.look.size)
         ahead, back = seen.tolist(), seen[::-1].tolist()
         band = [low[at] for at in ahead] + [high[at] for at in back]
         if len(seen) > 1:
@@ -22,9 +30,11 @@ def curve_columns(chart: Chart) -> dict[str, Any]:
         for at, bound in enumerate(curve.bound):
             marker = "inverted_triangle" if bound else curve.series.look.marker
             fill = "paper" if bound else tone
-            rows["dots"].append({"x": x[at], "y": y[at], "marker": marker, "tone": tone, "fill": fill})
+            rows["dots"].append({"x": x[at], "y": y[at], "marker": marker, "tone": tone, "fill": fill, "size": size})
             if not bound:
                 rows["bars"].append({"x0": x[at], "x1": x[at], "y0": low[at], "y1": high[at], "tone": tone})
+        if curve.tail:
+            _add_tail(rows, chart, curve.tail, curve.series.look)
     return {"x": _axis_data(chart.x), "y": _axis_data(chart.y), "rows": rows}
 
 
@@ -39,6 +49,15 @@ def histogram_columns(histogram: Histogram) -> dict[str, Any]:
             if top
         ]
     return {"x": _axis_data(histogram.x) | {"label": ""}, "y": {"ticks": []}, "rows": {"quads": rows}}
+
+
+def _add_tail(rows: _Rows, chart: Chart, tail: Tail, look: Look) -> None:
+    rows["dotted"].append({"xs": chart.x.share(tail.line[0]), "ys": chart.y.share(tail.line[1]), "tone": look.tone})
+    heights = map(chart.y.share, (tail.y, tail.low, tail.high))
+    for x, y, low, high, trusted in zip(chart.x.share(tail.x), *heights, tail.trusted, strict=True):
+        marker, size = (look.marker, 8) if trusted else ("x", 12)
+        rows["dots"].append({"x": x, "y": y, "marker": marker, "tone": look.tone, "fill": "paper", "size": size})
+        rows["bars"].append({"x0": x, "x1": x, "y0": low, "y1": high, "tone": look.tone})
 
 
 def _axis_data(axis: Axis) -> dict[str, Any]:

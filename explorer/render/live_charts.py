@@ -9,7 +9,7 @@ from bokeh.models import FixedTicker, Range1d
 
 from explorer.render.documents import HOLOVIEWS_LOCK, bokeh_figure, embeddable
 
-_Layers = dict[str, tuple[hv.Element, dict[str, float]]]
+_Layers = dict[str, tuple[hv.Element, dict[str, float | str]]]
 """By the name of its renderer, an element and its style."""
 
 
@@ -21,8 +21,9 @@ def plot_items() -> dict[str, Any]:
         curves: _Layers = {
             "bands": (hv.Polygons([np.array([[0, 0], [1, 1], [1, 0.0]])]), {"line_width": 0, "alpha": 0.16}),
             "lines": (hv.Path([np.column_stack([ends, ends])]), {"line_width": 2}),
+            "dotted": (hv.Path([np.column_stack([ends, ends])]), {"line_width": 1.5, "line_dash": "3 5"}),
             "bars": (hv.Segments((ends, ends, ends, ends)), {"line_width": 1.5}),
-            "dots": (hv.Scatter((ends, ends)), {"size": 8}),
+            "dots": (hv.Scatter((ends, ends)), {"line_width": 1.5}),
         }
         return {"curves": _item(curves), "weights": _item({"quads": (hv.Histogram((ends, [1.0])), {"alpha": 0.8})})}
 

@@ -24,12 +24,18 @@ class PageLimits:
     exported_frames: int
     gif_frames: int
     decoders: int
-    """Of one sweep in the lab, as are the next three."""
+    """Of one sweep in the lab, as are the next four."""
+    curves: int
+    """Codes × decoders."""
     rates: int
     shots: int
     """For each point."""
     workers: int
     """Processes that it may use at once."""
+    floor_rates: int
+    """Estimates that one run of the floor adds to a curve."""
+    floor_efforts: tuple[float, ...]
+    """For the first try, and for each retry of the untrusted ones."""
     call_seconds: float
     """Of one piece of work: a chunk of shots, or the shrinking of one failure."""
     listed: int
@@ -77,9 +83,12 @@ ALONE = PageLimits(
     exported_frames=2000,
     gif_frames=300,
     decoders=8,
+    curves=12,
     rates=16,
     shots=10**7,
     workers=8,
+    floor_rates=6,
+    floor_efforts=(0.25, 1, 4),
     call_seconds=600,
     listed=1000,
     shrunk_at_once=100,
@@ -93,9 +102,12 @@ CLASS = PageLimits(
     exported_frames=300,
     gif_frames=40,
     decoders=4,
+    curves=6,
     rates=8,
     shots=50_000,
     workers=1,
+    floor_rates=3,
+    floor_efforts=(0.1, 0.25),
     call_seconds=45,
     listed=120,
     shrunk_at_once=30,

@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from explorer import diagnose, sweep
+from explorer.codes.outcomes import FAILURES
 from tests.browser.cases import case_of
 from tests.browser.test_lecture_hall import PHONE, TABLET, serious_violations
 
@@ -160,8 +161,25 @@ def test_keyboard_back_reload_and_a_csv_round_trip(visitors):
 )
 def test_every_state_fits_the_width_and_passes_axe(visitors, options):
     visitor = run(visitors(**options), TORIC.replace("2000", "300"))
-    for control in ("#lab-heading .tabs button >> nth=3", "#shrink", "#groups button >> nth=0"):
+    visitor.choose("Chart", "weight")
+    for control in ("#lab-heading .switch button >> nth=1", "#shrink", "#groups button >> nth=0"):
         visitor.page.click(control)
         assert not serious_violations(finish(visitor))
         assert visitor.page.evaluate("document.documentElement.scrollWidth") == visitor.page.viewport_size["width"]
         assert set(visitor.overflowing()) <= ({"HTML"} if "viewport" in options else set())
+
+
+def test_from_the_floor_to_a_cause_and_on_to_an_example(visitor):
+    run(visitor, "lab?code=toric:3&noise=bit-flip&p=2e-12&p=0.2&decoder=bp2:iterations=5&shots=300").click(
+        "Estimate the floor"
+    )
+    finish(visitor).page.locator("#lab-points [id^=dot-floor]").first.click()
+    assert "p = 2e-12: ≈" in finish(visitor).text("#finding")
+    assert not visitor.overflowing() and not serious_violations(visitor)
+    visitor.page = follow(visitor, visitor.page.locator("#rare-1 a.picture"))
+    stepper = visitor.context.pages[-1]
+    assert case_of(urlsplit(stepper.url).query).run().outcome in FAILURES and "graph=cause" in stepper.url
+    visitor.click("Examples")
+    visitor.page.locator("#examples").get_by_text("Two errors beat BP").click()
+    expect(visitor.page.locator("#examples")).to_be_hidden()
+    assert visitor.settle().link["code"] == "toric:7"

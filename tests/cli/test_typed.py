@@ -135,9 +135,9 @@ def test_a_count_with_a_point_before_three_digits_is_ambiguous(cli):
     plan = read_plan([("code", "steane")])
     with pytest.raises(InputError, match="ambiguous"):
         plan.edit("shots", "10.000").sweep(current_limits())
-    assert {plan.edit("shots", typed).sweep(current_limits()).shots for typed in ("10,000", "10 000", "1e4")} == {
-        10_000
-    }
+    assert {
+        plan.edit("shots", typed).sweep(current_limits()).each[0].shots for typed in ("10,000", "10 000", "1e4")
+    } == {10_000}
 
 
 def page_text(query):

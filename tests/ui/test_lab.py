@@ -19,9 +19,9 @@ from explorer.sweeps.pool import Pool
 from explorer.sweeps.result_files import read_points
 from explorer.sweeps.running import Sweep
 from explorer.ui.lab import LabPage
-from explorer.ui.lab.panels import point_name
 from explorer.ui.lab.plan import KEYS, STARTERS, Plan, read_plan
 from explorer.ui.lab.recent_tabs import RecentTabs
+from explorer.ui.lab.showing import point_name
 from explorer.ui.limits import ALONE, CLASS
 from explorer.ui.stepper.store import parse_query, read_link
 
@@ -162,9 +162,9 @@ def test_stopping_keeps_the_counts_and_closing_the_page_frees_the_pool(tabs, poo
     counted = tab.until(lambda: tab.points[0].shots).send("stop").finish().points[0].shots
     assert "Resume" in tab.regions["lab-run"] and tab.points[0].shots == counted
     tab.send("run").until(lambda: tab.points[0].shots > counted)
-    assert tabs().run().page.results.sweep.done  # Another visitor is served meanwhile.
+    assert tabs().run().page.results.sweeps.done  # Another visitor is served meanwhile.
     tab.page.close()
-    assert not tab.until(lambda: not pool.busy and not tab.page.results.running).page.results.sweep.done
+    assert not tab.until(lambda: not pool.busy and not tab.page.results.running).page.results.sweeps.done
 
 
 @pytest.mark.parametrize(
@@ -223,7 +223,7 @@ def test_a_csv_of_several_codes_opens_with_its_failures_and_can_be_carried_on(ta
     tab.send("point", point_name(points[5])).finish()
     assert tab.cases() == [points[5].case(shot) for shot in points[5].failures()[:9]]
     tab.send("edit", "800", field="shots")
-    assert tab.points == points[:4] and tab.run().points == sweep("toric:4", **OPTIONS, shots=800, workers=1)
+    assert tab.points == points and tab.run().points == sweep(["toric:4", "toric:5"], **OPTIONS, shots=800, workers=1)
     assert "not a sweep's CSV" in tab.upload("notes.csv", b"a,b\n1,2\n", "results").seen["notice"]
     assert tab.points[0].shots == 800
 

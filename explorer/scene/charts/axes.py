@@ -40,6 +40,15 @@ def share_text(share: float) -> str:
     return power_text(share)
 
 
+def rough_text(share: float) -> str:
+    """To two digits, which is all that an estimate has.
+
+    >>> [rough_text(share) for share in (0.00812, 2.54e-5)]
+    ['0.81%', '2.5×10⁻⁵']
+    """
+    return share_text(float(f"{share:.1e}"))
+
+
 def power_text(share: float) -> str:
     """
     >>> [power_text(share) for share in (1, 0.1, 0.002)]

@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,13 +69,14 @@ class Shape:
 
 def examine(subject: Subject, shots: Sequence[int], shrunk: bool) -> list[Finding]:
     """The first few of these failures, or their cores."""
-    found, began, point = [], time.monotonic(), subject.point
-    for shot in shots:
-        case = point.case(shot)
-        found.append(_finding(shrink(case) if shrunk else case, subject.limits))
-        if time.monotonic() - began > _CALL_SECONDS:
-            break
-    return found
+    cases = map(subject.point.case, shots)
+    return _first_findings(map(shrink, cases) if shrunk else cases, subject.limits)
+
+
+def examine_errors(subject: Subject, errors: Sequence[tuple[str, int]]) -> list[Finding]:
+    """The first few of these errors, each with its shot number."""
+    first = subject.point.case(0)
+    return _first_findings((first.replace(error=error, shot=shot) for error, shot in errors), subject.limits)
 
 
 def weigh(subject: Subject, shots: np.ndarray) -> Counter[int]:
@@ -119,6 +120,15 @@ def rescue(subject: Subject, cores: dict[int, str], decoder: str) -> tuple[set[i
 def _cases(subject: Subject, cores: dict[int, str]) -> list[Case]:
     first = subject.point.case(next(iter(cores)))
     return [first.replace(error=error, shot=shot) for shot, error in cores.items()]
+
+
+def _first_findings(cases: Iterable[Case], limits: PageLimits) -> list[Finding]:
+    found, began = [], time.monotonic()
+    for case in cases:
+        found.append(_finding(case, limits))
+        if time.monotonic() - began > _CALL_SECONDS:
+            break
+    return found
 
 
 def _finding(case: Case, limits: PageLimits) -> Finding:

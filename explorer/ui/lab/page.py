@@ -11,7 +11,6 @@ from explorer.cases.case import Case
 from explorer.cases.links import query_text
 from explorer.codes.outcomes import FAILURES
 from explorer.errors import InputError, unknown
-from explorer.scene.charts.failure_rates import MEASURES
 from explorer.support.options import read_number
 from explorer.support.timers import after
 from explorer.sweeps.points import Point
@@ -21,10 +20,12 @@ from explorer.ui.common.page import Page
 from explorer.ui.common.protocol import History, Intent, Update
 from explorer.ui.common.uploads import Upload
 from explorer.ui.lab import panels
-from explorer.ui.lab.panels import point_name
+from explorer.ui.lab.floor_study import FloorStudy
 from explorer.ui.lab.plan import STARTERS, read_plan
 from explorer.ui.lab.recent_tabs import RECENT_TABS, RecentTabs, Work
+from explorer.ui.lab.replays import Replays
 from explorer.ui.lab.results import Results
+from explorer.ui.lab.showing import CHARTS, chosen_estimate, curves_on_show, estimate_task, point_name, points_to_replay
 from explorer.ui.lab.study import Study, WorkItem
 from explorer.ui.limits import PageLimits, current_limits
 from explorer.ui.stepper.panels import Problem
@@ -32,7 +33,8 @@ from explorer.ui.stepper.store import parse_query
 
 _REFRESH_SECONDS = 0.2
 _KEPT_STUDIES = 8
-_CHOICES = {"measure": MEASURES, "scale": ("log", "linear"), "tab": ("failures", "groups")}
+_CHOICES = {"measure": CHARTS, "scale": ("log", "linear"), "tab": ("failures", "groups")}
+_Source = Study | FloorStudy | Replays
 _log = logging.getLogger(__name__)
 
 
@@ -47,7 +49,9 @@ class LabPage(Page):
     ) -> None:
         super().__init__()
         self.limits, self._pool, self._recent = limits or current_limits(), pool, recent
-        self._own = work = Work(Results(read_plan(parse_query(STARTERS[0][2])), self.limits, pool))
+        self.replays = Replays(self.limits)
+        self._own = work = Work(Results(read_plan(parse_query(STARTERS[0][2])), self.limits, pool), self.replays)
+        self.floor_study: FloorStudy | None = None
         self.results, self.showing, self._studies, self._lock = work.results, work.showing, work.studies, work.lock
         self._key = secrets.token_urlsafe()
         self._earlier: Work | None = None
@@ -99,7 +103,7 @@ class LabPage(Page):
             if earlier and parse_query(query) in ([], self.results.plan.pairs()):
                 return
             pairs = parse_query(query or STARTERS[0][2])
-            key, code = dict(pairs).get(KEPT_KEY), self.results.sweep.code
+            key, code = dict(pairs).get(KEPT_KEY), self.results.code
             if key and key != kept_name(code):
                 code = kept_code(key, intent.get("kept"), self.limits)
             self.results.change(read_plan(pairs, code if key else None))
@@ -131,6 +135,7 @@ class LabPage(Page):
         query = STARTERS[read_number("An example", intent["value"], int, 0, len(STARTERS) - 1)][2]
         self.results.change(read_plan(parse_query(query)))
         self._accept()
+        self.showing.measure = "errors"
         yield from self.on_run(intent)
 
     def on_run(self, _intent: Intent) -> Iterator[Update]:
@@ -141,6 +146,11 @@ class LabPage(Page):
             self.showing.awaits_point = True
             self.results.start(self._refresh_soon, self._fail)
 
+    def on_floor(self, _intent: Intent) -> Iterator[Update]:
+        self.showing.measure, self.showing.scale = "errors", "log"
+        self.results.start_floor(self._refresh_soon, self._fail)
+        yield from ()
+
     def on_stop(self, _intent: Intent) -> Iterator[Update]:
         self.results.stop()
         yield from ()
@@ -150,6 +160,7 @@ class LabPage(Page):
         if value not in _CHOICES.get(field, ()):
             raise unknown("view", value, _CHOICES.get(field, ()))
         setattr(self.showing, field, value)
+        self.replays.halted = False
         yield from ()
 
     def on_point(self, intent: Intent) -> Iterator[Update]:
@@ -158,10 +169,12 @@ class LabPage(Page):
 
     def on_gallery(self, intent: Intent) -> Iterator[Update]:
         """Call the page, or show the failures of one outcome, or the cores of one group."""
-        study, field, value = self._wanted_study(), intent["field"], str(intent["value"])
+        field, value = intent["field"], str(intent["value"])
         if field == "page":
-            study.page = min(read_number("A page", value, int, 0), study.last_page)
+            paged = self.floor_study or self._wanted_study()
+            paged.page, paged.halted = min(read_number("A page", value, int, 0), paged.last_page), False
         else:
+            study = self._wanted_study()
             study.page, self.showing.tab = 0, "failures"
             study.outcome = value if field == "outcome" and value in FAILURES else ""
             study.shape = next((one for one in study.shapes if field == "shape" and str(one.shots[0]) == value), None)
@@ -207,7 +220,7 @@ class LabPage(Page):
     def on_export(self, intent: Intent) -> Iterator[Update]:
         from explorer.ui.lab.downloads import download
 
-        name, data = download(str(intent["value"]), self.results, self.study, self.showing)
+        name, data = download(str(intent["value"]), self._own, self.study)
         yield {"download": {"name": name, "data": base64.b64encode(data).decode()}}
 
     def _open_results(self, name: str, content: bytes) -> Iterator[Update]:
@@ -248,7 +261,7 @@ class LabPage(Page):
     def _follow_results(self) -> None:
         """When a sweep ends with no point chosen, the first that has a fair number of failures is."""
         showing, point, study = self.showing, self.point, self.study
-        if point is None or (study and point.shots < study.point.shots):
+        if not self._follow_estimate() and (point is None or (study and point.shots < study.point.shots)):
             self._studies.pop(showing.point if point else "", None)
             self._choose(showing.point if point and point.shots else "")
         if showing.awaits_point and not self.results.running:
@@ -258,22 +271,34 @@ class LabPage(Page):
                 self._choose(point_name(best))
         if self.study and (point := self.point):
             self.study.follow(point)
+        self.replays.want(points_to_replay(self.results, showing))
+
+    def _follow_estimate(self) -> bool:
+        """Whether one is chosen. A retry may have replaced it."""
+        if not (chosen := chosen_estimate(self.results, self.showing)):
+            self.floor_study = None
+            return False
+        task = estimate_task(*chosen)
+        estimate = self.results.floors.known[task]
+        if not self.floor_study or self.floor_study.estimate is not estimate:
+            self.floor_study = FloorStudy(task, estimate, self.results.floors.code_of(task), self.limits)
+        return True
 
     def _work(self) -> None:
         """One item at a time, so that no visitor fills the pool's queue."""
-        if self._call is None and (study := self.study) and (item := study.next_item()):
+        for source in (self.study, self.floor_study, self.replays):
+            if self._call is None and source and (item := source.next_item()):
+                self._item, answer = item, partial(self._answer, source, item)
+                self._call = self._pool.submit(answer, item.function, *item.args, seconds=self.limits.call_seconds)
 
-            def answer(result: Any) -> None:
-                self._later(0, partial(self._take, study, item, result))  # The pool must not wait for the lock.
+    def _answer(self, source: _Source, item: WorkItem, result: Any) -> None:
+        self._later(0, partial(self._take, source, item, result))  # The pool must not wait for the lock.
 
-            self._item = item
-            self._call = self._pool.submit(answer, item.function, *item.args, seconds=self.limits.call_seconds)
-
-    def _take(self, study: Study, item: WorkItem, result: Any) -> None:
+    def _take(self, source: _Source, item: WorkItem, result: Any) -> None:
         with self._lock:
             if self._call and item is self._item and not self._closed:
                 self._call = None
-                study.settle(item, result)
+                source.settle(item, result)
                 if isinstance(result, Exception):
                     self._fail(result)
                     if item.optional:
@@ -326,9 +351,12 @@ class LabPage(Page):
             running = self.results.running  # It may end meanwhile, and then another refresh is due.
             self._follow_results()
             self._work()
-            state = (self.results, self.point, self.study, self.showing, self.limits)
-            update: Update = {"regions": self._changed(panels.regions(*state))}
-            update |= self._news(panels.plot_data(self.results, self.study, self.showing))
+            results, showing, study = self.results, self.showing, self.study or self.floor_study
+            chart = curves_on_show(results, self.replays, showing)
+            regions = panels.results_regions(results, self.replays, showing, self.limits, chart)
+            regions |= panels.study_regions(results, self.point, study, showing, self.limits)
+            update: Update = {"regions": self._changed(regions)}
+            update |= self._news(panels.plot_data(chart, self.study))
             update |= self._news({"working": running or self._call is not None})
             # A link that failed stays in the address bar, where it can be mended.
             if link := self._news({"link": "" if self._link_is_bad else query_text(self.results.plan.pairs())}):
@@ -336,7 +364,7 @@ class LabPage(Page):
                 update["history"] = "none" if self._link_is_bad else history
             if self._notice is not None:
                 update["notice"], self._notice = self._notice, None
-            code = self.study.code if self.study else self.results.sweep.code
+            code = study.code if study else results.code
             if code_pair(code)[0] == KEPT_KEY and self._changed({"kept": code}):
                 update["keep"] = to_keep(code)
             self.push(update)

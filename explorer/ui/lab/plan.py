@@ -1,5 +1,6 @@
 """The lab's set-up: what a link holds, and what each control does to it."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -7,17 +8,18 @@ from typing import Any
 
 from explorer.cases.case import Case
 from explorer.cases.links import linked_code, sort_keys
-from explorer.codes.catalogue import CATALOGUE, catalogue_code
+from explorer.codes.catalogue import CATALOGUE, catalogue_code, catalogue_name
 from explorer.codes.code import Code
+from explorer.codes.models import ONE_BASIS
 from explorer.codes.noise import noise_name, read_rate, split_rates
 from explorer.decoder_spec import Spec
 from explorer.errors import InputError, quote
 from explorer.strategies.registry import STRATEGIES
 from explorer.support.options import read_number, write_value
-from explorer.sweeps.running import Sweep
+from explorer.sweeps.several_codes import Sweeps
 from explorer.ui.common.browser_storage import KEPT_KEY, code_pair
 from explorer.ui.common.circuit_choices import CIRCUIT_FIELDS, resized, with_choice
-from explorer.ui.limits import PageLimits
+from explorer.ui.limits import ALONE, PageLimits
 
 _NUMBERS = ("shots", "max-errors", "weight", "seed")
 KEYS = ("code", "custom", KEPT_KEY, "assisted", *CIRCUIT_FIELDS, "noise", "p", "decoder", *_NUMBERS)
@@ -48,6 +50,12 @@ STARTERS = (
         "[[144,12]], BP2 against BP4",
         "code=gross&p=0.03&p=0.05&p=0.07&p=0.09&decoder=bp2&decoder=bp4&decoder=bp4:schedule=serial&shots=5000",
     ),
+    (
+        "Where is the threshold?",
+        "Three toric codes under BP with OSD",
+        "code=toric:5&code=toric:7&code=toric:9&noise=bit-flip&p=0.06&p=0.08&p=0.09&p=0.1&p=0.11&p=0.12&p=0.14"
+        "&decoder=bp2%2Bosd&shots=20000",
+    ),
 )
 """A title, a hint and a link's query. The first is what a link with no keys opens."""
 
@@ -64,34 +72,45 @@ class Plan:
     max_errors: Any = None
     weight: Any = None
     seed: Any = 0
+    others: tuple[Code, ...] = ()
+    """Further codes, all from the catalogue."""
 
     @classmethod
-    def of(cls, sweep: Sweep) -> "Plan":
+    def of(cls, sweeps: Sweeps) -> "Plan":
+        sweep, *others = sweeps.each
         shots = sweep.shots if sweep.weight is None else None
         rates, decoders = tuple(sweep.rates), tuple(sweep.decoders)
-        return cls(sweep.code, sweep.noise, rates, decoders, shots, sweep.max_errors, sweep.weight, sweep.seed)
+        counts = (shots, sweep.max_errors, sweep.weight, sweep.seed)
+        return cls(sweep.code, sweep.noise, rates, decoders, *counts, tuple(one.code for one in others))
 
-    def sweep(self, limits: PageLimits) -> Sweep:
-        limits.check_code(self.code)
+    def sweep(self, limits: PageLimits) -> Sweeps:
+        codes = (self.code, *self.others)
+        for code in codes:
+            limits.check_code(code)
         for name, most, given in (("rates", limits.rates, self.rates), ("decoders", limits.decoders, self.decoders)):
             if len(given) > most:
                 raise _too_much(f"{most} {name}, not {len(given):,}")
-        most = limits.iterations_on(self.code)
+        if (curves := len(codes) * len(self.decoders)) > limits.curves:
+            raise _too_much(f"{limits.curves} curves, one for each code and decoder, not {curves:,}")
+        most = min(map(limits.iterations_on, codes))
         for spec in (Spec.for_code(self.code, text) for text in self.decoders):
             longest = max([spec.settings.iterations, *(strategy.iterations or 0 for strategy in spec.strategies)])
             if longest > most:
                 raise _too_much(f"{most:,} iterations in a round on this code, not {longest:,}")
         shots = _USUAL_SHOTS if self.shots is None and self.weight is None else self.shots
         counts = {"shots": shots, "max_errors": self.max_errors, "weight": self.weight, "seed": self.seed}
-        sweep = Sweep(self.code, p=self.rates, decoder=self.decoders, noise=self.noise, **counts)
-        if sweep.shots > limits.shots:
-            raise _too_much(f"{limits.shots:,} shots for each point, not {sweep.shots:,}")
-        return sweep
+        # A link that names no decoder or noise means the first code's, and those then hold for every code.
+        decoders = [str(Spec.for_code(self.code, text)) if text is None else text for text in self.decoders]
+        sweeps = Sweeps(codes, p=self.rates, decoder=decoders, noise=noise_name(self.code, self.noise), **counts)
+        if (shots := max(sweep.shots for sweep in sweeps.each)) > limits.shots:
+            raise _too_much(f"{limits.shots:,} shots for each point, not {shots:,}")
+        return sweeps
 
     def pairs(self) -> list[tuple[str, str]]:
         """The keys and values of its link."""
         numbers = zip(_NUMBERS, (self.shots, self.max_errors, self.weight, self.seed or None), strict=True)
         given = [
+            *(("code", code.name) for code in self.others),
             ("noise", None if self.noise == noise_name(self.code, None) else self.noise),
             *(("p", rate) for rate in self.rates),
             *(("decoder", decoder) for decoder in self.decoders),
@@ -100,11 +119,11 @@ class Plan:
         return [code_pair(self.code), *((key, write_value(value)) for key, value in given if value is not None)]
 
     def with_code(self, code: Code) -> "Plan":
-        """Whatever still fits the new code is kept."""
+        """Whatever still fits the new code is kept. The further codes go."""
         alike = code.base_p == self.code.base_p and (code.priors is None or code.base_p is not None)
         rates = self.rates if alike and None not in self.rates else _usual_rates(code)
         noise = self.noise if code.classical == self.code.classical else None
-        plan = replace(self, code=code, noise=noise, rates=rates, weight=None)
+        plan = replace(self, code=code, noise=noise, rates=rates, weight=None, others=())
         return replace(plan, decoders=tuple(filter(plan.admits, self.decoders)) or (None,))
 
     def admits(self, decoder: str) -> bool:
@@ -114,14 +133,19 @@ class Plan:
         return False
 
     def edit(self, field: str, typed: str) -> "Plan":
-        """`decoder.I` is the I-th decoder, or one more. An empty one goes."""
+        """`decoder.I` is the I-th decoder, or one more, and `other.I` a further code. An empty one goes."""
         typed, (name, _, place) = typed.strip(), field.partition(".")
         if name == "code":
-            return self.with_code(catalogue_code(CATALOGUE[typed].example if typed in CATALOGUE else typed))
+            return self.with_code(_named_code(typed))
+        if name == "other":
+            others, index = list(self.others), read_number("A code’s place", place, int, 0)
+            others[index : index + 1] = [_named_code(typed)] if typed else []
+            return replace(self, others=tuple(others))
         if name == "argument":
-            return self.with_code(resized(self.code, typed))
+            return replace(self.with_code(resized(self.code, typed)), others=self.others)
         if name == "one-basis":
-            return replace(self, code=with_choice(self.code, name, typed), weight=None)
+            others = [with_choice(code, name, typed) if code.circuit else code for code in self.others]
+            return replace(self, code=with_choice(self.code, name, typed), others=tuple(others), weight=None)
         if name == "base-p":
             changed = self.with_code(with_choice(self.code, name, typed))
             return replace(changed, rates=self.rates) if typed and None not in self.rates else changed
@@ -149,12 +173,17 @@ class Plan:
 
 def read_plan(pairs: Sequence[tuple[str, str]], code: Code | None = None) -> Plan:
     """The set-up in a link's decoded keys and values. `code` serves when the link holds none."""
-    single, repeated = sort_keys(pairs, KEYS, ("p", "decoder"))
-    code = linked_code(single, code)
+    single, repeated = sort_keys(pairs, KEYS, ("code", "p", "decoder"))
+    names = list(dict.fromkeys(repeated["code"]))
+    if len(names) > ALONE.curves:  # Before any is built.
+        raise _too_much(f"{ALONE.curves} codes, not {len(names):,}")
+    first = {"code": names.pop(0)} if names and not single.keys() & {"custom", KEPT_KEY} else {}
+    code = linked_code(single | first, code)
+    others = tuple(linked_code({"code": name, "one-basis": single.get("one-basis", "0")}, None) for name in names)
     rates = _read_rates(code, repeated["p"]) if repeated["p"] else _usual_rates(code)
     shots, max_errors, weight, seed = map(single.get, _NUMBERS)
     decoders = tuple(repeated["decoder"]) or (None,)
-    return Plan(code, single.get("noise"), rates, decoders, shots, max_errors, weight, seed or 0)
+    return Plan(code, single.get("noise"), rates, decoders, shots, max_errors, weight, seed or 0, others)
 
 
 def suggestions(plan: Plan) -> dict[str, list[str]]:
@@ -167,6 +196,19 @@ def suggestions(plan: Plan) -> dict[str, list[str]]:
         "When BP is stuck": [f"{plain}+{name}" for name in STRATEGIES],
     }
     return {title: [spec for spec in specs if spec not in plan.decoders] for title, specs in offered.items()}
+
+
+def code_suggestions(plan: Plan) -> list[str]:
+    """Codes to compare with: the next sizes of the last one, and then the catalogue's others of its kind."""
+    codes = (plan.code, *plan.others)
+    sized = re.fullmatch(rf"([a-z-]+:)([0-9]+)({ONE_BASIS})?", catalogue_name(codes[-1]) or "")
+    larger = [f"{sized[1]}{int(sized[2]) + step}{sized[3] or ''}" for step in (2, 4)] if sized else []
+    alike = [one.example for one in CATALOGUE.values() if ("circuit" in one.family) == (plan.code.circuit is not None)]
+    return [name for name in dict.fromkeys(larger + alike) if name not in {code.name for code in codes}]
+
+
+def _named_code(typed: str) -> Code:
+    return catalogue_code(CATALOGUE[typed].example if typed in CATALOGUE else typed)
 
 
 def _usual_rates(code: Code) -> tuple[float | None, ...]:

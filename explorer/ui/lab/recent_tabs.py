@@ -4,8 +4,9 @@ import threading
 from collections import OrderedDict
 from dataclasses import dataclass, field
 
-from explorer.ui.lab.panels import Showing
+from explorer.ui.lab.replays import Replays
 from explorer.ui.lab.results import Results
+from explorer.ui.lab.showing import Showing
 from explorer.ui.lab.study import Study
 
 
@@ -14,6 +15,7 @@ class Work:
     """It must not refer to its page, or `RecentTabs` would keep the page's whole session alive."""
 
     results: Results
+    replays: Replays
     showing: Showing = field(default_factory=Showing)
     studies: dict[str, Study] = field(default_factory=dict)
     """By the name of their point, the latest last."""
@@ -23,6 +25,7 @@ class Work:
         """By copying, since the earlier page may live on: a duplicated tab asks for its original's work."""
         with earlier.lock:
             self.results.take_up(earlier.results)
+            self.replays.known = dict(earlier.replays.known)
             vars(self.showing).update(vars(earlier.showing))
             self.studies.update({name: study.copy() for name, study in earlier.studies.items()})
 

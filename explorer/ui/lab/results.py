@@ -1,17 +1,21 @@
-"""A visitor's counts: the sweep on show, what earlier ones counted, and an opened file."""
+"""A visitor's counts: the sweep on show, what earlier ones counted, an opened file, and estimates of the floor."""
 
 import contextlib
 import threading
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from explorer.codes.catalogue import catalogue_name
 from explorer.codes.code import Code
 from explorer.errors import InputError, quote
+from explorer.scene.charts.failure_rates import Series, series_of
 from explorer.sweeps.points import Point, Tally, Task, add_tallies, given_code, notes_of, task_of
 from explorer.sweeps.pool import Pool
 from explorer.sweeps.rows import name_old_decodings, read_rows
 from explorer.sweeps.running import Sweep
+from explorer.sweeps.several_codes import Sweeps
 from explorer.sweeps.workers import Share
+from explorer.ui.lab.floors import Floors
 from explorer.ui.lab.plan import Plan
 from explorer.ui.limits import PageLimits
 
@@ -21,10 +25,12 @@ _REMEMBERED_POINTS = 256
 
 class Results:
     def __init__(self, plan: Plan, limits: PageLimits, pool: Pool) -> None:
-        self.sweep: Sweep = plan.sweep(limits)
+        self.sweeps: Sweeps = plan.sweep(limits)
+        self.floors = Floors(limits)
         self.file: tuple[str, bytes] | None = None
         """The CSV whose points are on show, in place of the sweep's."""
-        self.running = False
+        self.running = self.estimating = False
+        """The second says that what runs is the floor."""
         self._limits = limits
         self._share = Share(pool, limits.workers, limits.call_seconds)
         self._file_points: list[Point] = []
@@ -33,11 +39,24 @@ class Results:
 
     @property
     def plan(self) -> Plan:
-        return Plan.of(self.sweep)
+        return Plan.of(self.sweeps)
+
+    @property
+    def code(self) -> Code:
+        """The first."""
+        return self.sweeps.each[0].code
 
     @property
     def points(self) -> list[Point]:
-        return self._file_points if self.file else self.sweep.points
+        return self._file_points if self.file else self.sweeps.points
+
+    @property
+    def series(self) -> list[Series]:
+        return series_of(self.points, estimates=self.floors.for_rates_of(self.points))
+
+    @property
+    def floor_to_do(self) -> dict[Task, float]:
+        return self.floors.to_do(self.sweeps.each) if self.sweeps.done and not self.unrelated else {}
 
     @property
     def notes(self) -> list[str]:
@@ -50,40 +69,44 @@ class Results:
     @property
     def unrelated(self) -> bool:
         """Whether the set-up could not follow the opened file, and so gives none of the points on show."""
-        return not any(task_of(point) in self.sweep.ledgers for point in self.points)
+        return not any(task_of(point) in self.sweeps.ledgers for point in self.points)
 
     def take_up(self, earlier: "Results") -> None:
         """Show what it shows, and remember what it has counted."""
         remembered, file_points = earlier._remembered, earlier._file_points  # noqa: SLF001 (of this same class)
-        self._remember([*remembered.items(), *_counted(earlier.sweep)])
+        self._remember([*remembered.items(), *_counted(earlier.sweeps)])
+        self.floors.take_up(earlier.floors)
         self.change(earlier.plan)
         self.file, self._file_points = earlier.file, file_points
 
     def change(self, plan: Plan) -> None:
         """Shots that were counted before are not decoded again."""
-        sweep = plan.sweep(self._limits)
+        sweeps = plan.sweep(self._limits)
         self.stop()
-        self._remember(_counted(self.sweep))
-        earlier = {task: self._remembered.get(task, []) for task in sweep.ledgers}
-        sweep.restore_rows({task: _within(tallies, sweep) for task, tallies in earlier.items()}, "The CSV")
-        self.sweep, self.file, self._file_points = sweep, None, []
+        self._remember(_counted(self.sweeps))
+        for sweep in sweeps.each:
+            earlier = {task: self._remembered.get(task, []) for task in sweep.ledgers}
+            sweep.restore_rows({task: _within(tallies, sweep) for task, tallies in earlier.items()}, "The CSV")
+        self.sweeps, self.file, self._file_points = sweeps, None, []
 
     def start(self, changed: Callable[[], None], failed: Callable[[Exception], None]) -> None:
         """The sweep's own thread calls `changed` and `failed`, and `stop` waits for that thread."""
         self.file, self._file_points = None, []
-        if not self.running and not self.sweep.done:
-            self.running = True
-            args = (self.sweep.chunks(share=self._share), changed, failed)
-            self._thread = threading.Thread(target=self._run, args=args, name="lab sweep", daemon=True)
-            self._thread.start()
+        if not self.running and not self.sweeps.done:
+            self._begin(self.sweeps.chunks(share=self._share), changed, failed, estimating=False)
+
+    def start_floor(self, changed: Callable[[], None], failed: Callable[[Exception], None]) -> None:
+        if not self.running and self.floor_to_do:
+            self._begin(self.floors.pieces(self.sweeps.each, self._share), changed, failed, estimating=True)
 
     def stop(self) -> None:
         if self._thread:
-            self.sweep.stop()
+            self.sweeps.stop()
+            self.floors.stop()
             self._thread.join()
 
     def open_file(self, name: str, content: bytes) -> None:
-        self._open_file(name, content, self.sweep.code)
+        self._open_file(name, content, self.code)
 
     def open_code(self, code: Code) -> None:
         """The code that the opened file lacks, or else one to sweep."""
@@ -111,7 +134,11 @@ class Results:
         )
         points = [add_tallies(Point(task, codes.get(task.fingerprint)), rows[task]) for task in tasks]
         with contextlib.suppress(InputError):
-            self.change(_plan_of(points))
+            plan = _plan_of(points)
+            try:
+                self.change(plan)
+            except InputError:
+                self.change(replace(plan, others=()))
         self.file, self._file_points = (name, content), points
 
     def _remember(self, counted: Iterable[tuple[Task, list[Tally]]]) -> None:
@@ -121,18 +148,23 @@ class Results:
                 self._remembered[task] = longer
         self._remembered = dict(list(self._remembered.items())[-_REMEMBERED_POINTS:])
 
-    def _run(self, chunks: Iterable[Point], changed: Callable[[], None], failed: Callable[[Exception], None]) -> None:
+    def _begin(self, steps: Iterable[object], *tell: Callable[..., None], estimating: bool) -> None:
+        self.running, self.estimating = True, estimating
+        self._thread = threading.Thread(target=self._run, args=(steps, *tell), name="lab sweep", daemon=True)
+        self._thread.start()
+
+    def _run(self, steps: Iterable[object], changed: Callable[[], None], failed: Callable[[Exception], None]) -> None:
         try:
-            for _ in chunks:
+            for _ in steps:
                 changed()
         except Exception as error:
             failed(error)
-        self.running = False
+        self.running = self.estimating = False
         changed()
 
 
-def _counted(sweep: Sweep) -> list[tuple[Task, list[Tally]]]:
-    return [(task, ledger.tallies.copy()) for task, ledger in sweep.ledgers.items()]
+def _counted(sweeps: Sweeps) -> list[tuple[Task, list[Tally]]]:
+    return [(task, ledger.tallies.copy()) for task, ledger in sweeps.ledgers.items()]
 
 
 def _resumable(tallies: list[Tally]) -> list[Tally]:
@@ -170,6 +202,12 @@ def _plan_of(points: list[Point]) -> Plan:
     alike = [point for point in points if setting(point) == setting(first)]
     rates = tuple(sorted({point.p for point in alike}, key=lambda p: p or 0))
     plan = Plan(first.code, first.noise, rates, tuple(dict.fromkeys(point.decoder for point in alike)), seed=first.seed)
+    others = {}
+    for point in points:
+        if setting(point)[1:] == setting(first)[1:] and point.decoder in plan.decoders and point.p in rates:
+            with contextlib.suppress(InputError):
+                others[point.code] = point.code != first.code and catalogue_name(point.code)
+    plan = replace(plan, others=tuple(code for code, name in others.items() if name))
     if first.weight is not None:
         return replace(plan, weight=first.weight)
     shots, errors = max(point.shots for point in alike), max(point.errors for point in alike)

@@ -16,8 +16,9 @@ const same = (...names) => Object.fromEntries(names.map((name) => [name, name]))
 const FIELDS = {
   bands: { ...same("xs", "ys"), fill_color: "tone" },
   lines: { ...same("xs", "ys"), line_color: "tone" },
+  dotted: { ...same("xs", "ys"), line_color: "tone" },
   bars: { ...same("x0", "x1", "y0", "y1"), line_color: "tone" },
-  dots: { ...same("x", "y", "marker"), line_color: "tone", fill_color: "fill" },
+  dots: { ...same("x", "y", "marker", "size"), line_color: "tone", fill_color: "fill" },
   quads: { ...same("left", "right", "bottom", "top"), fill_color: "tone", line_color: "paper" },
 };
 
@@ -93,7 +94,8 @@ let chosenRow = null;
 let shrinking = null;
 
 document.addEventListener("click", ({ target, detail: clicks }) => {
-  const row = target.closest("#lab-table tbody tr");
+  const row = target.closest("#lab-table tbody tr[id]");
+  if (target.closest("#examples .starters button")) dialog("examples").close();
   if (row && !target.closest("button")) row.querySelector("button").click();
   if (target.dataset.intent === "shrink") shrinking = target.getAttribute("value");
   // Where the cards stack, the failures of a tapped point may be out of sight.
@@ -105,11 +107,12 @@ document.addEventListener("click", ({ target, detail: clicks }) => {
 document.addEventListener("keydown", (event) => {
   const typing = event.target.closest("input, select, textarea") || event.ctrlKey || event.metaKey || event.altKey;
   if (!typing && event.key.toLowerCase() === "t") actions.theme();
-  const row = event.target.closest("#lab-table tbody tr");
-  const next = { ArrowDown: row?.nextElementSibling, ArrowUp: row?.previousElementSibling }[event.key];
+  const buttons = [...element("lab-table").querySelectorAll("button")];
+  const at = buttons.findIndex((button) => button === event.target);
+  const next = at >= 0 && { ArrowDown: buttons[at + 1], ArrowUp: buttons[at - 1] }[event.key];
   if (!next) return;
   event.preventDefault();
-  next.querySelector("button").focus();
+  next.focus();
 });
 
 onUpdate((update) => {

@@ -1,0 +1,73 @@
+"""Shots that are decoded again for the charts against weight and budget, while one of those is on show."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from explorer.errors import InputError
+from explorer.strategies.registry import STRATEGIES
+from explorer.sweeps.breakdowns import Breakdown, break_down
+from explorer.sweeps.chunks import Job, unpacked
+from explorer.sweeps.points import Point, Task, task_of
+from explorer.ui.lab.study import WorkItem
+from explorer.ui.limits import PageLimits
+
+_CALL_SECONDS = 0.2
+_REMEMBERED_POINTS = 256
+
+
+class Replays:
+    def __init__(self, limits: PageLimits) -> None:
+        self.known: dict[Task, Breakdown] = {}
+        self.wanted: list[Point] = []
+        self.left_out = 0
+        """Points of a file whose code, decoder or shots are not at hand."""
+        self.halted = False
+        self._limits = limits
+        self._packed: dict[str, bytes] = {}
+
+    @property
+    def progress(self) -> tuple[int, int]:
+        return sum(map(self._done, self.wanted)), sum(point.shots for point in self.wanted)
+
+    def want(self, points: Sequence[Point]) -> None:
+        counted = [point for point in points if point.shots]
+        self.wanted = list(filter(self._replayable, counted))
+        self.left_out = len(counted) - len(self.wanted)
+        for point in points:
+            if (known := self.known.pop(task_of(point), None)) and known.shots <= point.shots:
+                self.known[task_of(point)] = known
+        self.known = dict(list(self.known.items())[-max(_REMEMBERED_POINTS, len(points)) :])
+
+    def next_item(self) -> WorkItem | None:
+        behind = [point for point in self.wanted if self._done(point) < point.shots]
+        if self.halted or not behind:
+            self._packed.clear()
+            return None
+        point = min(behind, key=lambda one: self._done(one) / one.shots)
+        task, shots = task_of(point), range(self._done(point), point.shots)
+        if (packed := self._packed.get(task.fingerprint)) is None:
+            packed = self._packed[task.fingerprint] = Job(point.code, STRATEGIES.values()).pack()
+        return WorkItem(_replay, (packed, task, shots), partial(self._take, task, shots.start))
+
+    def settle(self, item: WorkItem, result: object) -> None:
+        self.halted = isinstance(result, Exception)
+        if not self.halted:
+            item.take(result)
+
+    def _done(self, point: Point) -> int:
+        return self.known.get(task_of(point), Breakdown()).shots
+
+    def _replayable(self, point: Point) -> bool:
+        try:
+            self._limits.check_code(point.code)
+        except InputError:
+            return False
+        return not (task_of(point).outside or task_of(point).recorded)
+
+    def _take(self, task: Task, start: int, more: Breakdown) -> None:
+        if (known := self.known.get(task, Breakdown())).shots == start:
+            self.known[task] = known + more
+
+
+def _replay(packed: bytes, task: Task, shots: range) -> Breakdown:
+    return break_down(unpacked(packed), task, shots, _CALL_SECONDS)
