@@ -9,7 +9,7 @@ from explorer.analysis.budgets import long_run
 from explorer.analysis.outside_answers import outside_verdict
 from explorer.analysis.stalls import STILL, WINDOW, Stall, model_priors, readable_steps
 from explorer.analysis.ties import finish_if_broken, product_of, split_checks, split_products
-from explorer.analysis.traps import is_firmly_held, residuals, trapping_set
+from explorer.analysis.traps import is_capped, is_firmly_held, residuals, trapping_set
 from explorer.codes import paulis
 from explorer.codes.names import check_name, check_word, qubit_name, qubit_word
 from explorer.engine.graphs import graphs_for
@@ -142,7 +142,8 @@ def _trapped(stall: Stall, motion: Diagnosis) -> Diagnosis | None:
     found = replace(motion, qubits=_ints(qubits), checks=_ints(checks), operator=mistake)
     trap = f"{_names(stall.trace, qubits)}, a ({len(qubits)}, {len(checks)}) trapping set"
     if fixed:
-        return replace(found, sentence=f"{motion.sentence} It is wrong on {trap}.")
+        capped = " Its priors are so sure that its messages there reach their cap, which may be the cause."
+        return replace(found, sentence=f"{motion.sentence} It is wrong on {trap}.{capped * is_capped(stall, qubits)}")
     sentence = (
         f"BP does not settle, but in most of its last {len(stall.steps)} iterations it is wrong on each of {trap}."
     )

@@ -45,7 +45,8 @@ def report(floor: Floor) -> str:
     points = floor.points
     lines = [f"{floor.code.name}, {floor.noise} noise, seed {floor.seed}", headed([_cells(point) for point in points])]
     for point in points:
-        lines += [f"Untrusted: {point.decoder} at p = {_p(point)}. {doubt}" for doubt in point.doubts]
+        lines += [f"Untrusted: {point.decoder}{_at(point)}. {doubt}" for doubt in point.doubts]
+        lines += [f"Note: {point.decoder}{_at(point)}. {note}" for note in point.notes]
     lines += ["A larger --effort may mend that, or a higher p."] * any(point.doubts for point in points)
     lines.append("")
     for decoder in dict.fromkeys(point.decoder for point in points):
@@ -53,20 +54,20 @@ def report(floor: Floor) -> str:
         if found:
             lines.append(_lightest_words(min(found, key=lambda point: point.least_weight or 0)))
     if half := points[0].half_distance:
-        lines.append(f"The code’s own ⌈d/2⌉ is {half}, by the lightest logical operator found.")
+        lines.append(f"The code’s own ⌈d/2⌉ is at most {half}, by the lightest logical operator found.")
     return "\n".join(lines).rstrip()
 
 
 def _cells(point: FloorPoint) -> dict[str, str]:
     return {
         "decoder": point.decoder,
-        "p": _p(point),
+        "p": "own" if point.p is None else f"{point.p:g}",
         "failure rate": f"{point.rate:.2g}",
         "99% interval": f"{point.low:.2g} to {point.high:.2g}",
         "at least": f"{point.bound:.2g}",
         "method": point.method,
         "trusted": "yes" if point.trusted else "NO",
-        "least weight": str(point.least_weight or "-"),
+        "least weight": "-" if point.least_weight is None else str(point.least_weight),
     }
 
 
@@ -74,11 +75,11 @@ def _lightest_words(point: FloorPoint) -> str:
     faults = (point.example or "").split()
     shown = " ".join(faults[:_LONGEST_EXAMPLE] + ["…"] * (len(faults) > _LONGEST_EXAMPLE))
     which = "The lightest failure" if point.least_is_exact else "The lightest failure found"
-    return f"{which} of {point.decoder} has weight {point.least_weight}: {shown}, at p = {_p(point)}."
+    return f"{which} of {point.decoder} has weight {point.least_weight}: {shown}{_at(point)}."
 
 
-def _p(point: FloorPoint) -> str:
-    return "own" if point.p is None else f"{point.p:g}"
+def _at(point: FloorPoint) -> str:
+    return "" if point.p is None else f" at p = {point.p:g}"
 
 
 def _records(floor: Floor, args: argparse.Namespace) -> list[dict[str, object]]:

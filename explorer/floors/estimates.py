@@ -11,6 +11,8 @@ import numpy as np
 from explorer.cases.case import Case
 from explorer.codes import paulis
 from explorer.codes.code import Code
+from explorer.decoder_spec import Spec
+from explorer.engine.messages import MAX_ODDS
 from explorer.floors.pieces import Result
 from explorer.floors.plan import Evidence
 from explorer.floors.trials import dense
@@ -19,6 +21,7 @@ from explorer.sweeps.points import Task, wilson
 
 _Z_99, _T_99 = 2.5758, 3.4995
 """The second is Student's, for eight populations."""
+_CAP = math.log(MAX_ODDS)
 _WIDEST = 10
 _FEWEST_LINES = (4, 12)
 """Sampled failures, by effective count, whose descendants carry all that was split, and the part that is not listed."""
@@ -78,6 +81,19 @@ class FloorPoint:
         """Whether it passed every check."""
         return not self.doubts
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What to know about the decoder itself at this rate."""
+        task = self._task
+        settings = None if task.outside else Spec.read(task.decoder).settings
+        rate = settings and not settings.llr and (settings.p or task.p)
+        if not rate or self.least_weight is None or rate > 1e-3 or -math.log(rate) * self.least_weight <= _CAP:
+            return ()
+        return (
+            f"BP’s messages stop at an LLR of {_CAP:.1f}, which {self.least_weight} faults at this p pass, so the "
+            "cap may cause some of these failures. The options p=0.01 and rule=min-sum avoid it.",
+        )
+
     def failures(self) -> list[Case]:
         """Draw the failures that make up this rate.
 
@@ -108,6 +124,7 @@ class FloorPoint:
         return {name: getattr(self, name) for name in (*names, "half_distance", "example")} | {
             "example_shot": self._example_shot,
             "doubts": list(self.doubts),
+            "notes": list(self.notes),
             "failures": [{"error": error, "shot": shot} for error, shot, _ in self._failures],
         }
 
@@ -131,6 +148,7 @@ def floor_point(evidence: Evidence, task: Task, code: Code, outside: Outside | N
     elif rate and high > _WIDEST * max(low, bound):
         cause = "populations disagree" if evidence.descents else "failures are few"
         doubts.append(f"Its {cause}: the interval spans more than a factor of {_WIDEST}.")
+    drawn = evidence.descents or evidence.sampled
     error, shot = found["lightest"] or (None, 0)
     return FloorPoint(
         rate=float(max(rate, bound)),
@@ -145,7 +163,7 @@ def floor_point(evidence: Evidence, task: Task, code: Code, outside: Outside | N
         half_distance=found["distance"] and (found["distance"] + 1) // 2,
         _task=task,
         _example_shot=shot,
-        _failures=_dominant(evidence.descents or evidence.sampled, code),
+        _failures=_dominant([found] if bound > 2 * _drawn(drawn) else drawn, code),
         _code=code,
         _outside=outside,
     )
@@ -187,8 +205,24 @@ def _split(evidence: Evidence) -> tuple[tuple[float, float, float], list[str]]:
     whole, rest = 1 / np.maximum(((np.array(list(lines.values())) / [alone[0], rate]) ** 2).sum(axis=0), 1e-9)
     if whole < _FEWEST_LINES[0] or rest < _FEWEST_LINES[1]:
         doubts.append(f"It rests on the descendants of only about {min(whole, rest):.0f} of the sampled failures.")
+    if (hidden := _hidden(evidence, rate)) > 2 * rate:
+        doubts.append(f"Light failures that were too rare to meet in the sampling could add as much as {hidden:.1g}.")
     unseen = max(alone[0], found["bound"]) * min(2 / whole, 1)  # A share this small could have been missed.
     return (rate, low, min(max(high, found["bound"]) + unseen, 1.0)), doubts
+
+
+def _hidden(evidence: Evidence, rate: float) -> float:
+    """The most that a kind of failure could add if none of the starting failures was of that kind.
+
+    It falls no more slowly than its weight allows. The lightest weight found stands for that only if the errors found
+    account for some of the rate. Otherwise the populations may have come down a waterfall, past an unseen floor.
+    """
+    found, started = evidence.search, sum(one["started"] for one in evidence.descents)
+    weight = len(found["lightest"][0])
+    if found["bound"] < rate / 100:
+        weight = min(weight, found["proven"] + 1)
+    at_start = float(np.mean([one["estimates"][0] for one in evidence.descents]))
+    return float(3 / started * at_start / evidence.ladder[0] ** weight)
 
 
 def _contradictions(evidence: Evidence, estimates: np.ndarray) -> list[str]:
@@ -200,6 +234,11 @@ def _contradictions(evidence: Evidence, estimates: np.ndarray) -> list[str]:
             where = f"At {evidence.ladder[rung]:.3g} times this noise" if evidence.ladder[rung] > 1 else "Here"
             doubts[rung] = f"{where}, splitting gives {ours[0]:.2g} but direct sampling {direct[0]:.2g}."
     return list(doubts.values())
+
+
+def _drawn(results: Sequence[Result]) -> float:
+    """The rate that their examples stand for."""
+    return sum(part for result in results for _, _, part in result["examples"]) / len(results)
 
 
 def _dominant(results: Sequence[Result], code: Code) -> tuple[tuple[str, int, float], ...]:

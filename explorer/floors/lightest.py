@@ -10,11 +10,12 @@ from explorer.errors import InputError
 from explorer.floors.moves import Slides
 from explorer.floors.trials import Sparse, Trials, dense, sparse
 from explorer.sweeps.exhaustive import ErrorsOfWeight
+from explorer.sweeps.points import wilson
 
 _BATCH = 256
 _MOST_LISTED = 200_000
 _MOST_HALVES = 64
-_RECHECKED = 128
+_RECHECKED, _REDRAWS = 16, 32
 _IDLE_ROUNDS = 12
 
 
@@ -50,23 +51,41 @@ class Search:
 
     def listed(self) -> tuple[float, set[int]]:
         """The chance of the errors found, and their keys. Nothing, if the decoder's draws matter."""
-        trials, found, keys, chance = self._trials, sorted(self.failing, key=len), set(), 0.0
-        if len(self._failing_again(dense(found[:_RECHECKED], trials.code.n))) < len(found[:_RECHECKED]):
+        found, chances = self._by_chance()
+        if not found or self._failing_share(found[:8], 12).min() < 1 or self._failing_share(found[:32], 1).min() < 1:
             return 0.0, set()
-        for start in range(0, len(found), trials.batch):
-            errors = dense(found[start : start + trials.batch], trials.code.n)
-            keys.update(trials.keys(errors).tolist())
-            chance += float(np.exp(trials.log_chances(errors)).sum())
-        return chance, keys
+        keys = np.concatenate([self._trials.keys(errors) for errors in self._batches(found)])
+        return float(chances.sum()), set(keys.tolist())
 
     def bound(self) -> float:
-        """If the decoder's draws matter, it counts only the lightest errors, and those that fail on three more."""
-        if chance := self.listed()[0]:
-            return chance
-        errors = dense(sorted(self.failing, key=len)[:_RECHECKED], self._trials.code.n)
-        for _ in range(3):
-            errors = self._failing_again(errors)
-        return float(np.exp(self._trials.log_chances(errors)).sum())
+        """If the decoder's draws matter, the likeliest errors count by the share of draws on which they surely fail."""
+        found, chances = self._by_chance()
+        if not found or self.listed()[0]:
+            return float(chances.sum())
+        shares = self._failing_share(found[:_RECHECKED], _REDRAWS)
+        return float(chances[:_RECHECKED] @ [wilson(round(share * _REDRAWS), _REDRAWS, 3)[0] for share in shares])
+
+    def examples(self, count: int) -> list[tuple[Sparse, int, float]]:
+        """A fair draw of the errors found, each with its shot number and the chance that it stands for."""
+        found, chances = self._by_chance()
+        total = float(chances.sum())
+        chosen = np.searchsorted(np.cumsum(chances), (np.arange(count) + 0.5) / count * total) if total else []
+        return [(found[index], self.failing[found[index]], total / count) for index in chosen]
+
+    def _by_chance(self) -> tuple[list[Sparse], np.ndarray]:
+        """The likeliest first."""
+        found = list(self.failing)
+        chances = np.exp(np.concatenate([[], *map(self._trials.log_chances, self._batches(found))]))
+        order = np.argsort(-chances, kind="stable")
+        return [found[index] for index in order], chances[order]
+
+    def _batches(self, found: list[Sparse]) -> Iterator[np.ndarray]:
+        size = self._trials.batch
+        return (dense(found[start : start + size], self._trials.code.n) for start in range(0, len(found), size))
+
+    def _failing_share(self, found: list[Sparse], draws: int) -> np.ndarray:
+        errors = np.repeat(dense(found, self._trials.code.n), draws, axis=0)
+        return self._trials.fail(errors, self._rng.integers(2**40, size=len(errors))).reshape(-1, draws).mean(axis=1)
 
     def _try(self, batches: Iterable[tuple[np.ndarray, np.ndarray]], until: float) -> None:
         for errors, shots in batches:
@@ -75,9 +94,6 @@ class Search:
                 self.failing.setdefault(sparse(error), shot)
             if self._trials.work > until:
                 return
-
-    def _failing_again(self, errors: np.ndarray) -> np.ndarray:
-        return errors[self._trials.fail(errors, self._rng.integers(2**40, size=len(errors)))]
 
     def _light_errors(self, until: float) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         with suppress(InputError):  # Too many, or heavier than the code is long.

@@ -85,7 +85,12 @@ class Descent(Piece):
         for key, shot, weight in zip(trials.keys(end.errors).tolist(), end.shots.tolist(), end.weights, strict=True):
             parts[key, shot] += float(weight)
         members = [(key, shot, weight) for (key, shot), weight in parts.items()]
-        return {"estimates": estimates, "members": members, "examples": _examples(trials, end)}
+        return {
+            "started": len(start.errors),
+            "estimates": estimates,
+            "members": members,
+            "examples": _examples(trials, end),
+        }
 
 
 @dataclass(frozen=True)
@@ -108,6 +113,7 @@ class Lightest(Piece):
             "listed": listed,
             "listed_keys": sorted(keys.intersection(self.keys)),
             "bound": max(search.bound(), listed),
+            "examples": search.examples(2 * _EXAMPLES),
             "proven": search.proven,
             "distance": int(np.count_nonzero(logicals, axis=1).min()) if len(logicals) else None,
         }

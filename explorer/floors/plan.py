@@ -58,7 +58,9 @@ class Plan:
         descents = yield self._descents(ladder, top)
         rung, counts = self._check(ladder, top, descents)
         check = rung, (yield counts)
-        return Evidence(sampled or [own], (yield from self._search(descents)), ladder, descents, check)
+        return Evidence(
+            sampled or [own], (yield from self._search(descents, sampled + check[1])), ladder, descents, check
+        )
 
     def _find_start(self) -> Steps[float]:
         """The least scale of the noise at which failures are cheap to sample."""
@@ -77,7 +79,7 @@ class Plan:
         (found,) = yield [Count(self._task, scale, first, _APART, self._work * _PILOT_WORK, 3 * _PILOT_FAILURES)]
         self._pilots[scale] = found
         # With more noise than this, the work would only go on the failures themselves.
-        mostly_failures = found["failures"] >= 3 and found["work_on_failures"] > 0.7 * found["work"]
+        mostly_failures = found["work_on_failures"] > 0.7 * found["work"]
         return bool(mostly_failures or found["failures"] >= _PILOT_FAILURES)
 
     def _sample(self, pilot: Result) -> Steps[list[Result]]:
@@ -116,8 +118,9 @@ class Plan:
         shots = min(shots, 4 * _CHECK_FAILURES / max(estimates[rung], 1e-300))
         return rung, self._counts(ladder[rung], 2 * POPULATIONS * _APART, shots)
 
-    def _search(self, results: Sequence[Result]) -> Steps[Result]:
-        seeds = tuple((tuple(map(tuple, error)), shot) for result in results for error, shot, _ in result["examples"])
+    def _search(self, results: Sequence[Result], others: Sequence[Result] = ()) -> Steps[Result]:
+        met = [example for result in (*results, *others, *self._pilots.values()) for example in result["examples"]]
+        seeds = tuple((tuple(map(tuple, error)), shot) for error, shot, _ in met)
         keys = tuple(sorted({key for result in results for key, _, _ in result.get("members", ())}))
         (found,) = yield [Lightest(self._task, seeds, keys, self._work / 2)]
         return found

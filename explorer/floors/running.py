@@ -7,9 +7,9 @@ from collections.abc import Callable, Generator, Iterable, Sequence
 from queue import Empty, SimpleQueue
 from typing import Any
 
-import numpy as np
-
+from explorer.codes.code import Code
 from explorer.codes.noise import channel
+from explorer.errors import InputError
 from explorer.floors.estimates import FloorPoint, floor_point
 from explorer.floors.files import FloorFile, piece_key
 from explorer.floors.pieces import Piece, Result
@@ -24,6 +24,7 @@ from explorer.sweeps.running import Sweep
 from explorer.sweeps.workers import Share, Workers, worker_starter
 
 MAX_EFFORT = 10**6
+LEAST_RATE = 1e-30
 _EXPECTED_PIECES = 28
 _log = logging.getLogger(__name__)
 
@@ -78,6 +79,8 @@ class Floor:
         self._sweep = sweep = Sweep(code, shots=1, **options)
         self.code, self.noise, self.seed, self.notes = sweep.code, sweep.noise, sweep.seed, sweep.notes
         self.tasks = list(sweep.ledgers)
+        if min(_mean_rate(self.code, task) for task in self.tasks) < LEAST_RATE:
+            raise InputError(f"A floor takes error rates of {LEAST_RATE:g} or more, which is as low as BP’s priors go.")
         self.results: dict[str, Result] = {}
         """Of every piece that has run, by its key."""
         self._finished: dict[Task, FloorPoint] = {}
@@ -168,8 +171,7 @@ class Floor:
         self._reports.put(None)
 
     def _plan(self, task: Task) -> Steps[Evidence]:
-        rates = channel(self.code, task.p, task.noise)[:, 1:].sum(axis=1)
-        most_scale = max(0.7 / max(float(np.mean(rates[rates > 0])) if rates.any() else 1.0, 1e-300), 1.0)
+        most_scale = max(0.7 / _mean_rate(self.code, task), 1.0)
         return Plan(task, self.effort, most_scale).steps()
 
     def _waiting(self, plans: dict[Task, "_Following"], file: FloorFile | None) -> list[Piece]:
@@ -183,6 +185,12 @@ class Floor:
                 if file:
                     file.add_point(self._finished[task], task, self.effort)
         return waiting
+
+
+def _mean_rate(code: Code, task: Task) -> float:
+    """Of the qubits that have any noise."""
+    rates = channel(code, task.p, task.noise)[:, 1:].sum(axis=1)
+    return float(rates[rates > 0].mean() * (1 + 1e-12)) if rates.any() else 1.0
 
 
 class _Following:

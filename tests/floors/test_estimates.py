@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from explorer import Case, Code, InputError, floor, load_code, sweep
+from explorer import Case, Code, InputError, diagnose, floor, load_code, sweep
 from explorer.floors.splitting import Population, descend
 from explorer.floors.trials import Trials
 from tests.floors.truths import depolarized, of_circuit
@@ -91,3 +91,38 @@ def test_a_decoder_that_never_fails_gets_no_rate():
 def test_a_bad_effort_is_refused(effort):
     with pytest.raises(InputError, match="effort"):
         floor("steane", p=0.01, effort=effort)
+
+
+def test_a_failure_that_depends_on_the_draws_does_not_count_in_full():
+    options = {"p": 1e-6, "decoder": "bp4:iterations=10+feedback:attempts=4", "seed": 2}
+    share = np.mean(
+        [
+            Case("five-qubit", error="Y4", shot=shot, **options).run().outcome in ("logical", "unmatched")
+            for shot in range(100)
+        ]
+    )
+    (point,) = floor("five-qubit", effort=0.02, workers=1, **options)
+    assert 0.3 < share < 0.8 and 0 < point.bound < share * 1e-6 / 3 < point.high
+
+
+def test_the_failures_include_those_that_only_the_search_finds():
+    chain = "".join(f"error(1e-5) {ends}\n" for ends in ("D0 L0", "D0 D1", "D1 D2", "D2 D3", "D3"))
+    (point,) = floor(load_code(f"{chain}error(1e-11) L0\n"), decoder="bp2:rule=min-sum", effort=0.005, workers=1)
+    assert point.rate == pytest.approx(1e-11, rel=0.01, abs=0) and point.failures()[0].error.count("1") == 1
+
+
+def test_a_floor_that_may_be_the_caps_says_so():
+    capped, exact = floor("repetition:5", p=1e-7, decoder=["bp2", "bp2:rule=min-sum"], effort=0.01, workers=1)
+    assert (capped.least_weight, exact.least_weight) == (2, 3) and "cap" in capped.notes[0] and not exact.notes
+    assert "their cap" in diagnose(capped.lightest().run()).sentence
+    with pytest.raises(InputError, match="1e-30 or more"):
+        floor("steane", p=1e-160)
+
+
+def test_an_estimate_that_comes_down_a_waterfall_past_an_unseen_floor_is_untrusted():
+    def decoder(syndrome):
+        """Wrong on heavy errors, and on five particular bits, whose chance is 1e-10."""
+        return syndrome * (syndrome.sum() < 12 and not syndrome[[3, 17, 29, 40, 52]].all())
+
+    (point,) = floor(Code.from_parity_checks(np.eye(60)), p=0.01, decoder=decoder, effort=0.02, workers=1)
+    assert point.rate < 1e-10 / 3 and any("too rare to meet" in doubt for doubt in point.doubts)

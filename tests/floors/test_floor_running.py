@@ -82,4 +82,4 @@ def test_the_command_prints_what_python_gives(alone, capsys):
     assert {"decoder", "p", "rate", "low", "high", "method", "trusted", "least_weight", "example"} <= set(records[0])
     assert main([*WORDS, "--p", "1e-5", "--effort", "0.0002"]) == 0
     text = capsys.readouterr().out
-    assert " NO " in text and "Untrusted: bp2:iterations=10 at p = 1e-05." in text and "⌈d/2⌉ is 2" in text
+    assert " NO " in text and "Untrusted: bp2:iterations=10 at p = 1e-05." in text and "⌈d/2⌉ is at most 2" in text

@@ -127,3 +127,15 @@ def test_a_hidden_error_or_a_success_has_no_cause_to_draw():
     tie = Case("toric:5", error="X13 X38", p=0.05, **FLIPS)
     for case, hide in ((tie, True), (tie.replace(error="X1"), False)):
         assert Scene(Run(case), View(graph="cause", hide=hide)).graph.name == "whole"
+
+
+def test_a_loop_that_winds_round_the_torus_is_drawn_as_a_ring():
+    layout = seen(Case("toric:4", error="X1 X5", p=0.05, **FLIPS))[0]
+    lengths = np.linalg.norm(layout.strokes[1][:, :2] - layout.strokes[1][:, 2:], axis=1)
+    assert np.ptp(layout.qubit_at, axis=0).min() > 40 and lengths.max() < 3 * lengths.min()
+
+
+def test_an_oscillation_draws_or_counts_every_error():
+    assert len(seen(Case("ea-4-1-1", error="IIZX", p=0.1))[0].qubits) == 4
+    layout, text, run = seen(Case("gross", p=0.04, shot=172, **FLIPS))
+    assert f"and {np.count_nonzero(run.trace.error[layout.qubit_slot < 0])} errors." in text

@@ -30,7 +30,7 @@ class Oscillation(CausePicture):
         """The cycle, the neighbours that swing most with the checks that join them on, and a few more checks."""
         graph, (variables, checks) = self._graph, self._cycle
         touching, swing = graph.matrix.astype(bool).astype(np.int32), self._swing[graph.qubits]
-        chosen = np.isin(np.arange(graph.variables), variables or [swing.argmax()])
+        chosen = np.isin(np.arange(graph.variables), variables or [swing.argmax()]) | (self.code.n <= _MOST_QUBITS)
         needed = np.isin(np.arange(graph.checks), checks)
         while len(np.unique(graph.qubits[chosen])) < _MOST_QUBITS:
             near = (touching.T @ (touching @ chosen) > 0) & ~chosen & (swing > swing.max() / 3)
@@ -68,9 +68,13 @@ class Oscillation(CausePicture):
                 drawing.tags([width * index, middle[1]], "⇄", 17, "paper", "ink")
         drawing.texts("labels", [(_LIVE[0] + _LIVE[2]) / 2, _LEVEL - 14], "Now", 14, "ink", bold=True)
         self._draw_strip(drawing, layout)
-        others = np.count_nonzero((self._swing > self._swing.max() / 3) & (layout.qubit_slot < 0))
-        some = f"{len(steps)} of its {self.found.period} phases are drawn." * (len(steps) != self.found.period)
-        footnote(drawing, some, f"Not drawn: {counted(others, 'more ' + self.unit)} swinging too." * bool(others))
+        hidden, error = layout.qubit_slot < 0, self.run.trace.error
+        swinging = np.count_nonzero((self._swing > self._swing.max() / 3) & hidden)
+        errors = 0 if error is None else np.count_nonzero(error[hidden])
+        missing = [f"{counted(swinging, 'more ' + self.unit)} swinging"] * bool(swinging)
+        missing += [counted(errors, "error")] * bool(errors)
+        some = f"Its period is about {self.found.period}, and two phases are drawn." * (len(steps) != self.found.period)
+        footnote(drawing, some, f"Not drawn: {' and '.join(missing)}." * bool(missing))
 
     def draw_moment(self, drawing: Drawing, moment: Moment) -> None:
         if moment.position.step in self._steps:

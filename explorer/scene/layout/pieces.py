@@ -17,8 +17,7 @@ def piece_layout(code: Code, qubits: Sequence[int], checks: Sequence[int], box: 
     own, rows = np.unique(np.asarray(qubits, int)), np.unique(np.asarray(checks, int))
     adjacency, size = code.checks[rows][:, own].toarray() > 0, np.subtract(box[2:], box[:2])
     count = len(own) + len(rows)
-    if code.lattice is not None:
-        cells = unwrapped(np.vstack([code.lattice.qubits[own], code.lattice.checks[rows]]), code.lattice.period)
+    if (cells := lattice_cells(code, own, rows)) is not None:
         pitch = min(*(size / (np.ptp(cells, axis=0) + 1.1)), largest / 0.27)
         places, radius = (
             size / 2 + (cells - (cells.min(axis=0) + cells.max(axis=0)) / 2) * [pitch, -pitch],
@@ -46,14 +45,20 @@ def empty_layout(code: Code) -> Layout:
     return Layout(code, "free", nothing, nowhere, nothing, nowhere, 10.0, 16.0)
 
 
-def unwrapped(cells: np.ndarray, period: int | None) -> np.ndarray:
-    """Places on a torus that is cut open where they leave the widest gap."""
-    cells = cells.copy()
+def lattice_cells(code: Code, qubits: np.ndarray, checks: np.ndarray) -> np.ndarray | None:
+    """The qubits' places and then the checks', with a torus cut where they leave the widest gap.
+
+    None if there is no lattice, or if they wind round it, so that the cut would part neighbours.
+    """
+    if code.lattice is None:
+        return None
+    cells, period = np.vstack([code.lattice.qubits[qubits], code.lattice.checks[checks]]), code.lattice.period
     for axis in range(2) if period else ():
         taken = np.unique(cells[:, axis])
         start = taken[np.argmax(np.diff(taken, prepend=taken[-1] - period))]
         cells[:, axis] = (cells[:, axis] - start) % period
-    return cells
+    rows, columns = code.checks[checks][:, qubits].nonzero()
+    return cells if np.abs(cells[len(qubits) + rows] - cells[columns]).max(initial=0) <= 1 else None
 
 
 def row_of(count: int, left: float, right: float, level: float, widest: float) -> np.ndarray:

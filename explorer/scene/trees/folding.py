@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from explorer.analysis.trees import Branch, ComputationTrees
-from explorer.codes.names import qubit_name
+from explorer.codes.names import qubit_name, qubit_word
 from explorer.codes.paulis import LETTERS
 from explorer.engine.graphs import Graph
 
@@ -56,6 +56,10 @@ def node_label(graph: Graph, branch: Branch) -> str:
     if graph.bits is None or graph.variables <= graph.code.n:
         return name
     return name + LETTERS[graph.bits[branch.node]].lower()
+
+
+def variable_word(graph: Graph) -> str:
+    return "bit" if graph.variables > graph.code.n else qubit_word(graph.code)
 
 
 def unfold(

@@ -6,14 +6,14 @@ from urllib.parse import urlencode
 import numpy as np
 
 from explorer.analysis.trees import ComputationTrees
-from explorer.codes.names import check_name, qubit_name, qubit_word
+from explorer.codes.names import check_name, qubit_name
 from explorer.codes.paulis import LETTERS
 from explorer.engine.graphs import Graph
 from explorer.scene.drawing import Drawing, Marks
 from explorer.scene.layout.layouts import Layout
 from explorer.scene.layout.pieces import Box
 from explorer.scene.motion import Motion
-from explorer.scene.trees.folding import Twig, node_label
+from explorer.scene.trees.folding import Twig, node_label, variable_word
 from explorer.support.caching import cached_property
 
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -176,7 +176,7 @@ class TreePicture:
 
     @cached_property
     def _fans(self) -> list[Marks]:
-        drawing, radius, unit = Drawing(), self.radius, qubit_word(self.trees.graph.code)
+        drawing, radius, unit = Drawing(), self.radius, variable_word(self.trees.graph)
         twigs = [twig for twig in self._twigs if twig.folded]
         if not twigs:
             return []

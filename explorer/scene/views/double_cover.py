@@ -12,7 +12,7 @@ from explorer.scene.drawing import Drawing, Marks
 from explorer.scene.graph_view import Chip, GraphView, Switch
 from explorer.scene.layout.arranging import spread_graph
 from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout, can_draw_whole
-from explorer.scene.layout.pieces import empty_layout, unwrapped
+from explorer.scene.layout.pieces import empty_layout, lattice_cells
 from explorer.scene.moments import Moment
 from explorer.scene.run import Run
 from explorer.scene.text.explaining import Explanation
@@ -24,11 +24,11 @@ _PANEL = (WIDTH / 2 - 66, 128.0)
 _COVER_LEVEL, _PROJECTION_LEVEL = 300.0, 118.0
 _STAGES = {
     "graph": "<b>The graph</b> where BP is stuck. Each edge is a qubit, and an error must join up the lit checks.",
-    "copies": "<b>A double cover</b> is two copies of it, whose edges may cross over. It unrolls into the same "
+    "copies": "<b>A double cover</b> is two copies of the graph, whose edges may cross over. It unrolls into the same "
     "tree, so BP cannot tell.",
     "errors": "<b>Two errors on the cover.</b> Each joins up all its lit checks, but only the left one is the same in "
     "both copies.",
-    "mean": "<b>A double cover.</b> BP sees only neighbours, so it cannot tell the graph from two linked copies of it, "
+    "mean": "<b>A double cover.</b> BP sees only neighbours, so it cannot tell the graph from two copies of it, "
     "nor the left picture from the right.",
 }
 
@@ -79,7 +79,7 @@ class Cover(GraphView):
 
 def cover_marks(code: Code, cover: DoubleCover, stage: int = len(_STAGES)) -> list[Marks]:
     checks, ends = np.unique(cover.ends, return_inverse=True)
-    places, drawing = _places(code, checks, ends.reshape(-1, 2)), Drawing()
+    places, drawing = _places(code, cover.qubits, checks, ends.reshape(-1, 2)), Drawing()
     if np.ptp(places[:, 1]) > np.ptp(places[:, 0]):
         places = places[:, ::-1]
     room = {3: (_PANEL[0], 250.0), 4: _PANEL}.get(stage, (WIDTH - 120, HEIGHT - 110))
@@ -161,9 +161,9 @@ class _Graph:
         drawing.boxes("boxes", at[self._lit], (self._side, self._side), "ink", line="ink", stroke=1.2)
 
 
-def _places(code: Code, checks: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    """Places about one unit apart. A torus is cut open where these checks leave the widest gap."""
-    if code.lattice is None:
-        incidence = (np.arange(len(checks))[:, None, None] == ends).any(axis=2)
-        return spread_graph(incidence, (600, 300), 50)[len(ends) :] / 100
-    return unwrapped(code.lattice.checks[checks], code.lattice.period) * [0.5, -0.5]
+def _places(code: Code, qubits: np.ndarray, checks: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """The checks', about one unit apart."""
+    if (cells := lattice_cells(code, qubits, checks)) is not None:
+        return cells[len(qubits) :] * [0.5, -0.5]
+    incidence = (np.arange(len(checks))[:, None, None] == ends).any(axis=2)
+    return spread_graph(incidence, (600, 300), 50)[len(ends) :] / 100

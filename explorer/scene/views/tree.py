@@ -6,7 +6,6 @@ import numpy as np
 from markupsafe import Markup
 
 from explorer.analysis.cycles import short_cycle
-from explorer.codes.names import qubit_word
 from explorer.codes.paulis import X, Z
 from explorer.engine.graphs import Graph
 from explorer.engine.trace import histories_of, settings_of
@@ -20,7 +19,7 @@ from explorer.scene.run import Run
 from explorer.scene.tanner_view import TannerView
 from explorer.scene.text.explaining import Explanation
 from explorer.scene.text.legend import Legend, node_key
-from explorer.scene.trees.folding import REACH, Twig, node_label, unfold
+from explorer.scene.trees.folding import REACH, Twig, node_label, unfold, variable_word
 from explorer.scene.trees.marks import TreePicture, count_text, draw_loop
 from explorer.scene.trees.panels import LEVEL, PANEL, draw_beliefs, draw_heading, draw_projection
 from explorer.scene.trees.unrolling import Unrolling, departure, unrolling
@@ -97,7 +96,7 @@ class Tree(TannerView):
         entries = node_key(self.code, self.view, "ring = belief")
         entries += [("path", "a short loop")] * bool(self._loop[0])
         tree = [("break", ""), ("residual", "a likeliest error of the tree"), ("shade", f"{self._name} and its copies")]
-        folded = f"a fan folds away that many {qubit_word(self.code)}s"
+        folded = f"a fan folds away that many {variable_word(self._graph)}s"
         return (*entries, *([*tree, ("", folded)] if self._drawn(moment)[0] else ()))
 
     def sentence(self, moment: Moment) -> Markup:
@@ -108,7 +107,7 @@ class Tree(TannerView):
             words = f"{self._name} knows only its prior. Each step adds a layer to what it has heard."
             return Markup("<b>Before decoding.</b> {}").format(words)
         size = count_text(found.trees.size(found.trees.root(self._root, found.depth)))
-        unit = "bit" if self._graph.variables > self.code.n else qubit_word(self.code)
+        unit = variable_word(self._graph)
         words = f"To {self._name} the graph looks like this tree of {size} {unit}s"
         if found.began + found.depth < moment.position.step:
             heading = Markup("<b>This half stopped at iteration {}.</b>").format(found.began + found.depth)
