@@ -85,6 +85,14 @@ def test_a_starved_estimate_is_marked_with_its_reason_and_can_be_retried(tabs):
     assert efforts.count(2e-4) == len(doubted) and 'id="floor"' not in tab.regions["lab-run"]
 
 
+def test_a_model_with_its_own_priors_has_one_estimate(tabs):
+    model = b"error(1e-5) D0 L0\nerror(1e-5) D0 D1\nerror(1e-5) D1\n"
+    tab = tabs("code=steane&decoder=bp2&shots=50").upload("three.dem", model).run().send("floor").finish()
+    (row,) = json.loads(tab.export("floor.json"))
+    assert row["p"] is None and row["rate"] == pytest.approx(3e-10, rel=0.05)
+    assert tab.send("point", estimate_names(tab)[0]).finish().cases()[0].run().outcome == "logical"
+
+
 def test_a_floor_stops_with_the_button_and_with_an_edit(tabs, pool):
     tab = tabs(TORIC, replace(ALONE, floor_efforts=(1000,))).run()
     for intent, more in (("stop", {}), ("edit", {"value": "1", "field": "seed"})):

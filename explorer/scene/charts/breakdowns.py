@@ -12,8 +12,8 @@ from explorer.sweeps.breakdowns import Breakdown
 from explorer.sweeps.points import Task, task_of, wilson
 
 _MOST_WEIGHTS = 30
-_FEWEST_SHOTS = 20
-"""Rarer weights are taken together with their neighbours."""
+_FEWEST_SHOTS = 100
+"""Rarer weights are taken together with their neighbours. A short sweep makes do with a tenth of its shots."""
 _Counts = list[tuple[float, int, int]]
 """A place on the x axis, its failures and its shots."""
 
@@ -35,7 +35,7 @@ def budget_chart(series: Sequence[Series], known: Mapping[Task, Breakdown], p: f
     """At one rate. A curve ends at its decoder's own budget, and there it gives the sweep's failure rate."""
     curves = []
     # Decoders that begin with the same BP coincide at first, so each one's markers are smaller than the last's.
-    for one, size in zip(series, np.linspace(1.5, 0.7, len(series)) if len(series) > 1 else [1.0], strict=False):
+    for one, size in zip(series, np.linspace(1.5, 0.8, len(series)) if len(series) > 1 else [1.0], strict=False):
         own = next((known.get(task_of(point)) for point in one.points if point.p == p), None)
         counts = _by_budget(own, one.budget or max([1, *own.corrected])) if own else []
         curves.append(_curve(replace(one, look=replace(one.look, size=size)), counts, log))
@@ -47,15 +47,16 @@ def budget_chart(series: Sequence[Series], known: Mapping[Task, Breakdown], p: f
 
 def _by_weight(breakdown: Breakdown, width: int) -> _Counts:
     bins: list[list[int]] = []
+    fewest = min(_FEWEST_SHOTS, breakdown.shots / 10)
 
     def shots(weights: list[int]) -> int:
         return sum(breakdown.weights[weight] for weight in weights)
 
     for weight in sorted(breakdown.weights.keys() - {0}):
-        if not bins or (weight // width > bins[-1][-1] // width and shots(bins[-1]) >= _FEWEST_SHOTS):
+        if not bins or (weight // width > bins[-1][-1] // width and shots(bins[-1]) >= fewest):
             bins.append([])
         bins[-1].append(weight)
-    if len(bins) > 1 and shots(bins[-1]) < _FEWEST_SHOTS:
+    if len(bins) > 1 and shots(bins[-1]) < fewest:
         bins[-2:] = [bins[-2] + bins[-1]]
     means = (sum(weight * breakdown.weights[weight] for weight in one) / shots(one) for one in bins)
     return [(at, sum(breakdown.failed[w] for w in one), shots(one)) for at, one in zip(means, bins, strict=True)]
