@@ -13,7 +13,7 @@ import pytest
 import explorer
 
 ROOT = Path(__file__).parents[2]
-MADE_FOR_THE_USER = {"Decoded", "InputError", "Point", "Stuck", "Trace"}
+MADE_FOR_THE_USER = {"Crossing", "Decoded", "FloorPoint", "InputError", "Point", "Stuck", "Trace"}
 
 
 def test_the_stub_lists_the_same_names_from_the_same_modules():

@@ -56,7 +56,7 @@ def test_the_floor_is_the_commands_and_leads_to_its_failures_after_a_reload_too(
     tab = tabs(TORIC, recent=recent).run().send("floor").finish()
     rows = json.loads(tab.export("floor.json"))
     assert [row["p"] for row in rows] == [1e-4, 1e-3, 3e-3] and markers(tab).count(("circle", "paper")) == 3
-    assert re.search(r"<b>weight 2</b>.*⌈d/2⌉ is <b>3</b>", tab.regions["lab-table"])
+    assert re.search(r"<b>weight 2</b>.*⌈d/2⌉ is at most <b>3</b>", tab.regions["lab-table"])
     assert b"estimate" in tab.export("chart.svg") and 'id="floor"' not in tab.regions["lab-run"]
 
     tab.send("point", estimate_names(tab)[0]).finish()
@@ -91,6 +91,13 @@ def test_a_model_with_its_own_priors_has_one_estimate(tabs):
     (row,) = json.loads(tab.export("floor.json"))
     assert row["p"] is None and row["rate"] == pytest.approx(3e-10, rel=0.05)
     assert tab.send("point", estimate_names(tab)[0]).finish().cases()[0].run().outcome == "logical"
+
+
+def test_an_estimates_notes_are_shown(tabs):
+    tab = tabs("code=repetition:5&p=2e-12&shots=10").run().send("floor").finish()
+    (note,) = json.loads(tab.export("floor.json"))[0]["notes"]
+    tab.send("point", estimate_names(tab)[0]).finish()
+    assert note in tab.regions["lab-failures"] and note in tab.regions["lab-table"]
 
 
 def test_a_floor_stops_with_the_button_and_with_an_edit(tabs, pool):

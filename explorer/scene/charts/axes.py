@@ -98,7 +98,9 @@ def log_axis(label: str, values: np.ndarray, words: Words) -> Axis:
     bottom, top = max(one for one in rounds if one < low / 1.1), min(one for one in rounds if one >= high * 0.9999)
     ticks = [one for one in (rounds if top / bottom <= 250 else rounds[::3]) if bottom <= one <= top]
     ticks = ticks[:: -math.ceil(len(ticks) / _MOST_TICKS)][::-1]
-    return Axis(label, True, (bottom, top * (top / bottom) ** 0.03), {one: words(one) for one in ticks})
+    margin = (top / bottom) ** 0.03
+    lowest = bottom / margin if top / bottom > 1e6 else bottom  # Over a floor's decades, rounding leaves no room.
+    return Axis(label, True, (lowest, top * margin), {one: words(one) for one in ticks})
 
 
 def linear_axis(label: str, high: float, words: Words) -> Axis:
