@@ -189,8 +189,8 @@ def _split(evidence: Evidence) -> tuple[tuple[float, float, float], list[str]]:
     listed, alone, doubts = set(found["listed_keys"]), _across(estimates[:, -1]), _contradictions(evidence, estimates)
     if lost := int((estimates[:, -1] == 0).sum()):
         doubts.append(f"{lost} of its {len(estimates)} populations died out on the way down.")
-    if not alone[0]:  # The last rung that any of them reached is all that bounds it.
-        return (0.0, 0.0, next((_across(rung)[2] for rung in estimates.T[::-1] if rung.any()), 1.0)), doubts
+    if not alone[0]:  # The sampled rate under more noise is all that bounds it.
+        return (0.0, 0.0, _across(estimates[:, 0])[2] or 1.0), doubts
     if alone[2] < found["bound"]:
         doubts.append(
             f"Splitting alone gives {alone[0]:.2g}, but failures found one by one add up to {found['bound']:.2g}."

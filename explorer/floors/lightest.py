@@ -69,7 +69,9 @@ class Search:
         """A fair draw of the errors found, each with its shot number and the chance that it stands for."""
         found, chances = self._by_chance()
         total = float(chances.sum())
-        chosen = np.searchsorted(np.cumsum(chances), (np.arange(count) + 0.5) / count * total) if total else []
+        if not total:
+            return []
+        chosen = np.searchsorted(np.cumsum(chances), (np.arange(count) + 0.5) / count * total)
         return [(found[index], self.failing[found[index]], total / count) for index in chosen]
 
     def _by_chance(self) -> tuple[list[Sparse], np.ndarray]:
