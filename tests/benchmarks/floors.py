@@ -24,7 +24,7 @@ if __name__ == "__main__":
     print("| Code, decoder, p | Truth | Method | Hold it | Trusted | Estimate ÷ truth | Widest | Most CPU |")
     print("|---" * 8 + "|")
     for code, spec, noise, p, known in [ROWS[int(row)] for row in sys.argv[2:]] or ROWS:
-        truth, points, seconds = known(code, spec, p) if callable(known) else known, [], []
+        truth, points, seconds = float(known(code, spec, p) if callable(known) else known), [], []
         for seed in range(seeds):
             began = time.process_time()
             points += floor(code, p=p, decoder=spec, noise=noise, seed=seed, workers=1)
