@@ -11,7 +11,8 @@ from scipy import stats
 from explorer.codes.outcomes import OUTCOMES
 from explorer.figures.experiments import Counts
 from explorer.figures.sheet import Rows, Sheet
-from explorer.render.printed_charts import draw_chart, legend_key
+from explorer.floors.estimates import FloorPoint
+from explorer.render.printed_charts import draw_chart, estimate_keys, legend_key
 from explorer.scene.charts.axes import number_text, p_axis, power_text
 from explorer.scene.charts.failure_rates import Chart, Curve, Look, Series, budget_of, measured, rate_chart, value_axis
 from explorer.sweeps.points import Point
@@ -25,6 +26,9 @@ LOOKS = (
 )
 """The first marker is the largest, so that it shows from under a later curve that coincides with it."""
 BUDGET_NOTE = " In brackets: the most iterations that a shot may take."
+_MOST_DECADES = 4
+_ESTIMATES_NOTE = " Estimates have 99% intervals."
+_UNTRUSTED_NOTE = " An untrusted one failed a check, and may be far off."
 
 
 def draw_rates(
@@ -40,18 +44,34 @@ def draw_rates(
     series, measure = named_series(counts, looks), "inexact" if strict else "errors"
     chart = rate_chart(series, measure, x_label=_p_label(series), y_label=axis, words=power_text)
     note += BUDGET_NOTE + " Bars: 95% Wilson intervals." + " Arrows: no failures, so an upper limit." * chart.has_bounds
-    (axes,) = sheet.charts(note, budget_keys(series))
+    drawn = any(one.estimates for one in series)
+    note += _ESTIMATES_NOTE * drawn + _UNTRUSTED_NOTE * chart.has_untrusted
+    if vague := sum(not is_drawn(one) for own in counts.estimates.values() for one in own):
+        note += f" Estimates too vague to draw, and only in the CSV: {vague}."
+    keys = budget_keys(series) + estimate_keys(chart)
+    (axes,) = sheet.charts(note, keys, height=2.8 if drawn else 2.3)
     draw_chart(axes, chart)
     rows: Rows = []
     for label, point in ((one.label, point) for one in series for point in one.points):
         tallies = {name: getattr(point, name) for name in ("shots", *OUTCOMES)} | {"failures": getattr(point, measure)}
         rates = dict(zip(("rate", "low", "high"), measured(point, measure), strict=True))
         rows.append(naming(label, point) | tallies | rates | {"budget": budget_of(point)})
+    if any(counts.estimates.values()):
+        rows = [row | {"method": "sweep"} for row in rows]
+        rows += [_estimate_row(one, estimate) for one in series for estimate in counts.estimates[one.label]]
     return axes, rows
 
 
 def named_series(counts: Counts, looks: Sequence[Look] = LOOKS) -> list[Series]:
-    return [Series(label, look, points) for (label, points), look in zip(counts.items(), looks, strict=False)]
+    return [
+        Series(label, look, counts[label], [one for one in counts.estimates[label] if is_drawn(one)])
+        for label, look in zip(counts, looks, strict=False)
+    ]
+
+
+def is_drawn(estimate: FloorPoint) -> bool:
+    """One that says next to nothing would only stretch the axis, by as many as 60 decades."""
+    return estimate.trusted or estimate.high < 10**_MOST_DECADES * estimate.low
 
 
 def budget_keys(series: Sequence[Series]) -> list[Line2D]:
@@ -97,6 +117,12 @@ def naming(label: str, point: Point) -> dict[str, object]:
 
 def column(rows: Rows, name: str) -> np.ndarray:
     return np.array([row[name] for row in rows], float)
+
+
+def _estimate_row(series: Series, estimate: FloorPoint) -> dict[str, object]:
+    names = ("p", "rate", "low", "high", "method", "trusted", "bound", "least_weight", "example")
+    found = {name: getattr(estimate, name) for name in names} | {"doubts": " ".join(estimate.doubts)}
+    return naming(series.label, series.points[0]) | found | {"budget": series.budget}
 
 
 def _p_label(series: Sequence[Series]) -> str:

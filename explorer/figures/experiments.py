@@ -1,4 +1,4 @@
-"""The sweeps behind a figure, and what they will cost."""
+"""The sweeps and estimates behind a figure, and what they will cost."""
 
 import contextlib
 import time
@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from explorer.errors import InputError
+from explorer.figures.tails import Tails
+from explorer.floors.estimates import FloorPoint
 from explorer.sweeps.points import Point
 from explorer.sweeps.running import Sweep
 
@@ -16,6 +18,16 @@ QUICK_ERRORS = 60
 BATCHES = 10
 """A sweep keeps sums only, so the interval of a mean comes from the spread between this many seeds."""
 _PILOT_SECONDS = 0.06
+
+
+class Counts(dict[str, list[Point]]):
+    """Each curve's points, by rising p. `estimates` holds those that carry it on below them."""
+
+    def __init__(
+        self, points: Mapping[str, list[Point]], estimates: Mapping[str, list[FloorPoint]] | None = None
+    ) -> None:
+        super().__init__(points)
+        self.estimates = {label: (estimates or {}).get(label, []) for label in points}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +43,13 @@ class Experiment:
     noise: str = "depolarizing"
     max_errors: int | None = 100
     """None measures means: every shot is run, in `BATCHES` batches."""
+    tails: Tails | None = None
 
     def file(self, folder: Path) -> Path:
         return folder / "sweeps" / f"{self.name}.csv"
+
+    def floor_file(self, folder: Path) -> Path:
+        return folder / "floors" / f"{self.name}.jsonl"
 
     def sweeps(self, *, quick: bool) -> list[Sweep]:
         rates = defaultdict(list)
@@ -48,15 +64,19 @@ class Experiment:
             for seed in range(seeds)
         ]
 
-    def run(self, folder: Path, *, quick: bool, **where: Any) -> "Counts":
-        """Resumes from the result file in `folder`. The other options are those of `Sweep.finish`."""
+    def run(self, folder: Path, *, quick: bool, **where: Any) -> Counts:
+        """Resumes from the result files in `folder`. The other options are those of `Sweep.finish`."""
         self.file(folder).parent.mkdir(parents=True, exist_ok=True)
-        counts: Counts = {label: [] for label in self.decoders}
+        counts: dict[str, list[Point]] = {label: [] for label in self.decoders}
         for sweep in self.sweeps(quick=quick):
             labels = dict(zip(sweep.decoders, self.decoders, strict=True))
             for point in sweep.finish(out=self.file(folder), **where):
                 counts[labels[point.decoder]].append(point)
-        return {label: sorted(points, key=lambda point: point.p or 0) for label, points in counts.items()}
+        counts = {label: sorted(points, key=lambda point: point.p or 0) for label, points in counts.items()}
+        if not self.tails:
+            return Counts(counts)
+        file = self.floor_file(folder)
+        return Counts(counts, self.tails.run(self.code, self.noise, self.decoders, file, quick=quick, **where))
 
     def seconds_left(self, folder: Path) -> float:
         """What the rest of a full run will take on one core, by a short pilot of each unfinished point."""
@@ -73,11 +93,9 @@ class Experiment:
                     pilot, each = pilots[key] = pilots.get(key) or _pilot(saved, sweep.shots)
                     rate = max(pilot, saved, key=lambda point: point.shots).rate
                     seconds += each * (min(shots, errors / rate) if rate else shots)
+        if self.tails:
+            seconds += self.tails.seconds_left(self.code, self.noise, self.decoders, self.floor_file(folder))
         return seconds
-
-
-Counts = dict[str, list[Point]]
-"""Each curve's points, by rising p."""
 
 
 def _pilot(point: Point, most_shots: int) -> tuple[Point, float]:

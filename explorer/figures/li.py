@@ -102,7 +102,7 @@ def _example_6(sheet: Sheet, _: list[Counts]) -> Rows:
 
 def _toric_rates(sheet: Sheet, counts: list[Counts]) -> Rows:
     pairs = [list(each.items()) for each in counts]
-    lines = dict(pair[decoder] for decoder in (0, 1) for pair in pairs)
+    lines = Counts(dict(pair[decoder] for decoder in (0, 1) for pair in pairs))
     looks = [*LOOKS[: len(pairs)], *(replace(look, dashes=":", hollow=True) for look in LOOKS[: len(pairs)])]
     note = "SPA is binary BP. When it finds no match, a linear program chooses among the paths of its "
     note += "pseudocodeword (SPA+LPPCWD)."
@@ -111,7 +111,7 @@ def _toric_rates(sheet: Sheet, counts: list[Counts]) -> Rows:
 
 def _failure_weights(sheet: Sheet, counts: list[Counts]) -> Rows:
     rows: Rows = []
-    series = curves.named_series({label: points for each in counts for label, points in each.items()})
+    series = curves.named_series(Counts({label: points for each in counts for label, points in each.items()}))
     for one in series:
         for point in (point for point in one.points if point.errors):
             errors = sample_errors(channel(point.code, point.p, point.noise), point.seed, point.failures())

@@ -38,7 +38,7 @@ def make(recipe: Recipe, folder: Path, *, quick: bool, **where: Any) -> Sheet:
 
 def _csv(rows: Rows) -> bytes:
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer = csv.DictWriter(text, list(dict.fromkeys(name for row in rows for name in row)), lineterminator="\n")
     writer.writeheader()
     for row in rows:
         writer.writerow({name: f"{value:.6g}" if isinstance(value, float) else value for name, value in row.items()})

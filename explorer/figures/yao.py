@@ -9,6 +9,7 @@ from explorer.codes.paulis import Z
 from explorer.figures import curves, graphs
 from explorer.figures.experiments import BATCHES, Counts, Experiment
 from explorer.figures.sheet import Recipe, Rows, Sheet
+from explorer.figures.tails import Tails
 from explorer.scene.charts.failure_rates import Look
 from explorer.scene.drawing import Drawing
 from explorer.scene.layout.layouts import check_letters
@@ -20,7 +21,7 @@ _RIVALS = {
     "BP-OSD-0": f"bp2:{_MIN_SUM},scale=0.625+osd",
     "BP-SI, λ = 10": f"bp2:iterations=50,{_MIN_SUM},scale=0.9+inactivate",
 }
-_LOOKS = (*curves.LOOKS, Look("ink", "circle", "--", hollow=True))
+_LOOKS = (*curves.LOOKS, Look("ink", "star", "--", size=1.3))
 _PAPERS_DECIMATIONS = {0.05: 2.91, 0.06: 9.82, 0.07: 60.46, 0.08: 231.7}
 
 _B1 = Experiment(
@@ -30,6 +31,7 @@ _B1 = Experiment(
     full=dict.fromkeys((0.04, 0.05, 0.06, 0.07, 0.08), 10**6),
     quick={0.05: 12_000, 0.06: 2000, 0.07: 400, 0.08: 48},
     noise="bit-flip",
+    tails=Tails(full=(0.02, 0.03), quick={"BP": (0.02, 0.03)}),
 )
 _C2 = Experiment(
     "yao-3",
@@ -38,13 +40,15 @@ _C2 = Experiment(
     full=dict.fromkeys((0.04, 0.05, 0.06, 0.07, 0.08), 10**6),
     quick={0.05: 4000, 0.06: 2400, 0.07: 800, 0.08: 96},
     noise="bit-flip",
+    tails=Tails(full=(0.02, 0.03), quick={"BP": (0.02, 0.03)}),
 )
 _B2 = Experiment(
     "yao-4",
     "b2",
     {"Q-BP": "bp4", "BP-OSD-0": f"bp4:{_MIN_SUM},scale=0.625+osd", "Q-BPGD, T = 10": "bp4:iterations=10+decimate"},
-    full=dict.fromkeys((0.06, 0.08, 0.1, 0.11, 0.12, 0.13, 0.14), 10**6),
+    full=dict.fromkeys((0.03, 0.04), 10**7) | dict.fromkeys((0.06, 0.08, 0.1, 0.11, 0.12, 0.13, 0.14), 10**6),
     quick={0.08: 4000, 0.1: 2000, 0.12: 400, 0.14: 48},
+    tails=Tails(full=(0.01, 0.02), quick={"Q-BP": (0.05,)}),
 )
 _TABLE = Experiment(
     "yao-table-1",

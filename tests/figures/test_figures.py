@@ -19,9 +19,9 @@ from explorer.figures.sheet import STYLE, Sheet
 
 
 def shrunk(name, **changes):
-    """A figure with few shots: at its quick run's first rate, unless `changes` say otherwise."""
+    """A figure with no estimates and few shots, at its quick run's first rate, unless `changes` say otherwise."""
     recipe = RECIPES[name]
-    tiny = [replace(each, **({"quick": {min(each.quick): 20}} | changes)) for each in recipe.experiments]
+    tiny = [replace(each, **({"quick": {min(each.quick): 20}, "tails": None} | changes)) for each in recipe.experiments]
     return replace(recipe, experiments=tuple(tiny))
 
 
@@ -42,6 +42,10 @@ def test_every_figure_writes_four_files_and_fits_its_page(name, tmp_path):
     assert content["pdf"].startswith(b"%PDF") and b"/Type3" not in content["pdf"]
     assert Image.open(io.BytesIO(content["png"])).width >= 1400
     assert content["csv"].count(b"\n") > 1
+    assert_fits(figure)
+
+
+def assert_fits(figure):
     with matplotlib.style.context(["default", STYLE]):
         FigureCanvasAgg(figure).draw()
         boxes = [artist.get_tightbbox() for artist in (*figure.texts, *figure.legends, *figure.axes)]
@@ -53,6 +57,9 @@ def test_every_figure_writes_four_files_and_fits_its_page(name, tmp_path):
 def test_quick_rates_are_among_the_full_ones_so_a_full_run_resumes_from_them():
     for each in (each for recipe in RECIPES.values() for each in recipe.experiments):
         assert all(shots <= each.full.get(rate, 0) for rate, shots in each.quick.items()), each.name
+        if each.tails:
+            assert max(each.tails.full) < min(each.full), each.name
+            assert all(label in each.decoders and max(own) < min(each.quick) for label, own in each.tails.quick.items())
         if each.max_errors is None:
             assert not any(shots % experiments.BATCHES for shots in [*each.quick.values(), *each.full.values()])
 
