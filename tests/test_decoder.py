@@ -57,7 +57,7 @@ def test_sampled_errors_follow_the_channel_and_the_shot_number():
         ({"priors": np.full((7, 2), 0.5)}, "priors maps qubits"),
         ({"priors": {0: 0.3}}, "priors maps qubits"),
         ({"priors": [0.1] * 7}, "priors maps qubits"),
-        ({"decoder": ["bp2"]}, "spec is text"),
+        ({"decoder": ["bp2"]}, "is a spec such as .* not list"),
         ({"noise": [1, 0, 0]}, "Unknown noise"),
         ({"syndrome": [-1, 1, 1]}, "values from -1 to 1"),
         ({"syndrome": [[0], [1, 1]]}, "differ in length"),

@@ -22,6 +22,7 @@ from explorer.sweeps.points import Task, wilson
 _Z_99, _T_99 = 2.5758, 3.4995
 """The second is Student's, for eight populations."""
 _CAP = math.log(MAX_ODDS)
+_NEGLIGIBLE = 1e-8
 _WIDEST = 10
 _FEWEST_LINES = (4, 12)
 """Sampled failures, by effective count, whose descendants carry all that was split, and the part that is not listed."""
@@ -33,7 +34,7 @@ class FloorPoint:
     """One decoder's failure rate at one error rate, however rare. `floor` makes these.
 
     Attributes:
-        rate: The estimate.
+        rate: The estimate. It is 0, and untrusted, if none could be made.
         low: With `high`, its 99% interval.
         high: See `low`.
         method: "sampled" or "split".
@@ -148,11 +149,12 @@ def floor_point(evidence: Evidence, task: Task, code: Code, outside: Outside | N
     elif rate and high > _WIDEST * max(low, bound):
         cause = "populations disagree" if evidence.descents else "failures are few"
         doubts.append(f"Its {cause}: the interval spans more than a factor of {_WIDEST}.")
+    least = bound if rate or bound > high * _NEGLIGIBLE else 0.0  # So small a bound is no estimate.
     drawn = evidence.descents or evidence.sampled
     error, shot = found["lightest"] or (None, 0)
     return FloorPoint(
-        rate=float(max(rate, bound)),
-        low=float(max(low, bound)),
+        rate=float(max(rate, least)),
+        low=float(max(low, least)),
         high=float(max(high, bound)),
         method="split" if evidence.descents else "sampled",
         doubts=tuple(doubts),

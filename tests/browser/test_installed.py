@@ -19,6 +19,7 @@ RUNS = {
     "decode": (f"{CASE} --html run.html", "exact"),
     "convert": ("steane --out steane.mtx", ""),
     "sweep": ("toric:6 --noise bit-flip --p 0.05 --weight 2 --decoder bp2 --json", '"unmatched": 216'),
+    "floor": ("repetition:3 --p 1e-4 --effort 0.002 --json", '"least_weight": 2'),
     "cores": ("toric:5 --noise bit-flip --p 0.02 --decoder bp2 --shots 300", "%"),
     "figure": ("wang-3 --quick --out figures", ""),
 }

@@ -126,3 +126,9 @@ def test_an_estimate_that_comes_down_a_waterfall_past_an_unseen_floor_is_untrust
 
     (point,) = floor(Code.from_parity_checks(np.eye(60)), p=0.01, decoder=decoder, effort=0.02, workers=1)
     assert point.rate < 1e-10 / 3 and any("too rare to meet" in doubt for doubt in point.doubts)
+
+
+def test_populations_that_all_die_give_no_estimate_and_a_wide_interval():
+    code = Code.from_parity_checks(np.eye(60))
+    (point,) = floor(code, p=1e-3, decoder=lambda bits: bits * (bits.sum() < 25), effort=1e-4, workers=1)
+    assert (point.rate, point.low, point.trusted) == (0, 0, False) and 0 < point.bound < 1e-50 < 1e-3 < point.high
