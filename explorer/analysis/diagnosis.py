@@ -270,7 +270,7 @@ def _about_tie(kind: str, title: str, sentence: str, trace: Trace, checks: tuple
 
 
 def _logical(trace: Trace) -> Diagnosis:
-    weight = np.count_nonzero(residuals(trace, trace.estimate[None]))
+    weight = np.count_nonzero(residuals(trace, trace.estimate))
     what = "a codeword" if trace.code.classical else "a logical operator"
     what = "a flip of an observable" if trace.code.observables is not None else what
     check = check_word(trace.code)
@@ -297,7 +297,7 @@ def _success(trace: Trace) -> Diagnosis:
 
 def _about_residual(kind: str, title: str, sentence: str, trace: Trace) -> Diagnosis:
     found = Diagnosis(kind, title, sentence, steps=range(trace.iterations, trace.iterations + 1))
-    residual = None if trace.error is None else residuals(trace, trace.estimate[None])[0]
+    residual = None if trace.error is None else residuals(trace, trace.estimate)
     if residual is None or not residual.any() or kind == "unexplained":
         return found
     return replace(found, qubits=_ints(np.flatnonzero(residual)), operator=residual)

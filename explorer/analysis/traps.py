@@ -13,11 +13,21 @@ MOST_TRAPPED = 24
 _FEWEST_STEPS = 16
 
 
-def residuals(trace: Trace, guesses: np.ndarray) -> np.ndarray:
-    """Rows of error × guess. A model's twins count as one fault, if they did for the decoder."""
+def merged(trace: Trace, errors: np.ndarray) -> np.ndarray:
+    """An error, or rows of them, with a model's twins as one fault if they were one for the decoder."""
     twins = twins_of(trace.code) if settings_of(trace).merge_twins else None
+    return twins.merged_errors(errors) if twins else errors
+
+
+def residuals(trace: Trace, guesses: np.ndarray) -> np.ndarray:
+    """Error × guess, for one guess or for rows of them."""
     assert trace.error is not None
-    return twins.merged_errors(guesses ^ trace.error) if twins else guesses ^ trace.error
+    return merged(trace, guesses ^ trace.error)
+
+
+def flipped_edges(code: Code, operator: np.ndarray) -> np.ndarray:
+    """Which of the code's edges join a qubit of the operator to a check that can see its letter."""
+    return paulis.anticommute(operator[code.checks.indices], code.checks.data).astype(bool)
 
 
 def mistakes(trace: Trace, guesses: np.ndarray) -> np.ndarray:
@@ -40,7 +50,7 @@ def mistakes(trace: Trace, guesses: np.ndarray) -> np.ndarray:
 
 def is_firmly_held(code: Code, mistake: np.ndarray) -> bool:
     """Whether half or more of the edges that see the mistake lead to checks that it satisfies."""
-    seeing = code.edge_checks[paulis.anticommute(mistake[code.checks.indices], code.checks.data) > 0]
+    seeing = code.edge_checks[flipped_edges(code, mistake)]
     return bool(code.syndrome(mistake)[seeing].mean() <= 0.5)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.analysis.exact import exact_posterior, is_quickly_exact
 from explorer.analysis.stalls import model_priors
-from explorer.analysis.traps import residuals
+from explorer.analysis.traps import merged, residuals
 from explorer.cases.case import Case
 from explorer.engine.trace import Trace
 
@@ -13,7 +13,7 @@ def harmful_part(trace: Trace) -> np.ndarray:
     """Error × estimate, less the separate pieces of it that do no harm."""
     from scipy.sparse.csgraph import connected_components
 
-    residual = residuals(trace, trace.estimate[None])[0]
+    residual = residuals(trace, trace.estimate)
     qubits = np.flatnonzero(residual)
     touching = trace.code.checks[:, qubits].astype(bool).astype(np.int32)
     count, pieces = connected_components(touching.T @ touching, directed=False)
@@ -34,9 +34,9 @@ def could_do_better(case: Case, trace: Trace) -> str:
         if best.success:
             return f"The best decoder faces a tie between {best.ties} answers, and wins {best.success:.0%} of the time."
         return "The best decoder fails here too."
-    logs, residual = np.log(np.maximum(model_priors(trace), 1e-300)), residuals(trace, trace.estimate[None])[0]
+    logs, residual = np.log(np.maximum(model_priors(trace), 1e-300)), residuals(trace, trace.estimate)
     qubits = np.flatnonzero(residual)
-    guess = (residual ^ residuals(trace, np.zeros_like(residual)[None])[0])[qubits]
+    guess = merged(trace, trace.estimate)[qubits]
     lead = (logs[qubits, guess] - logs[qubits, guess ^ residual[qubits]]).sum() / np.log(10)
     times = f"{10 ** abs(lead):,.{int(abs(lead) < 1)}f}" if abs(lead) < 6 else "over a million"
     if abs(lead) < 0.01:

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from explorer.analysis.traps import residuals
+from explorer.analysis.traps import flipped_edges, merged, residuals
 from explorer.analysis.verdicts import could_do_better, harmful_part
 from explorer.codes.names import is_model
 from explorer.codes.paulis import LETTERS, X, Y, Z
 from explorer.scene.causes.mirror import MOST_IN_A_ROW, draw_mirror, mirror_layout
-from explorer.scene.causes.picture import CausePicture, counted, flipped_edges, seeing_checks
+from explorer.scene.causes.picture import CausePicture, counted, seeing_checks
 from explorer.scene.drawing import Drawing
 from explorer.scene.graph_marks import GraphPainter
 from explorer.scene.layout.layouts import HEIGHT, WIDTH, Layout, can_draw_whole, lattice_layout
@@ -58,7 +58,8 @@ class Logical(CausePicture):
         hidden = np.count_nonzero((error | guess)[layout.qubit_slot < 0])
         notes += [f"Not drawn: {counted(hidden, self.unit)} of it."] * bool(hidden)
         trace = self.run.trace
-        happened = residuals(trace, np.zeros_like(trace.estimate)[None])[0]
+        assert trace.error is not None
+        happened = merged(trace, trace.error)
         rest = np.count_nonzero((happened | self._guess)[(error | guess) == 0])
         notes += [f"On {counted(rest, 'other ' + self.unit)}, the answer does no harm."] * bool(rest)
         if not self._on_lattice:
@@ -87,7 +88,7 @@ class Logical(CausePicture):
     def _sides(self) -> tuple[np.ndarray, np.ndarray]:
         """The error and the guess where they differ to some harm, and where they agree beside that."""
         trace, harm, guess = self.run.trace, harmful_part(self.run.trace), self._guess
-        agreed = (guess > 0) & (residuals(trace, trace.estimate[None])[0] == 0)
+        agreed = (guess > 0) & (residuals(trace, trace.estimate) == 0)
         agreed &= np.isin(np.arange(self.code.n), self.code.checks[seeing_checks(self.code, harm)].indices)
         drawn = (harm > 0) | (agreed & (np.count_nonzero(harm) + agreed.sum() <= _MOST_WITH_AGREED))
         return (harm ^ guess) * drawn, guess * drawn
@@ -95,5 +96,4 @@ class Logical(CausePicture):
     @cached_property
     def _guess(self) -> np.ndarray:
         """With twins as one, which an outside decoder's answer may not have."""
-        trace = self.run.trace
-        return np.bitwise_xor(*residuals(trace, np.stack([trace.estimate, np.zeros_like(trace.estimate)])))
+        return merged(self.run.trace, self.run.trace.estimate)

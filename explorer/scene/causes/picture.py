@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from explorer.codes import paulis
+from explorer.analysis.traps import flipped_edges
 from explorer.codes.code import Code
 from explorer.codes.names import qubit_word
 from explorer.scene.drawing import Drawing
@@ -51,11 +51,6 @@ def latest_of_the_best(steps: range, misfits: np.ndarray, slack: float) -> int:
 
 def counted(count: int | np.integer, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
-def flipped_edges(code: Code, operator: np.ndarray) -> np.ndarray:
-    """Which of the code's edges join a qubit of the operator to a check that can see its letter."""
-    return paulis.anticommute(operator[code.checks.indices], code.checks.data).astype(bool)
 
 
 def seeing_checks(code: Code, operator: np.ndarray) -> np.ndarray:

@@ -4,13 +4,13 @@ import numpy as np
 
 from explorer.analysis.stalls import readable_steps
 from explorer.analysis.ties import product_of
+from explorer.analysis.traps import flipped_edges
 from explorer.codes.names import check_name
 from explorer.codes.paulis import LETTERS, X, Y, Z
 from explorer.scene.causes.mirror import MIDDLE, draw_mirror, mirror_layout
 from explorer.scene.causes.picture import (
     CausePicture,
     counted,
-    flipped_edges,
     footnote,
     latest_of_the_best,
     seeing_checks,

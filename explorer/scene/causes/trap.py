@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from explorer.analysis.traps import is_firmly_held
+from explorer.analysis.traps import flipped_edges, is_firmly_held
 from explorer.codes.names import check_word, qubit_name
 from explorer.scene.causes.picture import (
     CausePicture,
     counted,
-    flipped_edges,
     footnote,
     latest_of_the_best,
     seeing_checks,

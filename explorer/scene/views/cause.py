@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from explorer.analysis.traps import residuals
+from explorer.analysis.traps import merged
 from explorer.codes.outcomes import FAILURES
 from explorer.scene.causes.logical import Logical
 from explorer.scene.causes.oscillation import Oscillation
@@ -85,11 +85,7 @@ class Cause(TannerView):
         return (*(entry for entry in usual if entry[0] not in unused), *self._picture.legend)
 
     def draw_backdrop(self, drawing: Drawing, error: np.ndarray | None) -> None:
-        trace = self.run.trace
-        merged = (
-            None if error is None else residuals(trace, np.zeros_like(error)[None])[0]
-        )  # A twin shows as its first.
-        super().draw_backdrop(drawing, merged)
+        super().draw_backdrop(drawing, None if error is None else merged(self.run.trace, error))
         if self._picture.writes_names:
             drawing.marks[:] = [
                 some for some in drawing.marks if some.layer != "captions" or some not in self.painter.fixed
