@@ -148,8 +148,6 @@ def visitors(browser, on_site, spare_tabs, request):
     made, servers, failed = [], {}, request.session.testsfailed
 
     def make(url=None, motion=False, **options):
-        if options.get("has_touch") and browser.browser_type.name == "firefox":
-            pytest.skip("Playwright’s taps do nothing in an installed Firefox.")
         kind = (browser, motion, on_site) if url is None and not options else None
         if url is None and on_site:
             url = request.getfixturevalue("site").url

@@ -15,7 +15,7 @@ from itertools import product
 from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
-from playwright.sync_api import Error, expect
+from playwright.sync_api import Error, Locator, expect
 
 PROJECTOR = {"width": 1280, "height": 720}
 PATIENCE_MS = 90_000  # A first run compiles kernels.
@@ -33,7 +33,10 @@ _FIREFOX_PREFS = {
     # Spare processes would be made for each test, and never used.
     "dom.ipc.processPrelaunch.enabled": False,
     "browser.newtab.preload": False,
+    # It has no permission to grant for reading the clipboard.
+    "dom.events.testing.asyncClipboard": True,
 }
+_FIREFOX_DOWNLOADS = tempfile.TemporaryDirectory()
 _ALTERING = ("add_init_script", "emulate_media", "on", "route", "route_web_socket", "set_offline", "set_viewport_size")
 _BLANK = "static/extensions/panel/css/loading.css"
 expect.set_options(timeout=PATIENCE_MS / 3)
@@ -56,7 +59,8 @@ def launch_firefox(playwright):
     found = os.environ.get("FIREFOX") or next(filter(None, map(shutil.which, _FIREFOX_NAMES)), None)
     if not found:
         return None
-    return playwright.firefox.launch(channel="moz-firefox", executable_path=found, firefox_user_prefs=_FIREFOX_PREFS)
+    options = {"firefox_user_prefs": _FIREFOX_PREFS, "downloads_path": _FIREFOX_DOWNLOADS.name}
+    return playwright.firefox.launch(channel="moz-firefox", executable_path=found, **options)
 
 
 @dataclass
@@ -103,8 +107,11 @@ class Visitor:
     def __init__(self, browser, url, *, newcomer=False, motion=True, site=False, keeps=False, **options):
         """On a `site` the app's routes stand for its files. Unless it `keeps` the site, it has no service worker."""
         self.url, self.faults, self.site = url, [], site
-        chromium = browser.browser_type.name == "chromium"
-        options |= {"reduced_motion": "reduce"} if chromium and not motion else {}
+        self.chromium = chromium = browser.browser_type.name == "chromium"
+        if not chromium:
+            options = {key: value for key, value in options.items() if key not in ("permissions", "has_touch")}
+        elif not motion:
+            options |= {"reduced_motion": "reduce"}
         self.context = browser.new_context(**{"viewport": PROJECTOR, **options})
         self.context.set_default_timeout(PATIENCE_MS)
         self.context.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
@@ -131,7 +138,7 @@ class Visitor:
         page.goto(self.url + ("tanner-licences.html" if self.site else _BLANK))
         page.evaluate("localStorage.clear(), sessionStorage.clear()")
         page.mouse.move(0, 0)
-        if self.context.browser.browser_type.name == "chromium":
+        if self.chromium:
             self.context.new_cdp_session(page).send("Page.resetNavigationHistory")
         return True
 
@@ -159,9 +166,40 @@ class Visitor:
         self.page.get_by_role(role, name=name, exact=True).click()
         self.settle()
 
+    def double_click(self, target, **options):
+        if not self.chromium:
+            self.page.evaluate(_COUNT_TWO_CLICKS)
+        target.dblclick(**options)
+        self.settle()
+
+    def tap(self, target):
+        """On a locator, or at a place. Playwright has no finger for an installed Firefox, so there it is a click."""
+        if isinstance(target, Locator):
+            (target.tap if self.chromium else target.click)()
+        else:
+            (self.page.touchscreen.tap if self.chromium else self.page.mouse.click)(*target)
+        self.settle()
+
+    def download(self, name):
+        """Presses this button, and returns the content of the file that it saves."""
+        if self.chromium:
+            with self.page.expect_download() as saved:
+                self.click(name)
+            return saved.value.path().read_bytes()
+        # Playwright does not pass on Firefox's word of it. The file is empty until it is whole.
+        folder, deadline = Path(_FIREFOX_DOWNLOADS.name), time.monotonic() + PATIENCE_MS / 1000
+        before = set(folder.iterdir())
+        self.click(name)
+        while not (
+            whole := [one for one in set(folder.iterdir()) - before if one.suffix != ".part" and one.stat().st_size]
+        ):
+            assert time.monotonic() < deadline, f"“{name}” saved no file."
+            self.page.wait_for_timeout(50)
+        return whole[0].read_bytes()
+
     def type(self, label, text):
         field = self.page.get_by_label(label, exact=True)
-        if self.context.browser.browser_type.name == "chromium":
+        if self.chromium:
             field.fill(text)
         else:  # There a script fills it, and so no change event follows.
             field.select_text()
@@ -250,6 +288,16 @@ class Embedded:
 _REDUCED_MOTION = """{
   const ask = matchMedia;
   window.matchMedia = (query) => ask(query.includes("prefers-reduced-motion: reduce") ? "all" : query);
+}"""
+
+# Playwright sends Firefox each press on its own, and Firefox then counts both as first clicks.
+_COUNT_TWO_CLICKS = """() => {
+  const counted = [], { get } = Object.getOwnPropertyDescriptor(UIEvent.prototype, "detail");
+  function detail() {
+    if (this.type === "click" && counted.length < 2 && !counted.includes(this)) counted.push(this);
+    return counted.indexOf(this) + 1 || get.call(this);
+  }
+  Object.defineProperty(UIEvent.prototype, "detail", { get: detail });
 }"""
 
 # What has been painted on a layer, a column for each property.

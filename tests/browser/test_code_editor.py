@@ -109,7 +109,7 @@ def test_a_finger_mends_hamming_and_compares_the_graphs(visitors):
     visitor = visitors(has_touch=True, viewport={"width": 390, "height": 800})
     visitor.open("?code=hamming&error=X7&mode=code")
     for name in ("S1", "S2"):
-        node(visitor, name).tap()
+        visitor.tap(node(visitor, name))
     visitor.click("Add S1·S2")
     assert visitor.text("#edit-said") == "You added S4 = S1·S2. The code is the same, and BP now corrects a flip of b7."
     assert (fact(visitor, "fours"), fact(visitor, "singles")) == (["3", "6"], ["6 of 7", "7 of 7"])

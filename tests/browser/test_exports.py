@@ -13,17 +13,11 @@ from tests.browser.harness import serving
 from tests.browser.marks import app_only, site_too
 
 
-def download(visitor, name):
-    with visitor.page.expect_download() as started:
-        visitor.click(name)
-    return started.value.path().read_bytes()
-
-
 @site_too("chromium")
 def test_an_exported_file_steps_plays_and_hovers_with_no_network(visitor, visitors, tmp_path):
     visitor.open("?code=ea-4-1-1&error=IIZX&p=0.1&move=8:feedback:S2:q4&step=8")
     visitor.click("Export")
-    (tmp_path / "run.html").write_bytes(download(visitor, "The run as HTML"))
+    (tmp_path / "run.html").write_bytes(visitor.download("The run as HTML"))
     reader = visitors((tmp_path / "run.html").as_uri(), offline=True).open()
     assert reader.sentence == visitor.sentence
     reader.page.mouse.move(*reader.place_of("q2"))
@@ -54,12 +48,12 @@ def test_decode_writes_the_same_view_in_under_4_mb(visitors, tmp_path):
 def test_pictures_download(visitor):
     visitor.open("?code=five-qubit&error=IIIYI&p=0.1&decoder=bp4:schedule=serial&step=2")
     visitor.click("Export")
-    assert b"Iteration 2." in download(visitor, "This frame as SVG")
-    assert download(visitor, "The chart as PDF").startswith(b"%PDF")
-    assert Image.open(io.BytesIO(download(visitor, "The timeline as PNG"))).width > 1000
-    assert download(visitor, "The code as Paulis").split() == [b"XZZXI", b"IXZZX", b"XIXZZ", b"ZXIXZ"]
+    assert b"Iteration 2." in visitor.download("This frame as SVG")
+    assert visitor.download("The chart as PDF").startswith(b"%PDF")
+    assert Image.open(io.BytesIO(visitor.download("The timeline as PNG"))).width > 1000
+    assert visitor.download("The code as Paulis").split() == [b"XZZXI", b"IXZZX", b"XIXZZ", b"ZXIXZ"]
     visitor.open("?code=hamming&error=X7&p=0.1&decoder=bp2:iterations=1").click("Export")
-    assert Image.open(io.BytesIO(download(visitor, "The run as GIF"))).n_frames > 10
+    assert Image.open(io.BytesIO(visitor.download("The run as GIF"))).n_frames > 10
 
 
 @app_only("Pictures need Matplotlib")
@@ -71,7 +65,7 @@ def test_a_figure_is_what_its_command_draws_and_opens_again(visitor, tmp_path):
     expect(page.locator("#export .problem")).to_contain_text("the run ends at iteration 11")
     page.get_by_label("Steps").fill("8,8.1")
     page.get_by_label("Labels").fill("q4=a, S2=b")
-    (tmp_path / "page.svg").write_bytes(download(visitor, "This frame as SVG"))
+    (tmp_path / "page.svg").write_bytes(visitor.download("This frame as SVG"))
     command = page.get_by_label("The command that draws it")
     expect(command).to_contain_text("--label S2=b --out ea-4-1-1-frame.svg")
     assert main([*shlex.split(command.inner_text())[1:-1], str(tmp_path / "command.svg")]) == 0

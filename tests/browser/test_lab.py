@@ -1,7 +1,6 @@
 """The lab, from a sweep to a rescue in the stepper."""
 
 import time
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -160,12 +159,10 @@ def test_keyboard_back_reload_and_a_csv_round_trip(visitors):
     assert (finish(visitor).text("#lab-table"), visitor.text("#finding")) == (table, finding)
 
     visitor.click("Export")
-    with visitor.page.expect_download() as saving:
-        visitor.click("The counts as CSV")
+    content = visitor.download("The counts as CSV")
     other = visitors().open("lab")
     with other.page.expect_file_chooser() as choosing:
         other.click("Open CSV")
-    content = Path(saving.value.path()).read_bytes()
     choosing.value.set_files({"name": "counts.csv", "mimeType": "text/csv", "buffer": content})
     other.page.wait_for_selector("#finding")
     assert finish(other).page.locator("#gallery a.picture").count() == 9

@@ -108,11 +108,11 @@ def test_touch_screens_stack_the_panels(visitors, device):
     stage, setup = (visitor.page.locator(name).bounding_box() for name in (".stage", "#setup"))
     assert setup["y"] > stage["y"] + stage["height"]
     assert visitor.page.evaluate("document.documentElement.scrollWidth") <= device["viewport"]["width"]
-    visitor.page.touchscreen.tap(*visitor.place_of("q1"))
-    visitor.page.get_by_role("button", name="X on q1").tap()
+    visitor.tap(visitor.place_of("q1"))
+    visitor.tap(visitor.page.get_by_role("button", name="X on q1"))
     expect(visitor.page.get_by_label("Error", exact=True)).to_have_value("XIZX")
-    visitor.page.get_by_role("button", name="First step").tap()
-    assert visitor.settle().sentence.startswith("Before decoding")
+    visitor.tap(visitor.page.get_by_role("button", name="First step"))
+    assert visitor.sentence.startswith("Before decoding")
 
 
 @app_only("It is of the server")

@@ -69,8 +69,8 @@ def test_only_a_deliberate_act_reveals_a_prediction(visitor):
     visitor.click("Back", "link")
     assert visitor.link["slide"] == "3" and page.is_visible(".choices")
     visitor.click("Back", "link")
-    page.dblclick("#next", delay=150)
-    assert visitor.settle().link["slide"] == "3" and page.is_visible(".choices")
+    visitor.double_click(page.locator("#next"), delay=150)
+    assert visitor.link["slide"] == "3" and page.is_visible(".choices")
     visitor.click("Back", "link")
     for _ in range(6):
         page.keyboard.down("PageDown")  # Held, so it repeats.
@@ -191,17 +191,15 @@ def test_on_a_phone_the_picture_its_buttons_and_next_share_the_screen(visitors):
     page.evaluate("scrollTo(0, 500)")
     follow(visitor, "#next")
     expect(page.locator(".graph").first).to_be_in_viewport(ratio=1)
-    page.touchscreen.tap(*visitor.place_of("q2"))
-    assert visitor.settle().page.is_visible("#tooltip")
-    page.tap("#next")
-    assert not visitor.settle().page.is_visible("#tooltip")
+    visitor.tap(visitor.place_of("q2"))
+    assert page.is_visible("#tooltip")
+    visitor.tap(page.locator("#next"))
+    assert not page.is_visible("#tooltip")
 
 
 def test_an_exported_lesson_runs_from_disk_with_no_network(visitor, visitors, tmp_path):
     visitor.open("lessons?lesson=6-feedback").click("Export")
-    with visitor.page.expect_download() as download:
-        visitor.click("This lesson as HTML")
-    download.value.save_as(tmp_path / "lesson.html")
+    (tmp_path / "lesson.html").write_bytes(visitor.download("This lesson as HTML"))
     reader = visitors((tmp_path / "lesson.html").as_uri(), offline=True).open()
     reader.press(*["PageDown"] * 8)
     assert reader.sentence.startswith("Iteration 8")
@@ -236,4 +234,4 @@ def test_slides_fit_the_width_and_pass_axe(visitors, options):
     visitor = visitors(**options)
     for place in ("lesson=4-short-cycles&slide=4", "lesson=8-decimation&slide=8&answer=0", "lesson=9-curves&slide=2"):
         assert not serious_violations(visitor.open(f"lessons?{place}"))
-        assert visitor.page.evaluate("document.documentElement.scrollWidth") == visitor.page.viewport_size["width"]
+        assert visitor.page.locator("html").evaluate("(root) => root.scrollWidth - root.clientWidth") == 0

@@ -143,9 +143,7 @@ def test_from_a_disk_long_work_is_stopped_and_what_needs_an_install_says_so(smal
         expect(page.locator("#upload-report")).to_contain_text(words)
     reader.click("Done")
     reader.click("Export")
-    with page.expect_download() as saved:
-        reader.click("The case as JSON")
-    assert json.loads(saved.value.path().read_bytes())["p"] == float(reader.link["p"])
+    assert json.loads(reader.download("The case as JSON"))["p"] == float(reader.link["p"])
 
 
 @pytest.mark.parametrize("browser", ["chromium", pytest.param("firefox", marks=pytest.mark.exhaustive)], indirect=True)

@@ -102,9 +102,8 @@ def test_an_error_model_steps_with_its_own_priors_and_its_case_file_reopens(visi
     sentence = visitor.sentence
     assert "p" not in visitor.link
     visitor.click("Export")
-    with visitor.page.expect_download() as download:
-        visitor.click("The case as JSON")
-    upload(visitor.open(), file("saved.json", download.value.path().read_bytes()))
+    saved = visitor.download("The case as JSON")
+    upload(visitor.open(), file("saved.json", saved))
     visitor.click("Done")
     visitor.press("End")
     assert visitor.sentence == sentence

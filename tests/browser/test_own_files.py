@@ -26,8 +26,6 @@ def test_pictures_and_codes_go_wherever_the_lesson_goes(serve, visitors, tmp_pat
         visitor = visitors(running.url).open("lessons?lesson=chip")
         walk(visitor)
         visitor.click("Export")
-        with visitor.page.expect_download() as saved:
-            visitor.click("This lesson as HTML")
-        saved.value.save_as(file := tmp_path / "chip.html")
+        (file := tmp_path / "chip.html").write_bytes(visitor.download("This lesson as HTML"))
         visitor.page.goto("about:blank")
     walk(visitors(file.as_uri()).open())

@@ -14,10 +14,10 @@ def focused(visitor):
 
 def test_quick_hands_do_what_slow_ones_would(visitor):
     page = visitor.open(f"{WANG}&select=S2-q4&panel=moves").page
-    page.get_by_role("button", name="Feedback: S2 on q4").dblclick(delay=60)
-    assert visitor.settle().page.url.count("move=") == 1
-    page.get_by_role("button", name="Step forward").dblclick()
-    assert visitor.settle().sentence.startswith("Iteration 10.")
+    visitor.double_click(page.get_by_role("button", name="Feedback: S2 on q4"), delay=60)
+    assert page.url.count("move=") == 1
+    visitor.double_click(page.get_by_role("button", name="Step forward"))
+    assert visitor.sentence.startswith("Iteration 10.")
 
     page.evaluate(_TWICE, "h")
     assert "hide" not in visitor.settle().link

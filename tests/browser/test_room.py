@@ -50,9 +50,7 @@ def test_a_class_follows_answers_and_sees_the_split(visitors):
         expect(keen.page.locator("#follow")).to_have_text("Follow")
 
         lecturer.click("Room")
-        with lecturer.page.expect_download() as saved:
-            lecturer.click("Export the tallies as CSV")
-        rows = csv.DictReader(saved.value.path().read_text("utf-8-sig").splitlines())
+        rows = csv.DictReader(lecturer.download("Export the tallies as CSV").decode("utf-8-sig").splitlines())
         assert " ".join(row["round"] + row["choice"] + row["count"] for row in rows) == "1A1 1B0 1C1 2A0 2B1 2C0"
         assert not running.errors()
         for visitor in (lecturer, keen, free):

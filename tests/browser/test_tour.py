@@ -46,7 +46,8 @@ def test_the_tour_keeps_off_a_link_to_a_case_and_stays_dismissed(visitors, devic
     assert visitor.page.is_visible(".tour") and not visitor.page.is_visible("dialog[open]")
     visitor.click_on("q5")
     number = "getComputedStyle(document.querySelector('.tour .now h3'), '::before').content"
-    assert visitor.page.evaluate(number) == '"2"'
+    assert visitor.page.evaluate(number) == ('"2"' if visitor.chromium else "attr(data-number)")
+    assert visitor.page.get_attribute(".tour .now h3", "data-number") == "2"
 
 
 @site_too("chromium")

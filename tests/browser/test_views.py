@@ -7,7 +7,6 @@ from playwright.sync_api import expect
 
 import explorer
 from explorer.scene.views.graph_view import graph_views
-from tests.browser.test_exports import download
 
 TOY = """
 import numpy as np
@@ -49,8 +48,8 @@ def test_a_new_view_is_in_the_menu_in_links_and_in_exports(visitors, serve, tmp_
         visitor.page.reload()
         assert shows_the_wheel(visitor.settle())
         visitor.click("Export")
-        assert visitor.site or b"the hub" in download(visitor, "This frame as SVG")
-        (tmp_path / "run.html").write_bytes(download(visitor, "The run as HTML"))
+        assert visitor.site or b"the hub" in visitor.download("This frame as SVG")
+        (tmp_path / "run.html").write_bytes(visitor.download("The run as HTML"))
         visitor.page.goto("about:blank")
     assert shows_the_wheel(visitors((tmp_path / "run.html").as_uri(), offline=True).open())
 
