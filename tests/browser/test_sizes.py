@@ -64,6 +64,15 @@ def test_every_view_is_usable_on_a_small_screen_and_can_be_left_in_present(visit
         assert not layout_faults(visitor.settle().page, "#detail tr:last-child td:last-child")
 
 
+def test_a_slide_stays_in_view_beside_either_editor_on_a_4_3_screen(visitor):
+    for lesson in ("14-write-bp&slide=2", "15-design&slide=7"):
+        page = visitor.open(f"lessons?lesson={lesson}").page
+        assert not faults_at(visitor, [(800, 600), (1024, 600)], ".task", "#next")
+        page.evaluate("scrollTo(0, 200)")
+        assert not layout_faults(visitor.settle().page, ".task", "#next") and page.evaluate("scrollY") == 200
+        assert not faults_at(visitor, [(1024, 768)], ".task", "#next", ".scorecard") and not visitor.overflowing()
+
+
 def test_the_check_finds_each_kind_of_fault(visitor):
     page = visitor.open(WANG).page
     assert not layout_faults(page, "#play")
