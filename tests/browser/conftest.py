@@ -156,6 +156,7 @@ def visitors(browser, on_site, spare_tabs, request):
             url, _ = server.url, servers.setdefault("logged", (server, len(server.errors())))
         options = {"site": on_site and url.startswith("http")} | options
         made.append((kind, spare_tabs.pop(kind, None) or Visitor(browser, url, motion=motion, **options)))
+        made[-1][1].page.bring_to_front()  # In Firefox only one window has the focus.
         return made[-1][1]
 
     yield make

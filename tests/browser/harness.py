@@ -122,8 +122,10 @@ class Visitor:
             self.context.add_init_script("delete Navigator.prototype.serviceWorker")
         if not newcomer:
             self.context.add_init_script("try { localStorage.setItem('tanner-toured', 'true') } catch {}")
-        if not (motion or chromium):
-            self.context.add_init_script(_REDUCED_MOTION)
+        if not chromium:
+            wishes = ["prefers-reduced-motion: reduce"] * (not motion)
+            wishes += ["prefers-color-scheme: dark"] * (options.get("color_scheme") == "dark")
+            self.context.add_init_script(f"({_WISH_FOR})({wishes})")
         self.page = self.context.new_page()
         self._altered, self._home = False, url
         for owner, name in product((self.context, self.page), _ALTERING):
@@ -284,10 +286,10 @@ class Embedded:
         return self.frame.locator("#sentence").inner_text()
 
 
-# Firefox can be told this only for the whole browser.
-_REDUCED_MOTION = """{
+# Firefox can be told these only for the whole browser.
+_WISH_FOR = """(wishes) => {
   const ask = matchMedia;
-  window.matchMedia = (query) => ask(query.includes("prefers-reduced-motion: reduce") ? "all" : query);
+  window.matchMedia = (query) => ask(wishes.some((wish) => query.includes(wish)) ? "all" : query);
 }"""
 
 # Playwright sends Firefox each press on its own, and Firefox then counts both as first clicks.
