@@ -218,7 +218,7 @@ export class Graph {
   /** Only words that can be read count, so that a label never tells what is being kept back. */
   mentioned() {
     /** @type {HTMLElement[]} */
-    const sources = [document.getElementById("slide"), this.host.parentElement.querySelector(".sentence")];
+    const sources = [document.getElementById("slide"), this.host.parentElement.querySelector(".sentence"), document.querySelector("#detail h2")];
     const words = sources.filter((source) => source?.checkVisibility?.() ?? source).map((source) => source.innerText);
     return new Set([...namesIn(words.join(" "))].slice(0, MOST_NAMED));
   }
