@@ -90,6 +90,18 @@ def test_a_slide_is_drawn_first_and_a_click_waits_for_python(small, visitors):
     assert reader.link.keys() == {"lesson", "slide", "step"}
 
 
+def test_the_tour_is_skipped_before_python_has_started(small, visitors):
+    reader = visitors(small.url, site=True, newcomer=True)
+    reader.context.add_init_script(_HELD_BACK)
+    reader.open().page.mouse.click(*reader.place_of("q5"))
+    reader.click("Skip the tour")
+    link = reader.link
+    assert reader.sentence.startswith("Before decoding") and not reader.page.is_visible(".tour")
+    reader.page.evaluate("release.resolve()")
+    reader.click_on("q1")
+    assert reader.link == link | {"select": "q1"} and not reader.page.is_visible(".tour")
+
+
 @pytest.mark.parametrize("cause", ["connection", "WebAssembly"])
 def test_if_python_cannot_start_the_slides_play_and_the_page_says_why(small, visitors, cause):
     reader = visitors(small.url, site=True)

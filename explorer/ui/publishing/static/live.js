@@ -130,6 +130,8 @@ function withKnownKeys(intent) {
 
 /** @param {Intent} intent */
 async function take(intent) {
+  // Skipping the tour only opens the usual case, which need not wait for Python.
+  if (intent.name === "tour" && intent.value === "0" && state !== "live") intent = { name: "open", id: intent.id, value: "" };
   if (intent.name === "open") intent = withKnownKeys(intent);
   // Even with Python there, a slide comes sooner from the recording, and merely passing it costs no work.
   const ahead = state !== "live" || (PAGE === "lessons" && [current?.intent, ...line].every((one) => !one || one.quiet));
