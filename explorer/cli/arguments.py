@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from explorer.cli.wording import for_command
 from explorer.codes.code import Code
+from explorer.codes.noise import NOISE_HELP
 from explorer.errors import InputError, quote
 from explorer.formats import READINGS, load_code
 from explorer.formats.shot_formats import SHOT_FORMATS
@@ -58,6 +59,15 @@ def add_shot_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_weights_argument(group: "argparse._ArgumentGroup") -> None:
     group.add_argument("--weights", metavar="FILE.npz", help="arrays that formulas may name, as [iteration, edge]")
+
+
+def add_point_arguments(group: "argparse._ArgumentGroup", seed: int | None = 0) -> None:
+    """For a command that takes each decoder at each rate."""
+    group.add_argument("--p", action="append", metavar="P", help="an error rate; repeat it for several")
+    group.add_argument("--decoder", action="append", metavar="SPEC", help="a decoder spec; repeat it for several")
+    add_weights_argument(group)
+    group.add_argument("--noise", metavar="N", help=NOISE_HELP)
+    group.add_argument("--seed", default=seed, metavar="N", help="picks the errors and strategies' draws (default 0)")
 
 
 def add_running_arguments(parser: argparse.ArgumentParser, file: str, saving: str) -> None:

@@ -15,9 +15,9 @@ from explorer.analysis.rescue import rescue_name
 from explorer.analysis.shrinking import shrink
 from explorer.cases.case import Case
 from explorer.cases.links import TooLargeForLink, query_text, write_query
-from explorer.cli.arguments import add_code_arguments, add_weights_argument, print_notes, read_code
+from explorer.cli.arguments import add_code_arguments, add_point_arguments, print_notes, read_code
 from explorer.codes.code import Code
-from explorer.codes.noise import NOISE_HELP, read_rate
+from explorer.codes.noise import read_rate
 from explorer.decoders.decoder import Decoder
 from explorer.decoders.notes import decoding_notes
 from explorer.decoders.spec import Spec, with_twins_apart
@@ -35,11 +35,7 @@ _UNBROKEN = "\N{NO-BREAK SPACE}"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_code_arguments(parser)
     source = parser.add_argument_group("where the failures come from")
-    source.add_argument("--p", action="append", metavar="P", help="an error rate; repeat it for several")
-    source.add_argument("--decoder", action="append", metavar="SPEC", help="a decoder spec; repeat it for several")
-    add_weights_argument(source)
-    source.add_argument("--noise", metavar="N", help=NOISE_HELP)
-    source.add_argument("--seed", metavar="N", help="picks the errors and strategies' draws (default 0)")
+    add_point_arguments(source, seed=None)
     source.add_argument("--shots", metavar="N", help="sample up to this many errors for each point")
     source.add_argument("--weight", metavar="W", help="try every error of this weight, in place of --shots")
     source.add_argument("--workers", metavar="N", help="cores for the sweep (default: all)")

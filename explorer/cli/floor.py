@@ -7,13 +7,13 @@ from decimal import ROUND_FLOOR, Context
 
 from explorer.cli.arguments import (
     add_code_arguments,
+    add_point_arguments,
     add_running_arguments,
-    add_weights_argument,
     print_notes,
     read_code,
 )
 from explorer.cli.columns import headed
-from explorer.codes.noise import NOISE_HELP, read_rate, split_rates
+from explorer.codes.noise import read_rate, split_rates
 from explorer.decoders.spec import Spec
 from explorer.floors.estimates import FloorPoint
 from explorer.floors.running import Floor
@@ -26,11 +26,7 @@ _DOWN = Context(prec=2, rounding=ROUND_FLOOR)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_code_arguments(parser)
     what = parser.add_argument_group("what to estimate")
-    what.add_argument("--p", action="append", metavar="P", help="an error rate; repeat it for several")
-    what.add_argument("--decoder", action="append", metavar="SPEC", help="a decoder spec; repeat it for several")
-    add_weights_argument(what)
-    what.add_argument("--noise", metavar="N", help=NOISE_HELP)
-    what.add_argument("--seed", default=0, metavar="N", help="picks the errors and strategies' draws (default 0)")
+    add_point_arguments(what)
     what.add_argument("--effort", default=1, metavar="N", help="multiplies the work (default 1)")
     add_running_arguments(parser, "FILE.jsonl", "save the work and the estimates")
 

@@ -7,16 +7,16 @@ import sys
 from explorer.cli.arguments import (
     SHOT_OPTIONS,
     add_code_arguments,
+    add_point_arguments,
     add_running_arguments,
     add_shot_arguments,
-    add_weights_argument,
     print_notes,
     read_codes,
 )
 from explorer.cli.columns import headed
 from explorer.cli.disagreements import disagreements, disagreements_text
 from explorer.codes.code import Code
-from explorer.codes.noise import NOISE_HELP, read_rate
+from explorer.codes.noise import read_rate
 from explorer.codes.outcomes import FAILURES, OUTCOMES
 from explorer.decoders.spec import Spec
 from explorer.errors import InputError
@@ -32,11 +32,7 @@ _NOT_A_PAIR = "These are swept as two classical codes. If they are a CSS pair, g
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_code_arguments(parser, several=True)
     what = parser.add_argument_group("what to count")
-    what.add_argument("--p", action="append", metavar="P", help="an error rate; repeat it for several")
-    what.add_argument("--decoder", action="append", metavar="SPEC", help="a decoder spec; repeat it for several")
-    add_weights_argument(what)
-    what.add_argument("--noise", metavar="N", help=NOISE_HELP)
-    what.add_argument("--seed", default=0, metavar="N", help="picks the errors and strategies' draws (default 0)")
+    add_point_arguments(what)
     what.add_argument("--shots", metavar="N", help="sample this many errors for each point; 1e6 is fine")
     what.add_argument("--max-errors", metavar="N", help="end a point early, at this many failures")
     what.add_argument("--weight", metavar="W", help="try every error of this weight, in place of --shots")
