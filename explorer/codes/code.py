@@ -11,16 +11,16 @@ from numpy.typing import ArrayLike
 from explorer.codes import gf2, paulis
 from explorer.codes.arrays import (
     MAX_EDGES,
-    MAX_NODES,
     as_array,
     binary_matrix,
     contents,
     holds_whole_numbers,
     integer_matrix,
 )
+from explorer.codes.extras import checked_extras
 from explorer.codes.logicals import logical_operators
 from explorer.codes.sparse import ReadAsSciPy, Sparse, as_sparse, hstack, vstack
-from explorer.codes.sparse_paulis import Flips, check_products
+from explorer.codes.sparse_paulis import Flips
 from explorer.errors import InputError, Remedy, quote
 from explorer.support.caching import cached_property
 from explorer.support.options import read_number
@@ -95,7 +95,8 @@ class Code:
         if not checks.nnz:
             raise InputError("The code has no check that touches a qubit. Give at least one nonzero row.")
         object.__setattr__(self, "sparse", checks)
-        self._check_extras()
+        for name, value in checked_extras(self):
+            object.__setattr__(self, name, value)
         if not self.classical and not self.assisted and self._commutators.nnz:
             raise NotCommutingError(self._describe_anticommuting(), Remedy("assisted", True, "If the code has ebits"))
 
@@ -408,44 +409,6 @@ class Code:
     def _bare_model(self) -> bool:
         """A model without observables has twins, unlike the code that shares its fingerprint."""
         return self.sparse_observables is None and self.circuit is None and self.detectors is not None
-
-    def _check_extras(self) -> None:
-        if self.classical and (self.assisted or (self.sparse.data != paulis.Z).any()):
-            raise InputError("A classical code has binary checks and no ebits. Use Code.from_parity_checks.")
-        if not self.classical and self.sparse_observables is not None:
-            raise InputError("Only a classical code can carry observables.")
-        if self.priors is not None:
-            priors = np.array(self.priors, float)
-            if priors.shape != (self.n,) or not ((priors >= 0) & (priors <= 1)).all():
-                raise InputError(f"The code's priors must be {self.n} probabilities, one for each column.")
-            object.__setattr__(self, "priors", priors)
-        if self.sparse_observables is not None:
-            observables = binary_matrix(self.sparse_observables, "observables matrix")
-            if observables.shape[1] != self.n:
-                raise InputError(f"The observables have {observables.shape[1]} columns, but the code has {self.n}.")
-            object.__setattr__(self, "sparse_observables", observables)
-        if self.circuit is not None and not (self.classical and self.priors is not None):
-            raise InputError("Only a detector error model, which is classical and has priors, can keep a circuit.")
-        if self.base_p is not None and (self.circuit is None or not 0 < self.base_p < 1):
-            raise InputError("base_p is the rate, above 0 and below 1, that the code's circuit was written for.")
-        if self.sparse_products is not None:
-            products = binary_matrix(self.sparse_products, "products matrix")
-            measured = products.shape[1]
-            fits = (
-                sum(products.shape) == self.m
-                and measured < self.m
-                and self.sparse_observables is None
-                and not self.circuit
-            )
-            if not fits or not check_products(self.sparse[:measured], products).equals(self.sparse[measured:]):
-                raise InputError("The code's last checks must be the given products of the checks before them.")
-            object.__setattr__(self, "sparse_products", products)
-        if self.detectors is not None:
-            numbers = as_array(self.detectors, "detectors")
-            whole = numbers.shape == (self.m,) and holds_whole_numbers(numbers, MAX_NODES)
-            if not whole or (np.diff(numbers.astype(np.int64)) <= 0).any():
-                raise InputError(f"The code's detectors must be {self.m} rising whole numbers, one for each row.")
-            object.__setattr__(self, "detectors", numbers.astype(np.int64))
 
     @property
     def _blocks(self) -> tuple[Sparse, ...]:

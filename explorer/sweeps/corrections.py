@@ -50,6 +50,11 @@ def former_code(code: Code) -> Code:
     return code if code.circuit is not None or code.sparse_observables is None else changed(code, observables=None)
 
 
+def former_decoder(decoder: str) -> str:
+    """As version 0.1 ran it, when HiGHS broke the ties of `paths`."""
+    return re.sub(r"\+paths(?=\+|$)", "+paths:select=highs", decoder)
+
+
 def fingerprints_of(code: Code) -> tuple[str, ...]:
     """Those that its stored rows may have."""
     return code.fingerprint, former_code(code).fingerprint

@@ -1,7 +1,6 @@
 """One point of a sweep: its rates, and the way back to its failures."""
 
 import math
-import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -25,7 +24,7 @@ from explorer.formats.recordings import Recording
 from explorer.support.caching import cached_property
 from explorer.support.options import Number, read_number
 from explorer.support.random import MAX_SEED
-from explorer.sweeps.corrections import former_code, outdated
+from explorer.sweeps.corrections import former_code, former_decoder, outdated
 from explorer.sweeps.draws import errors_of
 from explorer.sweeps.exhaustive import ErrorsOfWeight
 from explorer.sweeps.plugin_source import source_digest
@@ -237,8 +236,8 @@ class Point:
         return self._as_counted(Case(self.code, error=errors[0], erased=told[0].erased, shot=shot, **options))
 
     def _as_counted(self, case: Case) -> Case:
-        """A failure that version 0.1 stored may hang on how its `paths` broke a tie."""
-        former = re.sub(r"\+paths(?=\+|$)", "+paths:select=highs", self.decoder)
+        """A failure that version 0.1 stored may hang on how its decoder broke a tie."""
+        former = former_decoder(self.decoder)
         if former == self.decoder or self._record.task.outside:
             return case
         failed = any(case.shot in shots for span in self._record.spans for shots in span.failed)
