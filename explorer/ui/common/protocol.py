@@ -1,5 +1,6 @@
 """What a browser and its page say to each other. static/protocol.js gives the scripts the same types."""
 
+import base64
 import json
 from collections.abc import Mapping
 from typing import Any, Literal, Required, TypedDict, cast
@@ -101,6 +102,11 @@ class Update(TypedDict, total=False):
     weights: dict[str, Any] | None
     working: bool
     recall: str
+
+
+def saving(name: str, data: bytes) -> Update:
+    """Has the browser save a file."""
+    return {"download": {"name": name, "data": base64.b64encode(data).decode()}}
 
 
 def read_intent(text: str) -> Intent:

@@ -1,6 +1,5 @@
 """The lab page: turns a visitor's intents, and the results of work in the background, into updates."""
 
-import base64
 import logging
 import secrets
 from collections.abc import Callable, Iterator
@@ -19,7 +18,7 @@ from explorer.sweeps.pool import SHARED_POOL, Pool
 from explorer.sweeps.workers import PoolWorkers, Share, Workers
 from explorer.ui.common.browser_storage import KEPT_KEY, code_pair, decode_files, kept_code, kept_name, to_keep
 from explorer.ui.common.page import Page
-from explorer.ui.common.protocol import History, Intent, Update
+from explorer.ui.common.protocol import History, Intent, Update, saving
 from explorer.ui.common.uploads import Upload
 from explorer.ui.common.wording import for_page
 from explorer.ui.lab import panels
@@ -230,7 +229,7 @@ class LabPage(Page):
         from explorer.ui.lab.downloads import download
 
         name, data = download(str(intent["value"]), self._own, self.study)
-        yield {"download": {"name": name, "data": base64.b64encode(data).decode()}}
+        yield saving(name, data)
 
     def _open_results(self, name: str, content: bytes) -> Iterator[Update]:
         try:

@@ -1,6 +1,5 @@
 """The lessons on a class server, where students may follow the lecturer's slide and answer its prediction."""
 
-import base64
 import hmac
 import math
 import threading
@@ -15,7 +14,7 @@ from markupsafe import Markup
 from explorer.course.bookmarks import SHOWN, Bookmark
 from explorer.course.polls import Poll, tallies_csv
 from explorer.errors import InputError
-from explorer.ui.common.protocol import Intent, RoomNews, Update
+from explorer.ui.common.protocol import Intent, RoomNews, Update, saving
 from explorer.ui.common.templating import render
 from explorer.ui.lessons.page import LessonsPage
 
@@ -124,7 +123,7 @@ class ClassPage(LessonsPage):
     def on_tallies(self, _intent: Intent) -> Iterator[Update]:
         with self._room.lock:
             data = tallies_csv(self._room.polls.values())
-        yield {"download": {"name": "tallies.csv", "data": base64.b64encode(data).decode()}}
+        yield saving("tallies.csv", data)
 
     def close(self) -> None:
         room = self._room

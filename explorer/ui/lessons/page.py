@@ -19,13 +19,14 @@ from explorer.course.folders import Course, current_course
 from explorer.course.stages import BP_OPTIONS, END, SETUP_CONTROLS
 from explorer.errors import InputError, quote, unknown
 from explorer.scene.state.view import POSITION_KEYS, read_position
-from explorer.ui.common.protocol import History, Intent, Update
+from explorer.ui.common.protocol import History, Intent, Update, saving
 from explorer.ui.common.templating import render
 from explorer.ui.common.wording import for_page
 from explorer.ui.lessons.glossary import glossary_html
 from explorer.ui.lessons.markup import PICTURE, slide_html
-from explorer.ui.stepper.page import Clicks, StepperPage
+from explorer.ui.stepper.page import StepperPage
 from explorer.ui.stepper.store import parse_query, read_link
+from explorer.ui.stepper.store_page import Clicks
 from explorer.ui.stepper.undo import Undo
 
 _WITHOUT_A_SLIDE = ("open", "thumbnail", "frames")
@@ -130,15 +131,13 @@ class LessonsPage(StepperPage):
         from explorer.ui.lessons.export import lesson_html
 
         lesson = self.bookmark.lesson
-        data = lesson_html(lesson, self.store.limits, self._course).encode()
-        yield {"download": {"name": f"{lesson.name}.html", "data": base64.b64encode(data).decode()}}
+        yield saving(f"{lesson.name}.html", lesson_html(lesson, self.store.limits, self._course).encode())
 
     def on_export_handout(self, _intent: Intent) -> Iterator[Update]:
         from explorer.ui.lessons.handouts import handout_html
 
         lesson = self.bookmark.lesson
-        data = handout_html(lesson).encode()
-        yield {"download": {"name": f"{lesson.name}-handout.html", "data": base64.b64encode(data).decode()}}
+        yield saving(f"{lesson.name}-handout.html", handout_html(lesson).encode())
 
     def updates(self, *, history: History = "push", notice: str | None = None) -> Iterator[Update]:
         """The slide travels with the graph, or the timeline would give a prediction away for a moment."""

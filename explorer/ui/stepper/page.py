@@ -1,28 +1,20 @@
-"""The stepper page: turns a visitor's intents into changes of the store, and the store into updates."""
+"""The stepper page: turns a visitor's intents into changes of the store."""
 
-import base64
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
-
-from markupsafe import Markup
 
 from explorer.analysis.shrinking import shrink
 from explorer.cases.case import Case, ImpossibleSyndrome, struck
 from explorer.cases.examples import OPENING, PRESETS
 from explorer.codes import paulis
 from explorer.codes.code import Code
-from explorer.codes.drafts import Draft
 from explorer.codes.names import check_name
 from explorer.engine.formulas.tree import NAMES
 from explorer.engine.formulas.weights import Weights
 from explorer.errors import InputError
 from explorer.formats.contents import naming
 from explorer.formats.weight_files import read_arrays
-from explorer.render.choices import Choices
-from explorer.scene.charts.over_iterations import chart_start
 from explorer.scene.state.drafting import draft_of, edited, rebased, rival_of
 from explorer.scene.state.view import BASE, END, Position, Selection, View, read_position, read_view
 from explorer.scene.text.draft_facts import action
@@ -30,33 +22,22 @@ from explorer.scene.views.graph_view import GraphView, graph_views, showing_diag
 from explorer.scene.views.peeling import Peeling
 from explorer.support.options import read_number
 from explorer.support.words import listing
-from explorer.ui.common.browser_storage import KEPT_KEY, decode_files, kept_code, kept_name, to_keep
-from explorer.ui.common.page import Page
+from explorer.ui.common.browser_storage import KEPT_KEY, decode_files, kept_code, kept_name
 from explorer.ui.common.protocol import History, Intent, Update
-from explorer.ui.common.templating import render
 from explorer.ui.common.uploads import Upload
 from explorer.ui.common.wording import for_page
-from explorer.ui.limits import current_limits
-from explorer.ui.stepper import editor, edits, frames, panels
-from explorer.ui.stepper.downloads import FIGURES, Download
+from explorer.ui.stepper import edits
+from explorer.ui.stepper.export_dialog import ExportDialog
 from explorer.ui.stepper.panels import Problem
-from explorer.ui.stepper.rule_editor import RuleEditor
-from explorer.ui.stepper.store import Store, Trials, parse_query
+from explorer.ui.stepper.store import parse_query
+from explorer.ui.stepper.store_page import StorePage
 from explorer.ui.stepper.undo import Undo
 
 _TELLING_STEP = 3
 _SCAN_SECONDS = 0.03
-_RESENT = ("setup", "rule-editor", "rule-scan")
-Clicks = Literal["select", "offer", "flip"]
-"""A click selects a node; or selects it and offers to change it; or, where the words invite that, changes it."""
-_FIGURE_FIELDS = ("steps", "width", "title", "labels")
 
 
-class _Overtaken(Exception):
-    """The visitor has clicked again, and will never see these frames."""
-
-
-class StepperPage(Page):
+class StepperPage(StorePage):
     name = "stepper"
     title = "Tanner Explorer"
 
@@ -64,20 +45,9 @@ class StepperPage(Page):
         """`first` is what a link with no case opens, in place of the usual one."""
         super().__init__()
         self._first = first
-        self.store = Store(limits=current_limits())
-        self.problem: Problem | None = None
-        self._trials: Trials | None = None
-        self._upload, self._undo = Upload(), Undo()
-        self._rule = RuleEditor(lambda: self.store)
+        self._upload, self._undo, self._export = Upload(), Undo(), ExportDialog()
         self._typing_in: str | None = None
         """The formula that made the last change. All its keystrokes are one change to undo."""
-        self._said: tuple[int, str, Draft] | None = None
-        """The generation that the last edit of the code made, its words, and the draft before it."""
-        self._kept: Code | None = None
-        self._figure: dict[str, str] = {}
-        """Export's choices, as they were typed."""
-        self._last_figure = "frame.pdf"
-        self._sent: dict[str, Markup] = {}
 
     @property
     def _draft(self) -> Problem | None:
@@ -337,118 +307,13 @@ class StepperPage(Page):
         yield from self.updates()
         yield {"regions": {"upload-report": self._upload.report(result, limits)}, "dialog": "upload"}
 
-    def on_frames(self, intent: Intent) -> Iterator[Update]:
-        store, playback = self.store, self.store.playback
-        if intent["generation"] != store.generation:
-            return
-        start = read_number("A frame", intent["value"], int, 0, playback.count - 1)
-        size = min(self._window_size(), playback.count - start)
-
-        def make() -> dict[str, Any]:
-            window = frames.Window(playback, range(start, start))
-            for _ in range(size):
-                if self.superseded():
-                    raise _Overtaken
-                window.extend()
-            return window.message
-
-        with suppress(_Overtaken):
-            yield {"window": store.shared_json(("window", start, size), make) | {"generation": store.generation}}
-
     def on_figure(self, intent: Intent) -> Iterator[Update]:
         """Export has been opened, or one of its choices typed."""
-        if (field := intent.get("field")) in _FIGURE_FIELDS:
-            self._figure[field] = str(intent["value"]).strip()
-        problem, command, code = None, "", self.store.case.code
-        for field, typed in self._figure.items():
-            try:
-                Choices.read(self.store.playback, **{field: typed})
-            except InputError as error:
-                problem = Problem(field, typed, for_page(error))
-        if not problem:
-            command = self._download(self._last_figure, intent).command()
-        link = Download("run.html", self.store).link()
-        html = render("figure_choices", typed=self._figure, problem=problem, command=command, code=code, link=link)
-        yield {"regions": {"figure-choices": html}}
+        self._export.type(intent.get("field", ""), str(intent.get("value", "")))
+        yield self._export.choices(self.store, intent["theme"])
 
     def on_export(self, intent: Intent) -> Iterator[Update]:
-        download = self._download(str(intent["value"]), intent)
-        data = download.content(partial(setattr, self, "doing"))
-        yield {"download": {"name": download.name, "data": base64.b64encode(data).decode()}}
-        if download.notes:
-            yield {"toast": " ".join(download.notes)}
-        if download.export in FIGURES:
-            self._last_figure = download.export
-            yield from self.on_figure(intent)
-
-    def updates(self, *, history: History = "push", notice: str | None = None) -> Iterator[Update]:
-        """The graph first, so that a click is answered at once, and then the panels and the chart."""
-        store, playback = self.store, self.store.playback
-        index, link = playback.index(store.position), self.link()
-        play = store.shared("play", partial(frames.describe, playback)) | {
-            "generation": store.generation,
-            "index": index,
-            "panel": store.view.panel,
-            "mode": store.view.mode,
-            "flips": self.clicks() == "flip",
-            "window": self._window_size(),
-            "ahead": store.limits.frames_ahead,
-        }
-        first: Update = {"play": play, "link": link, "history": history, "notice": notice or ""}
-        if store.view.hide and (seen := link.replace(store.link(), store.link(seen=True))) != link:
-            first |= {"link": seen, "secret": link}
-        if store.view.mode == "code":
-            said = self._said[1:] if self._said and self._said[0] == store.generation else None
-            first["regions"] = {"editor-sheet": editor.sheet(store, said)}
-        yield first | self._picture(index)
-        update: Update = {"regions": self._changed(self.regions())}
-        update |= self._lines()
-        if link.startswith(f"{KEPT_KEY}=") and self._kept is not store.case.code:
-            self._kept, update["keep"] = store.case.code, to_keep(store.case.code)
-        yield update
-
-    def link(self) -> str:
-        return self.store.link()
-
-    def regions(self) -> dict[str, Markup]:
-        store = self.store
-        if store.view.mode == "rule":
-            return {"setup": self.setup()} | self._rule.regions()
-        own = {
-            "setup": self.setup(),
-            "toolbar": store.shared("toolbar", partial(panels.toolbar, store)),
-            "stride": store.shared("stride", partial(panels.stride, store)),
-            "changer": Markup()
-            if self.clicks() == "select"
-            else store.shared("changer", partial(panels.changer, store)),
-        }
-        if store.view.mode == "code":
-            own["editor-side"] = store.shared("editor", partial(editor.side, store))
-        return own | {"pasted": panels.pasted(store.case.code)} | self._side()
-
-    def clicks(self) -> Clicks:
-        return "flip" if self.store.scene.graph.erases else "offer"
-
-    def setup(self) -> Markup:
-        if self.store.view.mode == "rule":
-            return Markup()
-        return self.store.shared(("setup", self.problem), partial(panels.setup, self.store, self.problem))
-
-    def _download(self, export: str, intent: Intent) -> Download:
-        choices = Choices.read(self.store.playback, **self._figure) if export in FIGURES else Choices()
-        return Download(export, self.store, intent["theme"], choices)
-
-    def _picture(self, index: int) -> Update:
-        window = partial(frames.Window, self.store.playback, range(index, index + 1), bare=True)
-        return {"window": self.store.shared_json(("frame", index), lambda: window().message)}
-
-    def _lines(self) -> Update:
-        store = self.store
-        name = ("chart", chart_start(store.run, store.position.step))
-        return {"lines": store.shared_json(name, partial(frames.chart, store.scene, store.position))}
-
-    def _window_size(self) -> int:
-        return frames.window_size(self.store.playback) if self.store.limits.frames_ahead else frames.FRAMES_ON_DEMAND
+        return self._export.save(str(intent["value"]), self.store, intent["theme"], partial(setattr, self, "doing"))
 
     def _open(self, query: str, code: Code | None) -> None:
         if query in ("mode=code", "mode=rule"):
@@ -499,15 +364,3 @@ class StepperPage(Page):
     def _go_to_first_intervention(self) -> None:
         events = self.store.run.trace._record.events
         self.store.position = Position(events[0].step, 1) if events else END
-
-    def _side(self) -> dict[str, Markup]:
-        trials = self._trials and self._trials.on(self.store.case)
-        return self.store.shared(
-            ("side", self.problem, bool(trials)), partial(panels.side, self.store, self.problem, trials)
-        )
-
-    def _changed(self, regions: dict[str, Markup]) -> dict[str, Markup]:
-        """Some always go: a field that was typed in may have to be put back, and unfinished bars ask for more."""
-        fresh = {name: html for name, html in regions.items() if name in _RESENT or self._sent.get(name) != html}
-        self._sent |= fresh
-        return fresh

@@ -11,7 +11,8 @@ from explorer.scene.text.narration import check_names
 from explorer.support.options import read_number
 from explorer.ui.common.protocol import History, Intent, Update
 from explorer.ui.common.templating import render
-from explorer.ui.stepper.page import Clicks, StepperPage
+from explorer.ui.stepper.page import StepperPage
+from explorer.ui.stepper.store_page import Clicks
 from explorer.ui.stepper.undo import State, Undo
 
 FLIP, LIGHT, WATCH, FAIL = 1, 2, 3, 4
