@@ -27,6 +27,12 @@ test("names grow where there is room, and otherwise only those that the words me
   assert.deepEqual(set([texts(NAMES, 24)], 1).words, NAMES);
 });
 
+test("a few names step aside far enough for a wide font", () => {
+  const names = ["S117", "q148", "S126"];
+  const { placed } = set([texts(names, 19, { size: 10 })], 1, "q148");
+  assert.deepEqual(placed[0].each.text, names);
+});
+
 test("a lattice's two sets of names are never both written", () => {
   const notable = { ...texts(["q13"], 0, { size: 11, y: 80 }), zoom: [0, 1.5] };
   const all = { ...texts(NAMES, 60, { size: 6 }), zoom: [1.5, Infinity] };

@@ -16,6 +16,8 @@ const LINE_HEIGHT = 1.25;
 /** A word is worth a try down to this share of the scale at which it would be drawn as it is. */
 const LENIENCE = 0.5;
 const MOST_WORDS = 400;
+/** So few can step further aside, as a wide font needs, without being taken for another node's. */
+const FEW_NAMES = 8;
 const NAME = /^[SDqb]\d+(?= =|$)/;
 const SOLID = ["discs", "boxes", "badges"];
 const AROUND = [[0, 1], [0, -1], [-1, 0], [1, 0], [-1, 1], [1, 1], [-1, -1], [1, -1]];
@@ -126,7 +128,7 @@ export class Typesetter {
     for (const group of inPlay.filter(({ words }) => words.length <= MOST_WORDS)) {
       // Half of a row of names would look like a fault, so they come together or not at all.
       const [before, count, labelled] = [[...group.boxes], this.taken.length, new Set(this.labelled)];
-      placeAll(group, inRange(group.text, this.scale) ? 1 : 0);
+      placeAll(group, !inRange(group.text, this.scale) ? 0 : group.words.length <= FEW_NAMES ? 2 : 1);
       if (group.boxes.filter(Boolean).length >= 0.85 * group.words.length) continue;
       Object.assign(this, { taken: this.taken.slice(0, count), labelled });
       group.boxes = before;
