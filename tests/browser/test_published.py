@@ -10,7 +10,7 @@ import pytest
 
 from explorer import Case
 from explorer.course.bookmarks import Bookmark
-from explorer.course.folders import read_course
+from explorer.course.folders import current_course, read_course
 from explorer.ui.lessons.export import lesson_html
 from explorer.ui.limits import ALONE
 from explorer.ui.publishing.site import Plan, publish
@@ -52,6 +52,14 @@ def test_every_slide_is_walked_and_every_challenge_solved(bare, lessons, visitor
     assert walk.did == Counter(slides=11, predictions=1, guesses=1, questions=1, options=5, errors=6, challenges=4)
     reader.open("lessons?lesson=v1&slide=2&answer=0").page.wait_for_selector("#chart[data-drawn] svg")
     assert "A stated case" in reader.page.request.get(bare.url + reader.page.get_attribute("#handout a", "href")).text()
+
+
+@pytest.mark.exhaustive
+def test_the_whole_course_is_walked_with_no_python(visitors, tmp_path):
+    publish(tmp_path / SUB_PATH, Plan(), lambda: None, workers=1)
+    with hosting(tmp_path) as host:
+        walk = Walk(visitors(host.url, site=True), most_errors=8).course(course := current_course())
+    assert walk.did["slides"] == sum(len(lesson.slides) for lesson in course.built_in)
 
 
 def test_a_clicked_error_has_a_link_and_beyond_the_site_is_the_app(bare, visitors, visitor):

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import product
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from explorer.cases.links import query_text
 from explorer.codes.names import qubit_name
 from explorer.course import invitations
 from explorer.course.bookmarks import SHOWN, Bookmark
+from explorer.course.challenges import Example
 from explorer.course.folders import Course, current_course
 from explorer.course.lesson import Lesson
 from explorer.course.stages import END
@@ -23,7 +25,7 @@ from explorer.ui.lessons.page import LessonsPage
 from explorer.ui.limits import PageLimits
 from explorer.ui.stepper import recorder
 from explorer.ui.stepper.export import check_length, single_file
-from explorer.ui.stepper.recorder import RecordedPage, first_frames
+from explorer.ui.stepper.recorder import RecordedPage, clicked, first_frames, with_clicked
 from explorer.ui.stepper.recording import Part, Recording, control_key
 from explorer.ui.stepper.store import Store
 
@@ -93,24 +95,24 @@ class SlideRecorder(RecordedPage, LessonsPage):
             recorder.add_in_groups(recording, self._error_parts(family, errors))
         return recording
 
-    def _families(self) -> dict[str, list[str]]:
+    def _families(self) -> dict[str, list[Case]]:
         """The errors that can be clicked in, by the link of the first bookmark that offers them."""
-        found: dict[str, list[str]] = {}
+        found: dict[str, list[Case]] = {}
         for bookmark in self.bookmarks:
             if (family := self._family(bookmark)) and family not in found:
                 cases = list(invitations.errors(bookmark))
-                weights = [int(np.sum(case._record.error != cases[0]._record.error)) for case in cases]
+                weights = [int(np.sum(clicked(case) != clicked(cases[0]))) for case in cases]
                 cases = _lightest(cases, weights, _MOST_ERRORS) + list(_on_the_way(bookmark))
-                found[family] = list(dict.fromkeys(map(recorder.error_letters, cases)))
+                found[family] = list({recorder.error_letters(case): case for case in cases}.values())
         return found
 
-    def _error_parts(self, family: str, errors: Sequence[str]) -> list[tuple[Part, list[str]]]:
+    def _error_parts(self, family: str, cases: Sequence[Case]) -> list[tuple[Part, list[str]]]:
         parts = []
         self.go(bookmark := next(one for one in self.bookmarks if one.query() == family))
         stage = bookmark.stage
-        for error in errors:
+        for case in cases:
             self._verdict = None
-            self.store.show(stage.case.replace(error=error or "I", moves=()), stage.view, stage.position)
+            self.store.show(with_clicked(stage.case, clicked(case)), stage.view, stage.position)
             part = self._part(first_frames(self.store, 0), None, family)
             parts.append((part, [recorder.error_key(family, self.store.case)]))
         return parts
@@ -163,26 +165,27 @@ class SlideRecorder(RecordedPage, LessonsPage):
             b.query() for b in self.bookmarks if b.flips and not b.asking and _apart_from_the_error(b) == wanted
         )
 
-    def _examples(self, bookmark: Bookmark) -> list[tuple[str, Case]]:
+    def _examples(self, bookmark: Bookmark) -> list[tuple[str, Example]]:
         """A challenge's two answers, to choose between, if no click or option can solve it."""
         first, challenge = self._first_bookmark, bookmark.slide.challenge
         if not challenge:
             return []
         cases = [stage.case for stage in first.alternatives]
-        cases += [challenge.start.replace(error=challenge.right.case.error or "I")] if first.flips else []
+        cases += [with_clicked(challenge.start, clicked(challenge.right.case))] if first.flips else []
         if not all(map(challenge.objection, cases)):
             return []
-        examples = sorted((challenge.changes(one.case), one.case) for one in (challenge.right, challenge.wrong))
+        examples = [(challenge.changes(one.case), one) for one in (challenge.right, challenge.wrong)]
+        examples.sort(key=itemgetter(0))
         self._offered = render("lesson_examples", words=[words for words, _ in examples])
         return examples
 
     def _add_with_examples(
-        self, recording: Recording, bookmark: Bookmark, own: Part, examples: Sequence[tuple[str, Case]]
+        self, recording: Recording, bookmark: Bookmark, own: Part, examples: Sequence[tuple[str, Example]]
     ) -> None:
         parts, moves = {own["update"]["link"]: own}, {}
-        for words, case in examples:
+        for words, example in examples:
             self.go(bookmark)
-            self.store.show(case, bookmark.stage.view, END)
+            self.store.show(example.case, example.view, END)
             moves[control_key("example", "", words)] = {"link": self.link(), "at": "end"}
             if self.link() not in parts:
                 parts[self.link()] = self._part(first_frames(self.store, 0), recording)
@@ -205,13 +208,12 @@ def _lightest(items: list[Any], weights: Sequence[int], most: int) -> list[Any]:
 def _on_the_way(bookmark: Bookmark) -> Iterator[Case]:
     """The slide's own error, and those that clicks pass on the way to a challenge's examples."""
     case, challenge = bookmark.stage.case, bookmark.slide.challenge
-    start = np.zeros(case.code.n, np.uint8) if case.error is None else case._record.error
-    yield case.replace(error=start)
+    yield with_clicked(case, start := clicked(case))
     cycle = [0, *("IXYZ".index(letter) for letter in recorder.flipping("", case)["letters"])]
     for example in (challenge.right.case, challenge.wrong.case) if challenge else ():
-        if example.error is None:
+        if example.error is None and example.noise != "erasure":
             continue
-        qubits = np.flatnonzero(start != (goal := example._record.error))
+        qubits = np.flatnonzero(start != (goal := clicked(example)))
         if len(cycle) ** len(qubits) <= _MOST_ON_THE_WAY:
             stops: Any = product(cycle, repeat=len(qubits))
         else:  # In the qubits' order only.
@@ -219,9 +221,10 @@ def _on_the_way(bookmark: Bookmark) -> Iterator[Case]:
         for stop in stops:
             error = start.copy()
             error[qubits] = stop
-            yield case.replace(error=error)
+            yield with_clicked(case, error)
         yield example
 
 
 def _apart_from_the_error(bookmark: Bookmark) -> tuple[Case, object]:
-    return bookmark.stage.case.replace(error="I", moves=()), bookmark.stage.view
+    case = bookmark.stage.case
+    return with_clicked(case, np.zeros(case.code.n, np.uint8)), bookmark.stage.view

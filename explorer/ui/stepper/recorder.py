@@ -4,7 +4,9 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
-from explorer.cases.case import Case, erasures_of
+import numpy as np
+
+from explorer.cases.case import Case, erasures_of, with_erasures
 from explorer.codes import paulis
 from explorer.codes.noise import read_noise
 from explorer.ui.common.protocol import Update
@@ -64,11 +66,19 @@ def error_key(family: str, case: Case) -> str:
     return f"{family}#{error_letters(case)}"
 
 
-def error_letters(case: Case) -> str:
-    """Under pure erasure a click erases, so the erased qubits stand in for an error of X."""
+def clicked(case: Case) -> np.ndarray:
+    """The error that clicks change. Under pure erasure a click erases, so an X stands for each erased qubit."""
     if case.noise == "erasure":
-        return paulis.sparse_text(erasures_of(case).astype("u1")) if erasures_of(case).any() else ""
-    return paulis.sparse_text(case._record.error) if case.error is not None and case._record.error.any() else ""
+        return erasures_of(case).astype(np.uint8)
+    return np.zeros(case.code.n, np.uint8) if case.error is None else case._record.error
+
+
+def with_clicked(case: Case, error: np.ndarray) -> Case:
+    return with_erasures(case, error > 0) if case.noise == "erasure" else case.replace(error=error, moves=())
+
+
+def error_letters(case: Case) -> str:
+    return paulis.sparse_text(error) if (error := clicked(case)).any() else ""
 
 
 def flipping(family: str, case: Case) -> dict[str, Any]:
