@@ -204,7 +204,7 @@ def _sampled(evidence: Evidence) -> tuple[_Estimate, list[str]]:
     if not estimate[0]:
         return estimate, ["No failure was sampled, so only the interval says anything."]
     above = f"The failures that were found one by one add up to {bound:.2g}, above the sampled interval."
-    return estimate, [above] * (estimate[2] < bound)
+    return estimate, [above] * bool(estimate[2] < bound)
 
 
 def _counted(counts: Sequence[Result]) -> _Estimate:

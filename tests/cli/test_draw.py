@@ -188,3 +188,9 @@ def test_every_view_keeps_its_text_legible_and_on_the_page(link, width):
     assert not [text for text, box in boxes.items() if not (page.contains(*box.min) and page.contains(*box.max))]
     around = [boxes[text].padded(-1) for text in figure.texts if text in boxes] + [axes.bbox for axes in figure.axes]
     assert not any(one.overlaps(other) for one, other in combinations(around, 2))
+
+
+def test_peeling_is_drawn_in_a_narrow_figure(tmp_path):
+    link = "?code=hamming&received=0110011&erased=b1+b3+b7&decoder=bp2&step=0"
+    assert main(["draw", link, "--width", "40", "--out", str(tmp_path / "holes.svg")]) == 0
+    assert "hole" in (tmp_path / "holes.svg").read_text()

@@ -51,7 +51,7 @@ class GraphPainter:
         self._lettered = lettered
         self.layout, self.code, self.syndrome = layout, layout.code, syndrome
         self.thickest = min(layout.radius * (0.2 if layout.radius > 20 else 0.42), 6.5)
-        self.roomy = layout.radius >= _ROOMY and layout.style == "rows"
+        self.roomy = bool(layout.radius >= _ROOMY) and layout.style == "rows"
         self.stroke_wires, self.wire_ends, self._silent_ends = _place_wires(layout, wires, self.thickest)
 
     def ends_of(self, qubits: np.ndarray, checks: np.ndarray) -> np.ndarray:
@@ -319,7 +319,7 @@ def _place_wires(layout: Layout, wires: Wires, thickest: float) -> tuple[np.ndar
     code, (edges, ends) = layout.code, layout.strokes
     keys = wires.checks.astype(np.int64) * code.n + wires.qubits
     order = np.argsort(keys, kind="stable")
-    wanted = code.edge_checks[edges] * code.n + code.sparse.indices[edges]
+    wanted = code.edge_checks[edges].astype(np.int64) * code.n + code.sparse.indices[edges]
     first, after = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))
     single, double = after - first == 1, after - first == 2
     step = ends[double, 2:] - ends[double, :2]
