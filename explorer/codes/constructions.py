@@ -174,7 +174,7 @@ def peg_code(degrees: Iterable[SupportsIndex], checks: int, *, seed: int = 0, na
         raise InputError(
             f"Edge growth is limited to {MAX_PEG_EDGES:,} edges, but the degrees ask for {wanted.sum():,}."
         )
-    rows = grow_edges(wanted, checks, read_number("seed", seed, int, 0, MAX_SEED))
+    rows = np.array(grow_edges(wanted.tolist(), int(checks), read_number("seed", seed, int, 0, MAX_SEED)))
     matrix = _sum_of_ones(rows, np.repeat(np.arange(len(wanted)), wanted), (checks, len(wanted)))
     return Code.from_parity_checks(matrix, name=name)
 

@@ -6,6 +6,7 @@ from explorer.codes import gf2
 from explorer.codes.sparse import Sparse, from_entries, from_rows
 from explorer.errors import InputError
 from explorer.support import random
+from explorer.support.carried import carried
 from explorer.support.jit import checkpoint, compiled
 
 DELETIONS = ("random", "min-var", "min-max")
@@ -103,10 +104,11 @@ def gf4_labels(matrix: Sparse, seed: int) -> Sparse:
     return matrix.with_data(labels)
 
 
-def grow_edges(degrees: np.ndarray, checks: int, seed: int) -> np.ndarray:
+@carried
+def grow_edges(degrees: list[int], checks: int, seed: int) -> list[int]:
     """The check of each edge, listed bit by bit (Hu, Eleftheriou and Arnold's progressive edge growth)."""
     starts = np.concatenate([[0], np.cumsum(degrees)])
-    return _grow(starts, np.argsort(degrees, kind="stable"), checks, _uniform(seed, _EDGES, starts[-1]))
+    return list(map(int, _grow(starts, np.argsort(degrees, kind="stable"), checks, _uniform(seed, _EDGES, starts[-1]))))
 
 
 @compiled

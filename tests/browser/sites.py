@@ -53,7 +53,9 @@ def publish_course(root, *, whole=False, plugins=(), lessons=None):
 
     def jobs(plan, course, links, live):
         for job in every_job(plan, course, links if whole else [""], live=live):
-            if whole or (job.kind != "thumbnails" and job.lesson in (None, *(one.name for one in course.own))):
+            if whole or (
+                job.kind not in ("thumbnails", "grown") and job.lesson in (None, *(one.name for one in course.own))
+            ):
                 yield job
         if whole:  # As if a lesson linked to it.
             yield site._Job("circuit", None, partial(carrying.pack_circuit, _LONG_CIRCUIT, [0.001]))

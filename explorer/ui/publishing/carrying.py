@@ -1,4 +1,4 @@
-"""Works out ahead what a site's circuits need of stim, which a browser lacks."""
+"""Works out ahead what a site's circuits need of stim, which a browser lacks, and the codes that are slow to make."""
 
 from collections.abc import Collection, Iterable
 from contextlib import suppress
@@ -16,6 +16,12 @@ from explorer.support.carried import pack
 
 RATES = (0.001, 0.002, 0.003, 0.004, 0.005, 0.01)
 """Each circuit comes at these, and at the rates that its cases have."""
+GROWN = ("ea-2", "ea-3")
+"""Growing their edges would take a browser up to a minute."""
+
+
+def pack_grown(name: str) -> None:
+    CATALOGUE[name].build("")  # Not by its name, whose answer is cached.
 
 
 def circuits_of(cases: Iterable[Case], *, menu: bool) -> dict[str | Code, set[float]]:
