@@ -54,7 +54,10 @@ def budget_text(budget: int | None) -> str:
 
 def affordable(code: Code, work: int = WORK) -> int:
     """The iterations that this much work buys, rounded down to two digits."""
-    iterations = work // max(code.edges, 1)
+    return two_digits(work // max(code.edges, 1))
+
+
+def two_digits(iterations: int) -> int:
     return iterations - iterations % 10 ** max(len(str(iterations)) - 2, 0)
 
 

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
-from explorer.analysis.budgets import long_run
+from explorer.analysis.budgets import long_run, two_digits
 from explorer.analysis.mistakes import merged, residuals
 from explorer.analysis.outside_answers import outside_verdict
 from explorer.analysis.stalls import STILL, WINDOW, Stall, model_priors, readable_steps
@@ -30,6 +30,7 @@ from explorer.engine.graphs import graphs_for
 from explorer.engine.trace import Trace, run_on
 from explorer.errors import InputError
 from explorer.strategies.shared.elimination import faults_of, solve_in_order
+from explorer.support.jit import CutShort, unasked
 from explorer.support.words import listing
 
 KINDS = (
@@ -127,7 +128,11 @@ def left_to_run(trace: Trace, most: int | None = None) -> tuple[int | None, int 
     if trace.matched or trace.interventions or limit <= trace.iterations:
         return None, None, trace.outcome
     try:
-        iterations, outcome = run_on(trace, limit)
+        with unasked():
+            iterations, outcome = run_on(trace, limit)
+    except CutShort as cut:
+        limit = two_digits(cut.args[0])
+        return limit if limit > trace.iterations else None, None, trace.outcome
     except InputError:  # A typed formula breaks later on, or its weights run out.
         return None, None, trace.outcome
     return limit, None if outcome == "unmatched" else iterations, outcome

@@ -1,5 +1,6 @@
 """One round of BP on plain lanes. All shots start together, and nodes that cannot affect each other share a turn."""
 
+import time
 from functools import lru_cache
 from itertools import pairwise
 
@@ -10,7 +11,7 @@ from explorer.engine.graphs import Graph
 from explorer.engine.lanes.plain import ALL_LANES, NO_LANES, Mask, NotFinite, Starts, Whole, real, rounded
 from explorer.engine.rules.variables import remember
 from explorer.engine.schedules import begin, end_iteration, keep_outgoing
-from explorer.support.jit import LEDGER, checkpoint
+from explorer.support.jit import LEDGER, CutShort, checkpoint
 
 _CELLS = 2**17
 """Edges × shots in flight. More would leave the processor's cache."""
@@ -41,6 +42,8 @@ def run_plain(
         cycle = _Cycle(limit, watching=timeless and not len(tape.estimates) and not len(tape.beliefs))
         for iteration in range(1, limit + 1):
             checkpoint()
+            if time.perf_counter() > LEDGER.cut_off:
+                raise CutShort(iteration - 1)
             LEDGER.iterations += 1
             prior = work.bias if rule.remembers else work.prior
             work.clock[0] = iteration

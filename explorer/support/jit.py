@@ -5,7 +5,8 @@ Work starts plain, and changes over once that has cost as much as the compiled f
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, update_wrapper
 from importlib.util import find_spec
@@ -31,6 +32,10 @@ class Part:
 
 class _Overdue(Exception):
     pass
+
+
+class CutShort(Exception):
+    """Its argument is how many iterations of plain BP had passed."""
 
 
 def checkpoint() -> None:
@@ -72,11 +77,23 @@ class Ledger:
         """How many kernels are being compiled or loaded now."""
         self.iterations = 0
         """Of plain BP."""
+        self.unasked_seconds = self.cut_off = inf
+        """How long plain BP may run on if nobody has asked for that by name, and when this ends. A browser sets it."""
         self.on_checkpoint: Callable[[], None] = lambda: None
         """With no other thread, as in a browser, this is the only chance to say how the work is going."""
 
 
 LEDGER = Ledger()
+
+
+@contextmanager
+def unasked() -> Iterator[None]:
+    """Plain BP in here may raise `CutShort`."""
+    LEDGER.cut_off = time.perf_counter() + LEDGER.unasked_seconds
+    try:
+        yield
+    finally:
+        LEDGER.cut_off = inf
 
 
 class Kernel:

@@ -6,8 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from explorer import Case, diagnose, load_code, try_strategies
-from explorer.analysis.diagnosis import KINDS, unsettled_qubits
+from explorer.analysis.diagnosis import KINDS, left_to_run, unsettled_qubits
 from explorer.strategies.registry import STRATEGIES
+from explorer.support.jit import LEDGER
+from tests.engine.forms import engine
 
 FLIPS = {"p": 0.05, "noise": "bit-flip", "decoder": "bp2"}
 
@@ -154,3 +156,18 @@ def test_every_strategy_is_tried_or_objects():
     assert trials["decimate"].rescued and trials["decimate"].decoder == "bp4:iterations=6+decimate"
     assert (trials["freeze"].outcome, trials["freeze"].rescued) == ("logical", False)
     assert case.replace(decoder=trials["decimate"].decoder).run().iterations == trials["decimate"].iterations
+
+
+@pytest.mark.parametrize(("passed", "followed"), [(123, 120), (5, None)])
+def test_a_run_that_is_cut_short_says_how_far_it_was_followed(monkeypatch, passed, followed):
+    def run_out_of_time():
+        if LEDGER.iterations == passed:
+            LEDGER.cut_off = 0
+
+    with engine("plain"):
+        trace = Case("gross", p=0.2, shot=1, decoder="bp4:iterations=5").run()
+        monkeypatch.setattr(LEDGER, "iterations", 0)
+        monkeypatch.setattr(LEDGER, "on_checkpoint", run_out_of_time)
+        assert left_to_run(trace) == (followed, None, "unmatched")
+        monkeypatch.undo()
+        assert not Case("gross", p=0.2, shot=1, decoder=f"bp4:iterations={passed}").run().matched

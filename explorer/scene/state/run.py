@@ -83,5 +83,5 @@ class Run:
 
 @carried
 def _diagnosed(run: Run, max_iterations: int) -> Diagnosis:
-    """A slide's is carried, since leaving BP to run on a large code takes a browser minutes."""
+    """A slide's is carried, since a browser leaves BP to run for only some seconds."""
     return diagnose(run.trace, max_iterations=max_iterations)

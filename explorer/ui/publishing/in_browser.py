@@ -21,13 +21,14 @@ SITE = Path(__file__).parents[3]
 TEMPLATES = SITE / "explorer" / "compiled-templates"
 _INSTALL = "which cannot run in a browser. Install Tanner Explorer, and do it in the app."
 _ABSENT = {
-    "stim": f"This site holds only some circuits, at some rates. Any other needs stim, {_INSTALL}",
+    "stim": f"This needs stim, {_INSTALL} The site itself holds only some circuits, at some rates.",
     "matplotlib": f"Saving a picture needs Matplotlib, {_INSTALL}",
-    "scipy": f"This needs SciPy, {_INSTALL}",
+    "scipy": f"A few file formats, and paths:select=highs, need SciPy, {_INSTALL}",
     "h5py": f"A MATLAB 7.3 file needs h5py, {_INSTALL} Or save it with -v7.",
     "pandas": f"This needs pandas, {_INSTALL}",
 }
 _SECONDS_BETWEEN_REPORTS = 0.3
+_SECONDS_LEFT_TO_RUN = 3
 
 
 class NeedsInstall(InputError, ModuleNotFoundError):
@@ -71,7 +72,7 @@ def connect(name: str, plugins: str, post: Callable[[str], None]) -> Callable[[s
         for update in page.answer(read_intent(text)):
             post(update_text(with_site_links(update)))
 
-    LEDGER.on_checkpoint = report
+    LEDGER.on_checkpoint, LEDGER.unasked_seconds = report, _SECONDS_LEFT_TO_RUN
     return answer
 
 
