@@ -32,6 +32,8 @@ def parse_stim(text: str, kind: type | None = None) -> stim.Circuit | stim.Detec
     try:
         # stim 1.16 crashes when the text stops inside a tag, so every line is ended.
         return (kind or stim.Circuit)("".join(f"{line.strip()}\n" for line in text.split("\n")))
+    except ImportError:  # In a browser it is a ValueError too, and the text is not at fault.
+        raise
     except (ValueError, IndexError, TypeError) as error:
         raise InputError(_unreadable(text, first_line(error))) from None
 

@@ -172,7 +172,7 @@ class Overview(TannerView):
     def _wire_of_edge(self) -> np.ndarray:
         """−1 for an edge that carries no messages."""
         code, wires = self.code, self.run.trace.wires
-        keys = code.edge_checks * code.n + code.sparse.indices
+        keys = code.edge_checks.astype(np.int64) * code.n + code.sparse.indices
         _, edges, own = np.intersect1d(keys, wires.checks.astype(np.int64) * code.n + wires.qubits, return_indices=True)
         found = np.full(code.edges, -1)
         found[edges] = own

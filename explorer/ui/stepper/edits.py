@@ -66,7 +66,7 @@ def random_error(case: Case) -> Case:
     noise, erasing = noise_of(case.code, case.p, case.noise), case.noise.startswith("erasure")
     if not erasing and case.erased:  # Erasures by hand stay.
         return case.replace(error=None, shot=(case.shot + 1) % MAX_SEED, moves=())
-    for shots in np.arange(1, 257).reshape(-1, 16) + case.shot % (MAX_SEED - 300):
+    for shots in np.arange(1, 257, dtype=np.int64).reshape(-1, 16) + case.shot % (MAX_SEED - 300):
         errors, told = noise.draw_told(case.seed, shots)
         for row, shot in enumerate(shots):
             if errors[row].any():
