@@ -19,8 +19,9 @@ from explorer.formats import code_bytes
 from explorer.strategies.registry import STRATEGIES
 from explorer.ui.common.protocol import update_text
 from explorer.ui.publishing.site import Plan, publish
+from explorer.ui.stepper.edits import random_error
 from explorer.ui.stepper.page import StepperPage
-from tests.browser.marks import app_only
+from tests.browser.marks import app_only, in_firefox_on_request
 from tests.browser.sites import SUB_PATH, hosting
 from tests.engine.forms import engine
 
@@ -28,6 +29,34 @@ pytestmark = app_only("It names its own site")
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 LESSON = "# Mine\n```lesson\nversion: 2\n```\n## {}\n```show\ncode: steane\nerror: X1\np: 0.1\ncontrols: flip\n```\n"
 LESSON += "## Second\n```show\nerror: X7\n```\n"
+RULES = """# Rules
+```lesson
+version: 3
+```
+## Mend it
+```show
+code: repetition:3
+error: 010
+p: 0.1
+decoder: bp2:iterations=12,to_check={belief}
+mode: rule
+```
+```challenge
+task: Stop the echo.
+change: to_check
+outcome: success
+failing: 0
+right: decoder=bp2:iterations=12,to_check={belief - heard}
+wrong: decoder=bp2:iterations=12,to_check={belief + heard}
+```
+## Another
+```show
+code: steane
+error: X1
+p: 0.1
+mode: rule
+```
+"""
 PLUGIN = """import explorer
 @explorer.register_strategy
 class Again(explorer.Strategy):
@@ -35,6 +64,7 @@ class Again(explorer.Strategy):
     def intervene(self, stuck):
         return None if stuck.attempt else explorer.Intervention(priors=stuck.beliefs)
 """
+_WANDERING = "code=gross&p=0.2&shot=1&decoder=bp4:iterations=5,schedule=serial"
 # Holds back Python's files until the test lets them load or fail.
 _HELD_BACK = """{
   const { appendChild } = Node.prototype;
@@ -58,12 +88,13 @@ _ANSWERS = """async (links) => {
 def edition(root, runtime, title, plugins=()):
     (root / "lessons").mkdir(exist_ok=True)
     (root / "lessons" / "mine.md").write_text(LESSON.format(title))
+    (root / "lessons" / "rules.md").write_text(RULES)
     publish(root / SUB_PATH, Plan(root / "lessons", False, plugins), lambda: runtime, workers=1)
 
 
 @pytest.fixture(scope="module")
 def small(tmp_path_factory, runtime):
-    """One lesson, and a plugin."""
+    """Two lessons, and a plugin."""
     root = tmp_path_factory.mktemp("small")
     (root / "my_rescue.py").write_text(PLUGIN)
     with pytest.MonkeyPatch.context() as patch:
@@ -74,57 +105,107 @@ def small(tmp_path_factory, runtime):
         yield host
 
 
-def test_a_slide_is_drawn_first_and_a_click_waits_for_python(small, visitors):
-    reader = visitors(small.url, site=True)
-    reader.context.add_init_script(_HELD_BACK)
-    small.sent.clear()
-    reader.open("lessons?lesson=mine&utm_source=moodle").press("End")
-    assert reader.text(".headline .status") == "exact" and 0 < sum(size for _, size in small.sent) < 500_000
-    for qubit in ("q2", "q3"):
-        reader.page.mouse.click(*reader.place_of(qubit))
-    expect(reader.page.locator("#waiting")).to_contain_text("Your click is kept")
-    assert not reader.page.is_visible("#stop")
-    reader.page.evaluate("release.resolve()")
-    assert reader.settle().link["error"] == "XXXIIII" and not reader.page.is_visible("#waiting")
-    reader.press("Control+z", "Control+z")
-    assert reader.link.keys() == {"lesson", "slide", "step"}
-
-
-def test_the_tour_is_skipped_before_python_has_started(small, visitors):
+@pytest.fixture
+def early(small, visitors):
+    """Python's files are held back from this reader, until `release`."""
     reader = visitors(small.url, site=True, newcomer=True)
     reader.context.add_init_script(_HELD_BACK)
-    reader.open().page.mouse.click(*reader.place_of("q5"))
-    reader.click("Skip the tour")
-    link = reader.link
-    assert reader.sentence.startswith("Before decoding") and not reader.page.is_visible(".tour")
+    return reader
+
+
+def release(reader):
     reader.page.evaluate("release.resolve()")
-    reader.click_on("q1")
-    assert reader.link == link | {"select": "q1"} and not reader.page.is_visible(".tour")
+    reader.page.wait_for_selector("[data-python=live]")
+    return reader.settle()
+
+
+@in_firefox_on_request
+def test_a_slide_is_drawn_first_and_a_click_waits_for_python(small, early):
+    small.sent.clear()
+    early.open("lessons?lesson=mine&utm_source=moodle").press("End")
+    assert early.text(".headline .status") == "exact" and 0 < sum(size for _, size in small.sent) < 500_000
+    for qubit in ("q2", "q3"):
+        early.page.mouse.click(*early.place_of(qubit))
+    expect(early.page.locator("#waiting")).to_contain_text("Your click is kept")
+    assert not early.page.is_visible("#stop")
+    early.page.keyboard.press("Home")  # The clicks were made at the end, and must not lead back there.
+    assert release(early).link.items() >= {("error", "XXXIIII"), ("step", "0")}
+    assert not early.page.is_visible("#waiting")
+    early.press("Control+z", "Control+z")
+    assert early.link.keys() == {"lesson", "slide", "step"}
+
+
+@in_firefox_on_request
+def test_what_is_typed_early_is_judged_whole_and_stays_on_its_slide(early):
+    def type_a_rule(text):
+        field = early.open("lessons?lesson=rules").page.locator("[data-formula=to_check]:is(input)")
+        field.press("End")
+        field.press_sequentially(text)
+        return field
+
+    type_a_rule(" - heard")
+    early.page.click("#check")
+    assert release(early).text(".verdict").startswith("Solved.")
+
+    solved = early.page.url
+    early.page.reload()  # No frames were made for this link, but the slide can be read.
+    expect(early.page.locator("#slide h2")).to_have_text("Mend it")
+    assert early.page.url == solved and release(early).text(".verdict").startswith("Solved.")
+
+    field = type_a_rule(" + heard")
+    early.click("Next", "link")
+    assert release(early).link == {"lesson": "rules", "slide": "2", "step": "0"} and field.input_value() == "m"
+
+
+@in_firefox_on_request
+def test_a_slide_that_is_slow_to_come_gets_no_click_that_was_meant_for_the_last(small, visitors):
+    reader = visitors(small.url, site=True).open("lessons?lesson=mine")
+    page, held, place = reader.page, [], reader.place_of("q2")
+    page.wait_for_selector("[data-python=live]")
+    entries = page.evaluate("history.length")
+    page.route("**/tanner-data/*", lambda route: held.append(route))
+    for _ in range(2):
+        page.locator("#next").press("Enter")
+    page.mouse.click(*place)
+    assert held and reader.text("#slide h2") == "First"
+    page.unroute("**/tanner-data/*")
+    assert reader.settle().link == {"lesson": "mine", "slide": "2", "step": "0"}
+    assert page.evaluate("history.length") == entries + 1
+
+
+@in_firefox_on_request
+def test_the_tour_is_skipped_before_python_has_started(early):
+    early.open().page.mouse.click(*early.place_of("q5"))
+    early.click("Skip the tour")
+    link = early.link
+    assert early.sentence.startswith("Before decoding") and not early.page.is_visible(".tour")
+    release(early).click_on("q1")
+    assert early.link == link | {"select": "q1"} and not early.page.is_visible(".tour")
 
 
 @pytest.mark.parametrize("cause", ["connection", "WebAssembly"])
-def test_if_python_cannot_start_the_slides_play_and_the_page_says_why(small, visitors, cause):
-    reader = visitors(small.url, site=True)
-    reader.context.add_init_script(_HELD_BACK)
-    reader.open("lessons?lesson=mine").page.mouse.click(*reader.place_of("q2"))
+@in_firefox_on_request
+def test_if_python_cannot_start_the_slides_play_and_the_page_says_why(early, cause):
+    early.open("lessons?lesson=mine").page.mouse.click(*early.place_of("q2"))
     without = """() => {
       const Real = Worker, source = (url) => `import ${JSON.stringify(url)}; delete self.WebAssembly`;
       Worker = function (url, how) { return new Real(`data:text/javascript,${encodeURIComponent(source(url))}`, how) };
       release.resolve();
     }"""
-    reader.page.evaluate("release.reject()" if cause == "connection" else without)
-    assert re.match(f"Python could not start.*{cause}", reader.settle().text("#beyond"))
-    reader.click("Next", "link")
-    reader.press("End")
+    early.page.evaluate("release.reject()" if cause == "connection" else without)
+    assert re.match(f"Python could not start.*{cause}", early.settle().text("#beyond"))
+    early.click("Next", "link")
+    early.press("End")
     assert (
-        reader.link["slide"] == "2"
-        and reader.text(".headline .status") == "exact"
-        and not reader.page.is_visible("#beyond")
+        early.link["slide"] == "2"
+        and early.text(".headline .status") == "exact"
+        and not early.page.is_visible("#beyond")
     )
-    reader.click_on("q2")
-    assert cause in reader.text("#beyond") and "error" not in reader.link
+    early.click_on("q2")
+    assert cause in early.text("#beyond") and "error" not in early.link
 
 
+@in_firefox_on_request
 def test_from_a_disk_long_work_is_stopped_and_what_needs_an_install_says_so(small, visitors):
     reader = visitors(f"{small.folder.as_uri()}/", site=True)
     reader.open("examples.html?code=ea-4-1-1&error=IIZX&p=0.1&decoder=bp4:iterations=9&step=2")
@@ -158,7 +239,44 @@ def test_from_a_disk_long_work_is_stopped_and_what_needs_an_install_says_so(smal
     assert json.loads(reader.download("The case as JSON"))["p"] == float(reader.link["p"])
 
 
-@pytest.mark.parametrize("browser", ["chromium", pytest.param("firefox", marks=pytest.mark.exhaustive)], indirect=True)
+@in_firefox_on_request
+def test_export_gives_the_command_and_the_embed_and_can_be_stopped(small, visitors):
+    reader = visitors(small.url, site=True).open("?code=steane&error=X1&p=0.1&step=1")
+    page = reader.page
+    reader.click("Export")
+    expect(page.get_by_label("The command that draws it")).to_contain_text("code=steane&error=XIIIIII")
+    page.get_by_text("Embed in a web page").click()
+    expect(page.get_by_label("The line of HTML", exact=True)).to_contain_text(f"{small.url}stepper.html?embed=1#")
+    reader.open("?code=ea-4-1-1&error=IIZX&p=0.1&decoder=bp4:iterations=1900").click("Export")
+    page.get_by_role("button", name="The run as HTML").click()
+    page.locator("#export").get_by_role("button", name="Stop").click()
+    assert reader.settle().link["decoder"] == "bp4:iterations=1900" and not page.is_visible("#stop")
+
+
+@in_firefox_on_request
+def test_a_diagnosis_does_not_wait_for_a_long_run(small, visitors):
+    reader = visitors(small.url, site=True).open(f"?{_WANDERING}&panel=why")
+    followed = int(re.search(r"no match after ([\d,]+) iterations", reader.text("#diagnosis"))[1].replace(",", ""))
+    assert 5 < followed < 10_000
+
+
+@in_firefox_on_request
+def test_a_shot_past_32_bits_leads_to_the_same_next_one(small, visitors):
+    reader = visitors(small.url, site=True).open(f"?code=steane&p=0.1&shot={2**32}")
+    reader.click("Random")
+    drawn = random_error(Case("steane", p=0.1, shot=2**32))
+    assert (reader.link["shot"], reader.link["error"]) == (str(drawn.shot), drawn.error)
+
+
+@pytest.mark.exhaustive
+def test_a_code_past_32_bits_of_cells_has_all_its_messages(small, visitors):
+    link = "code=regular:n=100000&p=0.07&decoder=bp2:iterations=2&step=2&select=S49999&graph=focus"
+    here = json.loads(update_text(next(StepperPage().answer({"name": "open", "value": link}))))
+    (there,) = visitors(small.url, site=True).open().page.evaluate(_ANSWERS, [link])
+    assert there["play"]["panes"][0]["wireChecks"] == here["play"]["panes"][0]["wireChecks"]
+
+
+@in_firefox_on_request
 def test_one_visit_serves_offline_and_a_new_edition_replaces_it(small, runtime, visitors, tmp_path):
     def kept():
         keys = "async () => (await (await caches.open((await caches.keys())[0])).keys()).map(({ url }) => url)"

@@ -1,5 +1,6 @@
 """The lessons page's answers to intents, without a browser."""
 
+import base64
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from explorer.course.bookmarks import Bookmark
 from explorer.course.folders import FOLDER_VARIABLE, current_course
 from explorer.ui.lessons import LessonsPage
+from tests.sampling import sampled
 
 SOURCE = (Path(__file__).parents[1] / "fixtures" / "lesson-v1.md").read_text(encoding="utf-8")
 
@@ -122,3 +124,19 @@ def test_the_rule_beside_a_guess_by_hand_is_about_that_guess(page):
     send(page, "click", "q12")
     (rule,) = page.store.scene.frame(page.store.position).explanations
     assert rule.title == "q12 is in the guess" and {row[-1] for row in rule.table.rows} == {"satisfied"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name", sampled([one.name for one in current_course().built_in], "0-filling-holes", "15-design")
+)
+def test_every_lesson_can_be_exported(page, name):
+    send(page, "open", f"lesson={name}")
+    saved = send(page, "export_lesson")["download"]
+    assert saved["name"] == f"{name}.html" and b'id="contents"' in base64.b64decode(saved["data"])
+
+
+def test_export_says_that_a_prediction_keeps_the_run_back(page):
+    send(page, "open", "lesson=5-ties&slide=3")
+    answer = send(page, "figure")
+    assert "once you have answered" in answer["regions"]["figure-choices"] and "toast" not in answer

@@ -130,7 +130,7 @@ class LessonsPage(StepperPage):
     def on_export_lesson(self, _intent: Intent) -> Iterator[Update]:
         from explorer.ui.lessons.export import lesson_html
 
-        lesson = self.bookmark.lesson
+        lesson, self.doing = self.bookmark.lesson, "Making every slide…"
         yield saving(f"{lesson.name}.html", lesson_html(lesson, self.store.limits, self._course).encode())
 
     def on_export_handout(self, _intent: Intent) -> Iterator[Update]:
@@ -186,7 +186,9 @@ class LessonsPage(StepperPage):
     def _while_asking(self, intent: Intent) -> Iterator[Update]:
         """Only a guess can change, by a click on a qubit. Choosing that qubit by keyboard needs no answer."""
         name = str(intent.get("value", ""))
-        if not self.bookmark.slide.duel:
+        if intent["name"] == "figure":
+            yield {"regions": {"figure-choices": Markup("<p>The run can be exported once you have answered.</p>")}}
+        elif not self.bookmark.slide.duel:
             yield {"toast": "Make your prediction first."}
         elif intent["name"] == "click" and not is_check_name(name):
             self._bookmark = self.bookmark.clicked(name)

@@ -12,7 +12,11 @@ let deliver = null;
 let queued = [];
 /** @type {{ ready: () => boolean, job: () => unknown }[]} */
 const waiting = [];
+/** @type {((name: string) => unknown)[]} */
+const forerunners = [];
 let lastId = 0;
+/** The latest link that was opened. */
+let opening = 0;
 let watch = 0;
 
 const element = (/** @type {string} */ id) => document.getElementById(id);
@@ -22,12 +26,19 @@ export function onUpdate(listener) {
   listeners.push(listener);
 }
 
+/** For what is being held back, and must go before the visitor's next intent. @param {(name: string) => unknown} job */
+export function beforeSending(job) {
+  forerunners.push(job);
+}
+
 /**
  * A quiet intent is one that the visitor is not waiting for.
  * @param {string} name @param {Partial<Intent>} detail
  */
 export function send(name, detail = {}, { quiet = false } = {}) {
+  if (!quiet) for (const job of forerunners) job(name);
   const intent = { name, id: ++lastId, quiet, ...detail };
+  if (name === "open") [opening, waiting.length] = [intent.id, 0];
   pending.set(intent.id, quiet ? Infinity : performance.now());
   showBusy();
   if (deliver) deliver(intent);
@@ -45,7 +56,8 @@ export function receive(update) {
 }
 
 /**
- * Does `job` once the intent `id` has been answered: at once, if it has. Jobs that wait keep their order.
+ * Does `job` once the intent `id` has been answered: at once, if it has. Jobs that wait keep their order,
+ * and are dropped when a link is opened, since they were meant for what is being left.
  * @param {number | undefined} id @param {() => unknown} job
  */
 export function afterAnswer(id, job) {
@@ -98,6 +110,7 @@ function showBusy() {
   const since = Math.min(...pending.values());
   const busy = since < Infinity;
   document.documentElement.dataset.busy = String(busy);
+  document.documentElement.dataset.opening = String(pending.has(opening));
   document.documentElement.dataset.idle = String(!pending.size);
   if (busy && !watch) {
     watch = setInterval(() => {

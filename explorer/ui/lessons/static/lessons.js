@@ -31,7 +31,8 @@ document.addEventListener("click", (event) => {
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
   player.pause();
-  history.pushState(null, "", link.search || location.pathname);
+  // A slide that never came is no place to go back to.
+  history[document.documentElement.dataset.opening === "true" ? "replaceState" : "pushState"](null, "", link.search || location.pathname);
   open();
 });
 

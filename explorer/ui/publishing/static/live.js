@@ -13,6 +13,8 @@ import { player } from "tanner/stepper";
 
 const PAGE = element("course") ? "lessons" : "stepper";
 const STARTING = "Python is starting in your browser…";
+const SLIDE_KEYS = ["lesson", "slide", "answer", "option"];
+const stop = element("stop");
 
 /** @type {Worker | null} */
 let worker = null;
@@ -74,6 +76,8 @@ function next() {
   if (state !== "live" || current || !line.length) return;
   const intent = missed && line[0].name !== "open" ? { ...missed, id: 0 } : line.shift();
   missed = null;
+  // The reader may have stepped on since. Only a move by hand belongs to its own step.
+  if (intent.at && intent.name !== "move") Object.assign(intent, hooks.intent());
   current = { intent, since: performance.now(), words: "Working…" };
   worker.postMessage(JSON.stringify(intent));
 }
@@ -86,7 +90,7 @@ function hear(update) {
   }
   if ("link" in update) current.link = update.secret ?? update.link;
   const unseen = current.intent.id === 0;
-  if ("done" in update) [lastLink, current] = [current.link ?? lastLink, null];
+  if ("done" in update) [lastLink, current, stop.hidden] = [current.link ?? lastLink, null, true];
   if (!unseen) receive("done" in update || "link" in update ? worded(update) : update);
   next();
 }
@@ -98,25 +102,29 @@ function worded(update) {
   return { ...update, ...(history && { history }), ...(notice && { notice }) };
 }
 
-/** Only ending the worker stops Python. A new one goes back to what was on show before. @param {Update} words */
+/** Only ending the worker stops Python. A new one goes back to what was on show, or on to a link that was waiting. @param {Update} words */
 function restart(words) {
   const stopped = current?.intent;
   const dropped = [...(stopped ? [stopped] : []), ...line];
+  const asked = line.findLast(({ name }) => name === "open");
   worker.terminate();
   [current, line, missed] = [null, [], null];
   enter("unstarted");
   // A link that was stopped stays in the address bar, where it can be tried again.
   const opening = stopped?.name === "open" && stopped.id !== 0;
   if (opening && splitLink(String(stopped.value).replace(/^\?/, "")).key === splitLink(lastLink).key) lastLink = "";
-  afterStop = { ...words, history: opening ? "none" : "replace" };
-  open([lastLink, lastLink && !opening && (stopped?.at ?? player.frame(player.index)?.().link)].filter(Boolean).join("&"));
+  afterStop = { ...words, history: opening && !asked ? "none" : "replace" };
+  const before = [lastLink, lastLink && !opening && (stopped?.at ?? player.frame(player.index)?.().link)];
+  open(asked ? String(asked.value) : before.filter(Boolean).join("&"));
   for (const { id } of dropped) receive({ done: id });
   start();
 }
 
 function report() {
   const long = Boolean(current) && state === "live";
-  element("stop").hidden = !long;
+  const holder = document.querySelector("dialog[open] .closing") ?? element("waiting");
+  if (stop.parentElement !== holder) holder.insertBefore(stop, holder.querySelector("button"));
+  stop.hidden = !long;
   if (long) receive({ waiting: `${current.words} (${Math.ceil((performance.now() - current.since) / 1000)} s)` });
   else if (line.length) receive({ waiting: line.every(({ name, quiet }) => quiet || name === "open") ? STARTING : `${STARTING} Your click is kept.` });
 }
@@ -126,6 +134,16 @@ function withKnownKeys(intent) {
   const pairs = [...new URLSearchParams(String(intent.value))];
   const known = pairs.filter(([key]) => contents.keys.includes(key));
   return PAGE === "lessons" && known.length < pairs.length ? { ...intent, value: String(new URLSearchParams(known)) } : intent;
+}
+
+/** While Python starts for a slide that the reader has changed, its words can be read, and it can be left. @param {Intent} intent */
+async function showSlideMeanwhile(intent) {
+  const pairs = [...new URLSearchParams(String(intent.value))].filter(([key]) => SLIDE_KEYS.includes(key));
+  const slide = { ...intent, value: String(new URLSearchParams(pairs)) };
+  if (!pairs.length || !(await holds(slide))) return;
+  const update = await answerFrom(recorded, slide);
+  delete update.done;
+  receive({ ...update, history: "none" });
 }
 
 /** @param {Intent} intent */
@@ -148,6 +166,7 @@ async function take(intent) {
     receive({ ...beyond(failure, appLink()), done: intent.id });
   } else {
     if (!intent.quiet) element("beyond").hidden = true;
+    if (intent.name === "open" && state !== "live" && element("stepper").hidden) await showSlideMeanwhile(intent);
     // Frames that nobody will see should not hold up a click.
     const overtaken = intent.quiet ? [] : line.filter(({ name }) => name === "frames");
     line = [...line.filter((one) => !overtaken.includes(one)), intent];
@@ -176,11 +195,11 @@ player.onGap = (index) => {
   else if (!line.length && !current?.intent.id) open(`${lastLink}&step=${step}`);
 };
 
-element("stop").addEventListener("click", () => {
-  element("stop").hidden = true;
+stop.addEventListener("click", () => {
+  stop.hidden = true;
   if (!current) return;
   restart({});
-  toast("Stopped.");
+  toast(document.querySelector("[data-field=recorded]") ? "Stopped. To go through the recorded shots, open their file again." : "Stopped.");
 });
 
 (compact ? touched : firstPicture).then(start);

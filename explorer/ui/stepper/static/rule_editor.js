@@ -1,7 +1,7 @@
 // The fields of “Change the rule”: each keystroke is sent, numbers can be dragged, and a mistake is underlined.
 
 import { element, intend } from "tanner/app";
-import { afterAnswer, isPending, onUpdate, send } from "tanner/connection";
+import { afterAnswer, beforeSending, isPending, onUpdate, send } from "tanner/connection";
 
 const TOKEN = /[a-z_]\w*|((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)/gi;
 const PIXELS_A_STEP = 14;
@@ -18,15 +18,23 @@ let unfinished = false;
 /** @type {{ field: HTMLInputElement, place: number, x: number, from: number, moved: boolean } | null} */
 let drag = null;
 
+function sendUnsent() {
+  for (const [field, value] of unsent) typing = intend("formula", { field: field.dataset.formula, value });
+  unsent.clear();
+  afterAnswer(typing, flush);
+}
+
 function flush() {
   if (isPending(typing)) return;
-  for (const [field, value] of unsent) {
-    unsent.delete(field);
-    typing = intend("formula", { field: field.dataset.formula, value });
-    return afterAnswer(typing, flush);
-  }
-  scan();
+  if (unsent.size) sendUnsent();
+  else scan();
 }
+
+// A check must judge all that was typed, and another slide must get none of it.
+beforeSending((name) => {
+  if (name === "open") unsent.clear();
+  else if (unsent.size && !["formula", "frames"].includes(name)) sendUnsent();
+});
 
 /** @param {HTMLInputElement} field */
 function changed(field) {
