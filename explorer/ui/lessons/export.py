@@ -214,9 +214,10 @@ def _on_the_way(bookmark: Bookmark) -> Iterator[Case]:
         if example.error is None and example.noise != "erasure":
             continue
         qubits = np.flatnonzero(start != (goal := clicked(example)))
+        qubits = qubits[np.argsort(goal[qubits] > 0, kind="stable")]
         if len(cycle) ** len(qubits) <= _MOST_ON_THE_WAY:
             stops: Any = product(cycle, repeat=len(qubits))
-        else:  # In the qubits' order only.
+        else:  # In one order only: errors go before others come.
             stops = ([*goal[qubits[:at]], p, *start[qubits[at + 1 :]]] for at in range(len(qubits)) for p in cycle)
         for stop in stops:
             error = start.copy()
