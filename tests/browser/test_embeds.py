@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from explorer.cli import main
-from tests.browser.marks import app_only
+from tests.browser.marks import app_only, in_firefox_on_request
 from tests.browser.sites import hosting
 from tests.sampling import sampled
 
@@ -45,6 +45,7 @@ def write_page(tool, folder, lines):
     subprocess.run(["quarto", "render", "post.qmd"], cwd=folder, check=True, capture_output=True)
 
 
+@in_firefox_on_request
 @pytest.mark.parametrize("tool", sampled(["by hand", "quarto"], "by hand"))
 def test_embeds_share_one_download_and_start_python_only_when_touched(tool, site, visitors, tmp_path):
     author = visitors()
