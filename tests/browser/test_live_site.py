@@ -150,6 +150,9 @@ def test_what_is_typed_early_is_judged_whole_and_stays_on_its_slide(early):
     solved = early.page.url
     early.page.reload()  # No frames were made for this link, but the slide can be read.
     expect(early.page.locator("#slide h2")).to_have_text("Mend it")
+    assert not early.page.is_visible(".graph") and not early.page.is_visible("#check")
+    early.click("Next", "link")
+    early.page.go_back()
     assert early.page.url == solved and release(early).text(".verdict").startswith("Solved.")
 
     field = type_a_rule(" + heard")
@@ -203,6 +206,8 @@ def test_if_python_cannot_start_the_slides_play_and_the_page_says_why(early, cau
     )
     early.click_on("q2")
     assert cause in early.text("#beyond") and "error" not in early.link
+    early.click("Export")
+    assert early.page.is_visible("#beyond") and not early.page.is_visible("#export")
 
 
 @in_firefox_on_request
@@ -247,6 +252,8 @@ def test_export_gives_the_command_and_the_embed_and_can_be_stopped(small, visito
     expect(page.get_by_label("The command that draws it")).to_contain_text("code=steane&error=XIIIIII")
     page.get_by_text("Embed in a web page").click()
     expect(page.get_by_label("The line of HTML", exact=True)).to_contain_text(f"{small.url}stepper.html?embed=1#")
+    reader.click("Close")  # Or they would still hold an error that is hidden next.
+    assert "XIIIIII" not in page.text_content("#export")
     reader.open("?code=ea-4-1-1&error=IIZX&p=0.1&decoder=bp4:iterations=1900").click("Export")
     page.get_by_role("button", name="The run as HTML").click()
     page.locator("#export").get_by_role("button", name="Stop").click()

@@ -1,5 +1,6 @@
 """What has no Python behind it: a site that was published without the runtime, and the files that are exported."""
 
+import re
 import shutil
 from collections import Counter
 from dataclasses import replace
@@ -99,6 +100,16 @@ def test_a_lesson_in_one_file_takes_clicks_too(lessons, visitors, tmp_path):
     walk = Walk(reader)
     walk.press(".lesson nav > *", 3)
     walk.solve(Bookmark(lesson, 4))
+
+
+def test_an_exported_lesson_on_holes_names_those_that_it_lacks(visitors, visitor, tmp_path):
+    (tmp_path / "holes.html").write_text(lesson_html(current_course().lessons["0-filling-holes"], ALONE), "utf-8")
+    reader = visitors((tmp_path / "holes.html").as_uri(), offline=True).open()
+    reader.page.get_by_role("link", name="Make your own holes").click()
+    for bit in ("b1", "b2", "b4", "b7"):
+        reader.settle().click_on(bit)
+    holes = re.search(r"sets of holes, and not ([b\d ]+)\.", reader.text("#beyond"))[1]
+    assert in_the_app(reader, visitor).items() >= {("erased", holes), ("received", "0110011")}
 
 
 def test_a_run_in_one_file_says_what_a_click_needs(visitors, visitor, tmp_path):

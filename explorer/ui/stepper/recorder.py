@@ -8,6 +8,7 @@ import numpy as np
 
 from explorer.cases.case import Case, erasures_of, with_erasures
 from explorer.codes import paulis
+from explorer.codes.names import qubit_name
 from explorer.codes.noise import read_noise
 from explorer.ui.common.protocol import Update
 from explorer.ui.stepper import frames
@@ -84,8 +85,8 @@ def error_letters(case: Case) -> str:
 def flipping(family: str, case: Case) -> dict[str, Any]:
     """What the browser needs to tell which error a click asks for."""
     letters = "".join(paulis.LETTERS[pauli] for pauli in read_noise(case.noise).letters)
-    letters = "X" if case.noise == "erasure" else letters
-    return {"family": family, "error": error_letters(case), "letters": letters, "qubits": case.code.n}
+    found = {"family": family, "error": error_letters(case), "letters": letters, "qubits": case.code.n}
+    return found | {"letters": "X", "holes": qubit_name(case.code, 0)[0]} if case.noise == "erasure" else found
 
 
 def add_in_groups(recording: Recording, parts: Sequence[tuple[Part, Sequence[str]]]) -> None:

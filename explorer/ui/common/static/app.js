@@ -55,7 +55,7 @@ export function open(query = hooks.address()) {
   clearTimeout(linkTimer);
   link = null;
   for (const slider of document.querySelectorAll("input[type=range]")) slider.typing = false;
-  send("open", { ...hooks.opening(), value: query, newcomer: !stored(TOURED), kept: key && JSON.parse(stored(`tanner-code-${key}`)) });
+  return send("open", { ...hooks.opening(), value: query, newcomer: !stored(TOURED), kept: key && JSON.parse(stored(`tanner-code-${key}`)) });
 }
 
 /** @param {string} text */

@@ -133,7 +133,7 @@ async function waitForServer() {
   if (!element("offline").hidden) return;
   element("offline").hidden = false;
   element("waiting").hidden = true;
-  deliver = (intent) => pending.delete(intent.id);
+  deliver = (intent) => (pending.delete(intent.id), showBusy());
   const probe = [...document.scripts].find((script) => script.src.includes("bokeh")).src;
   for (;;) {
     await new Promise((resolve) => setTimeout(resolve, 1500));

@@ -2,7 +2,7 @@
 
 import { element, open } from "tanner/app";
 import "tanner/classroom"; // Before the stepper, which opens the first link.
-import { onUpdate, send } from "tanner/connection";
+import { isPending, onUpdate, send } from "tanner/connection";
 import "tanner/lesson_keys";
 import { player } from "tanner/stepper";
 
@@ -10,6 +10,8 @@ import { player } from "tanner/stepper";
 const pictures = new Map();
 /** @type {number | null} */
 let fetching = null;
+/** The intent of the last link that was clicked. */
+let followed = 0;
 
 // One at a time, so that opening a lesson never waits behind a queue of them.
 function showPictures() {
@@ -32,9 +34,10 @@ document.addEventListener("click", (event) => {
   event.preventDefault();
   player.pause();
   // A slide that never came is no place to go back to.
-  history[document.documentElement.dataset.opening === "true" ? "replaceState" : "pushState"](null, "", link.search || location.pathname);
-  open();
+  history[isPending(followed) ? "replaceState" : "pushState"](null, "", link.search || location.pathname);
+  followed = open();
 });
+addEventListener("popstate", () => (followed = 0));
 
 element("stepper").hidden = true;
 addEventListener("themechange", showPictures);

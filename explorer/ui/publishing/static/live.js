@@ -2,7 +2,7 @@
 
 import { element, hooks, open, toast } from "tanner/app";
 import { compact, touched, untouched, waitForTouch } from "tanner/compact";
-import { answerWith, receive } from "tanner/connection";
+import { answerWith, onUpdate, receive } from "tanner/connection";
 import { answerFrom, beyond, holds, recorded } from "tanner/recorded";
 import { contents, packed } from "tanner/recorded_files";
 import { splitLink } from "tanner/recorded_links";
@@ -13,7 +13,7 @@ import { player } from "tanner/stepper";
 
 const PAGE = element("course") ? "lessons" : "stepper";
 const STARTING = "Python is starting in your browser…";
-const SLIDE_KEYS = ["lesson", "slide", "answer", "option"];
+const SLIDE_KEYS = ["lesson", "slide", "answer", "option", "guess"];
 const stop = element("stop");
 
 /** @type {Worker | null} */
@@ -69,6 +69,7 @@ function fail(cause) {
   taken.then(() => beyond(failure, appLink()));
 }
 
+const closeDialog = () => /** @type {HTMLDialogElement} */ (document.querySelector("dialog[open]"))?.close();
 const appLink = () => `${PAGE === "lessons" ? "lessons" : ""}${compact ? hooks.address() : location.search}`;
 
 /** One at a time, since Python hears nothing while it works. */
@@ -136,7 +137,7 @@ function withKnownKeys(intent) {
   return PAGE === "lessons" && known.length < pairs.length ? { ...intent, value: String(new URLSearchParams(known)) } : intent;
 }
 
-/** While Python starts for a slide that the reader has changed, its words can be read, and it can be left. @param {Intent} intent */
+/** While Python starts for a slide that the reader has changed, its words can be read, and it can be left. Its picture is another's. @param {Intent} intent */
 async function showSlideMeanwhile(intent) {
   const pairs = [...new URLSearchParams(String(intent.value))].filter(([key]) => SLIDE_KEYS.includes(key));
   const slide = { ...intent, value: String(new URLSearchParams(pairs)) };
@@ -144,6 +145,7 @@ async function showSlideMeanwhile(intent) {
   const update = await answerFrom(recorded, slide);
   delete update.done;
   receive({ ...update, history: "none" });
+  element("stepper").classList.add("words-only");
 }
 
 /** @param {Intent} intent */
@@ -163,6 +165,7 @@ async function take(intent) {
     waitForTouch();
     receive({ done: intent.id });
   } else if (state === "failed") {
+    closeDialog();
     receive({ ...beyond(failure, appLink()), done: intent.id });
   } else {
     if (!intent.quiet) element("beyond").hidden = true;
@@ -188,6 +191,8 @@ answerWith((intent) => {
   else takeInTurn(intent);
 });
 
+onUpdate(({ play }) => play && element("stepper").classList.remove("words-only"));
+
 // A long run's middle is not made ahead.
 player.onGap = (index) => {
   const step = player.play.starts.findLastIndex((start) => start <= index);
@@ -198,6 +203,7 @@ player.onGap = (index) => {
 stop.addEventListener("click", () => {
   stop.hidden = true;
   if (!current) return;
+  closeDialog();
   restart({});
   toast(document.querySelector("[data-field=recorded]") ? "Stopped. To go through the recorded shots, open their file again." : "Stopped.");
 });

@@ -75,5 +75,7 @@ if (element("embed")) {
   field.value = published ? new URL(".", location.href).href : (stored(SITE) ?? "");
   field.addEventListener("input", () => (stored(SITE, field.value), writeLine()));
   element("embed").addEventListener("toggle", writeLine);
+  // Next time the case may be another, or its error hidden.
+  element("export").addEventListener("close", () => (element("figure-choices").replaceChildren(), writeLine()));
   onUpdate(({ regions }) => regions?.["figure-choices"] && setTimeout(writeLine));
 }

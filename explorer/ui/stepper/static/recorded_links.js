@@ -1,6 +1,6 @@
 // Which part of a recording a link, or a click on a qubit, asks for. Errors are written as "X3 Y12", and none as "".
 
-/** @typedef {{ family: string, error: string, letters: string, qubits: number }} Flipping */
+/** @typedef {{ family: string, error: string, letters: string, qubits: number, holes?: string }} Flipping If clicks erase, an X stands for a hole, whose name starts with `holes`. */
 
 const POSITION_KEYS = ["step", "event", "work", "half", "node"];
 

@@ -30,7 +30,9 @@ async function change(next, at, history) {
 async function showError(error, at) {
   const next = await partAt(`${part.flipping.family}#${error}`);
   if (next) return change(next, at);
-  return { ...beyond(`${COPY} holds only some errors, and not ${error || "that one"}.`, inApp({ ...NO_OTHER_INPUT, error: error || "I" })), regions: part.update.regions };
+  const erased = part.flipping.holes && error.replaceAll("X", part.flipping.holes);
+  const link = inApp(erased ? { erased, error: "", move: "" } : { ...NO_OTHER_INPUT, error: error || "I" });
+  return { ...beyond(`${COPY} holds only some ${erased ? "sets of holes" : "errors"}, and not ${erased || error || "that one"}.`, link), regions: part.update.regions };
 }
 
 /** Another view of the case, or an intent that no part answers. @param {Intent} intent */
@@ -95,6 +97,8 @@ function hideUnrecorded() {
 }
 
 onUpdate(({ regions }) => regions && part && hideUnrecorded());
+
+element("editor").addEventListener("pointerdown", ({ target }) => target.closest(".node") && beyond(`${COPY} was made ahead, so its graph cannot be edited.`));
 
 player.onGap = (index) => {
   const step = player.play.starts.findLastIndex((start) => start <= index);
