@@ -33,6 +33,9 @@ _FIREFOX_PREFS = {
     # Spare processes would be made for each test, and never used.
     "dom.ipc.processPrelaunch.enabled": False,
     "browser.newtab.preload": False,
+    # The list of downloads would keep the keyboard from the page.
+    "browser.download.alwaysOpenPanel": False,
+    "browser.download.panel.shown": True,
     # It has no permission to grant for reading the clipboard.
     "dom.events.testing.asyncClipboard": True,
 }

@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from explorer.cli import main
+from explorer.ui.publishing.folder import DATA
 from tests.browser.marks import app_only, in_firefox_on_request
 from tests.browser.sites import hosting
 from tests.sampling import sampled
@@ -66,7 +67,7 @@ def test_embeds_share_one_download_and_start_python_only_when_touched(tool, site
         expect(torus.locator(".graph[data-drawn]")).to_be_visible()
         expect(bare.locator("#sentence")).to_contain_text("Click to start")
         assert set(re.findall(r"[A-Za-z ]{4,}", wang.locator(".transport").inner_text())) == {"Play", "Open in full"}
-        assert not page.workers and sum(size for _, size in site.sent) < 1_000_000
+        assert not page.workers and sum(dict(site.sent).values()) < 1_000_000
         entries = page.evaluate("history.length")
 
         wang.get_by_label("Step forward").click()  # The click is kept.
@@ -74,11 +75,12 @@ def test_embeds_share_one_download_and_start_python_only_when_touched(tool, site
         assert len(page.workers) == 1
         wang.locator("body").click(position=wang.evaluate(_PLACE, 1))
         expect(wang.get_by_role("link", name="Open in full")).to_have_attribute("href", re.compile("error=XIZX"))
-        if tool == "quarto":
+        if tool == "quarto" or not reader.chromium:
             bare.locator(".graph").first.click()
             expect(bare.locator("#sentence")).to_contain_text("exactly the error", timeout=120_000)
         assert page.evaluate("history.length") == entries and not reader.context.service_workers
-        assert set(Counter(path for path, _ in site.sent).values()) == {1}
+        # Firefox asks for the small page once for each frame that opens at the same moment.
+        assert set(Counter(path for path, _ in site.sent if reader.chromium or DATA in path).values()) == {1}
     source = html.unescape(re.search('src="([^"]*)"', lines[0])[1])
     assert main(["draw", source, "--out", str(tmp_path / "same.svg")]) == 0
     assert "BP guesses IYII" in (tmp_path / "same.svg").read_text()

@@ -18,6 +18,7 @@ _RUN_AXE = """async () => {
   const only = document.documentElement.dataset.theme === "dark" ? { runOnly: ["color-contrast"] } : {};
   return (await axe.run({ resultTypes: ["violations"], ...only })).violations;
 }"""
+_FOCUSED = "[getComputedStyle(document.activeElement).outlineStyle, document.activeElement.outerHTML.slice(0, 100)]"
 TABLET = {"viewport": {"width": 1024, "height": 768}, "has_touch": True, "is_mobile": True}
 
 
@@ -70,7 +71,8 @@ def test_the_keyboard_alone_edits_the_graph(visitor):
         if visitor.page.evaluate("document.activeElement.matches('.graph')"):
             break
         visitor.page.keyboard.press("Tab")
-        assert visitor.page.evaluate("getComputedStyle(document.activeElement).outlineStyle") != "none"
+        outline, focused = visitor.page.evaluate(_FOCUSED)
+        assert outline != "none", focused
     visitor.press("ArrowDown", "ArrowDown", "Enter")
     assert visitor.link["error"] == "IIXII"
     expect(visitor.page.locator("#sentence")).to_have_attribute("aria-live", "polite")
