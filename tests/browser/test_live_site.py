@@ -217,7 +217,8 @@ def test_from_a_disk_long_work_is_stopped_and_what_needs_an_install_says_so(smal
     reader.page.wait_for_url("**/stepper.html?*")
     sentence, link, page = reader.settle().sentence, reader.link, reader.page
     page.get_by_text("More settings").click()
-    page.get_by_label("decoder", exact=True).fill("bp4:iterations=100000")
+    page.get_by_label("decoder", exact=True).select_text()
+    page.keyboard.type("bp4:iterations=100000")
     page.keyboard.press("Enter")
     expect(page.locator("#waiting")).to_contain_text(re.compile(r"[\d,]+ iterations so far"))
     page.get_by_role("button", name="Stop").click()
