@@ -2,9 +2,10 @@ import { stopClock } from "./page.js";
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { answerWith, onUpdate, receive, send, sendOver } from "tanner/connection";
+import { afterAnswer, answerWith, beforeSending, onUpdate, receive, send, sendOver } from "tanner/connection";
 
-const state = () => ({ ...document.documentElement.dataset });
+const { dataset } = document.documentElement;
+const state = () => ({ busy: dataset.busy, idle: dataset.idle });
 
 test("intents wait for the line, and then go once each, in order", (context) => {
   stopClock(context);
@@ -28,6 +29,18 @@ test("the page is busy until an intent is done, and a quiet one only keeps it fr
   assert.deepEqual(state(), { busy: "false", idle: "false" });
   receive({ done: quiet });
   assert.deepEqual(state(), { busy: "false", idle: "true" });
+});
+
+test("what is held back goes before the next intent, and a link drops the jobs that wait", (context) => {
+  stopClock(context);
+  const [sent, ran, held] = [[], [], ["formula"]];
+  answerWith((intent) => sent.push(intent));
+  beforeSending(() => held.splice(0).forEach((name) => send(name)));
+  afterAnswer(send("check"), () => ran.push("old"));
+  afterAnswer(send("open"), () => ran.push("new"));
+  assert.deepEqual([sent.map(({ name }) => name), dataset.opening], [["formula", "check", "open"], "true"]);
+  for (const { id } of sent) receive({ done: id });
+  assert.deepEqual([ran, dataset.opening], [["new"], "false"]);
 });
 
 test("a slow intent shows a banner with what the server has reached", (context) => {
