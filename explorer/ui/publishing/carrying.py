@@ -17,11 +17,12 @@ from explorer.support.carried import pack
 RATES = (0.001, 0.002, 0.003, 0.004, 0.005, 0.01)
 """Each circuit comes at these, and at the rates that its cases have."""
 GROWN = ("ea-2", "ea-3")
-"""Growing their edges would take a browser up to a minute."""
+"""Their edges are slow to grow with no compiler."""
 
 
-def pack_grown(name: str) -> None:
-    CATALOGUE[name].build("")  # Not by its name, whose answer is cached.
+def pack_catalogue_code(name: str) -> None:
+    family, _, argument = name.partition(":")
+    CATALOGUE[family].build(argument)  # Not by its name, whose answer is cached.
 
 
 def circuits_of(cases: Iterable[Case], *, menu: bool) -> dict[str | Code, set[float]]:
@@ -40,8 +41,7 @@ def pack_circuit(name: str | Code, rates: Collection[float]) -> None:
     code = catalogue_code(name) if isinstance(name, str) else name
     assert code.circuit is not None
     if isinstance(name, str):
-        family, _, argument = name.partition(":")
-        CATALOGUE[family].build(argument)  # Not by its name, whose answer is cached.
+        pack_catalogue_code(name)
     bearing_detectors(code.circuit)
     for rate in rates:
         faults_of(str(circuit_at(code, rate)))

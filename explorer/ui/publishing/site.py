@@ -114,9 +114,8 @@ def _jobs(plan: Plan, course: Course, links: list[str], *, live: bool) -> Iterat
         yield _Job("parts", None, partial(ahead.case_parts, query, live=live))
     for study in CASE_STUDIES if plan.ours else ():
         yield _Job("thumbnails", None, partial(_thumbnails, plan, f"study:{study.name}"))
-    yield from (
-        _Job("grown", None, partial(carrying.pack_grown, name)) for name in carrying.GROWN if live and plan.ours
-    )
+    for name in carrying.GROWN if live and plan.ours else ():
+        yield _Job("grown", None, partial(carrying.pack_catalogue_code, name))
     cases = [read_link(parse_query(query))[0] for query in links if query]
     cases += [case for lesson in course.lessons.values() for case in _cases(lesson)]
     for circuit, rates in carrying.circuits_of(cases, menu=plan.ours).items() if live else ():

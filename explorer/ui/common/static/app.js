@@ -10,6 +10,7 @@ import { morph } from "tanner/morph";
 export const settings = JSON.parse(document.getElementById("settings").textContent);
 export const element = (/** @type {string} */ id) => document.getElementById(id);
 export const dialog = (/** @type {string} */ id) => /** @type {HTMLDialogElement} */ (element(id));
+export const closeDialog = () => /** @type {HTMLDialogElement} */ (document.querySelector("dialog[open]"))?.close();
 export const palette = () => settings.themes[document.documentElement.dataset.theme];
 export const standalone = element("app").classList.contains("standalone");
 /** A published site has an address bar, even if it has no Python. */
@@ -318,7 +319,7 @@ onUpdate((update) => {
   if (update.regions || update.play) keepFocus();
   for (const [id, html] of Object.entries(update.regions ?? {})) if (element(id)) morph(element(id), html);
   if ("notice" in update) {
-    if (update.notice) /** @type {HTMLDialogElement} */ (document.querySelector("dialog[open]"))?.close();
+    if (update.notice) closeDialog();
     notify(update.notice);
   }
   if (update.toast) toast(update.toast);

@@ -1,6 +1,6 @@
 // A published site's line to Python, which runs in a worker. Until that has started, links open from the recording.
 
-import { element, hooks, open, toast } from "tanner/app";
+import { closeDialog, element, hooks, open, toast } from "tanner/app";
 import { compact, touched, untouched, waitForTouch } from "tanner/compact";
 import { answerWith, onUpdate, receive } from "tanner/connection";
 import { answerFrom, beyond, holds, recorded } from "tanner/recorded";
@@ -69,7 +69,6 @@ function fail(cause) {
   taken.then(() => beyond(failure, appLink()));
 }
 
-const closeDialog = () => /** @type {HTMLDialogElement} */ (document.querySelector("dialog[open]"))?.close();
 const appLink = () => `${PAGE === "lessons" ? "lessons" : ""}${compact ? hooks.address() : location.search}`;
 
 /** One at a time, since Python hears nothing while it works. */
